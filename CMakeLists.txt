@@ -1,0 +1,53 @@
+cmake_minimum_required(VERSION 3.20)
+project(iird VERSION 1.0.0 LANGUAGES CXX
+        DESCRIPTION "A daemon that runs a graph of IIR filters and redesigns them from OSC messages")
+
+option(IIRD_TESTS "Build the tests and benchmarks" OFF)
+option(IIRD_WERROR "Treat warnings as errors" OFF)
+option(IIRD_UNITY "Compile sources in batches" ON)
+option(IIRD_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
+set(IIRD_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+add_compile_options(-Wall -Wextra -Wpedantic -Wno-missing-field-initializers -fno-math-errno)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # GCC 12 reports these inside std::string and std::variant when it inlines them.
+  add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
+  # It takes a source file in a batch for a header.
+  add_compile_options(-Wno-subobject-linkage)
+endif()
+if(IIRD_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(IIRD_SANITIZE)
+  add_compile_options(-fsanitize=${IIRD_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${IIRD_SANITIZE})
+endif()
+if(IIRD_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  # Looking a function up on its first call would take a lock on the audio thread.
+  add_link_options(LINKER:-z,now LINKER:-z,relro LINKER:--as-needed)
+endif()
+
+include(cmake/dependencies.cmake)
+include(cmake/layers.cmake)
+
+add_subdirectory(protocol)
+add_subdirectory(daemon)
+add_subdirectory(clients/iirctl)
+if(IIRD_TESTS OR IIRD_FUZZ)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,27 @@
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(Boost 1.74 REQUIRED CONFIG)
+find_package(fmt REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
+
+pkg_check_modules(cli11 REQUIRED IMPORTED_TARGET CLI11)
+pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy>=1.0)
+pkg_check_modules(kissfft REQUIRED IMPORTED_TARGET kissfft-float)
+pkg_check_modules(liblo REQUIRED IMPORTED_TARGET liblo)
+pkg_check_modules(rtaudio REQUIRED IMPORTED_TARGET rtaudio>=5.2)
+pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
+pkg_check_modules(soxr REQUIRED IMPORTED_TARGET soxr)
+pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
+
+pkg_check_modules(avahi IMPORTED_TARGET avahi-client)
+pkg_check_modules(systemd IMPORTED_TARGET libsystemd)
+
+# Links an optional library if it was found, and tells the code with IIRD_HAVE_<NAME>.
+function(iird_link_optional target name)
+  if(${name}_FOUND)
+    string(TOUPPER ${name} upper)
+    target_link_libraries(${target} PRIVATE PkgConfig::${name})
+    target_compile_definitions(${target} PRIVATE IIRD_HAVE_${upper})
+  endif()
+endfunction()

@@ -1,0 +1,17 @@
+# Writes OUTPUT, a C++ file that defines pageFiles() with the bytes of each of FILES.
+set(entries "")
+foreach(path IN LISTS FILES)
+  cmake_path(GET path FILENAME name)
+  file(SIZE ${path} size)
+  file(READ ${path} hex HEX)
+  string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
+  string(APPEND entries "      {\"${name}\", {\"${escaped}\", ${size}}},\n")
+endforeach()
+file(WRITE ${OUTPUT} "#include \"io/net/page_files.hpp\"
+
+const std::map<std::string_view, std::string_view>& iird::io::pageFiles() {
+  static const std::map<std::string_view, std::string_view> kFiles{
+${entries}  };
+  return kFiles;
+}
+")

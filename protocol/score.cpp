@@ -1,0 +1,100 @@
+#include "protocol/score.hpp"
+
+#include <fmt/format.h>
+
+#include <map>
+#include <span>
+
+#include "protocol/codec.hpp"
+#include "protocol/text.hpp"
+#include "protocol/text_file.hpp"
+
+namespace iird::protocol {
+namespace {
+
+constexpr double kLatestCue = 1e8;
+constexpr std::string_view kNoBreakSpace = "\xc2\xa0";
+
+std::size_t spaceAt(std::string_view text) {
+  if (text.starts_with(kNoBreakSpace)) return kNoBreakSpace.size();
+  return text.starts_with(' ') || text.starts_with('\t') ? 1 : 0;
+}
+
+std::vector<std::string> wordsOf(std::string_view line) {
+  std::vector<std::string> words;
+  while (!line.empty() && line[0] != '#') {
+    if (const std::size_t space = spaceAt(line)) {
+      line.remove_prefix(space);
+    } else if (line[0] == '"' || line[0] == '\'') {
+      const std::size_t close = line.find(line[0], 1);
+      if (close == std::string_view::npos) throw std::runtime_error("a quote is not closed");
+      words.emplace_back(line.substr(1, close - 1));
+      line.remove_prefix(close + 1);
+    } else {
+      std::size_t end = 0;
+      while (end < line.size() && line[end] != '#' && spaceAt(line.substr(end)) == 0) ++end;
+      words.emplace_back(line.substr(0, end));
+      line.remove_prefix(end);
+    }
+    if (words.size() > kMaxArguments + 2) throw std::runtime_error("a line has at most 1024 arguments");
+  }
+  return words;
+}
+
+double timeOf(const std::string& word) {
+  if (hasNumberComma(word))
+    throw std::runtime_error(fmt::format("the time {} has a comma; write decimals with a point", quote(word)));
+  const auto seconds = parseNumber(word);
+  if (!seconds || !(*seconds >= 0 && *seconds <= kLatestCue)) {
+    throw std::runtime_error(
+        fmt::format("a line starts with a time from 0 to {:g} seconds, not {}", kLatestCue, quote(word)));
+  }
+  return *seconds;
+}
+
+Message messageOf(std::span<const std::string> words) {
+  if (words.empty() || !words[0].starts_with('/') || words[0].size() > kMaxAddressSize) {
+    throw std::runtime_error("expected an address of up to 512 bytes, such as /node/lp/freq");
+  }
+  Message message{words[0]};
+  for (const std::string& word : words.subspan(1)) message.arguments.emplace_back(Token{word});
+  return message;
+}
+
+}  // namespace
+
+Message parseMessage(std::string_view text) { return messageOf(wordsOf(text)); }
+
+std::vector<Cue> parseScore(std::string_view bytes, const std::string& origin) {
+  std::map<double, std::vector<Message>> byTime;
+  int number = 0;
+  try {
+    const std::string text = decodeText(bytes).text;
+    for (const std::string_view line : split(text, "\n")) {
+      ++number;
+      const auto words = wordsOf(line);
+      if (words.empty()) continue;
+      const double seconds = timeOf(words[0]);
+      byTime[seconds].emplace_back(messageOf(std::span(words).subspan(1))).line = number;
+    }
+  } catch (const std::runtime_error& error) {
+    throw std::runtime_error(fmt::format("{}:{}: {}", origin, std::max(number, 1), error.what()));
+  }
+  std::vector<Cue> cues;
+  cues.reserve(byTime.size());
+  for (auto& [seconds, messages] : byTime) cues.push_back({seconds, std::move(messages)});
+  return cues;
+}
+
+std::vector<Cue> loadScore(const std::filesystem::path& path) { return parseScore(readFile(path), path.string()); }
+
+std::string spell(const Message& message) {
+  std::string line = printable(message.address);
+  for (const Value& value : message.arguments) {
+    const std::string text = printable(spell(value), 1000);
+    line += text.empty() || text.find_first_of(" #") != std::string::npos ? " \"" + text + "\"" : " " + text;
+  }
+  return line;
+}
+
+}  // namespace iird::protocol
