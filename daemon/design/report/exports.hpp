@@ -1,0 +1,23 @@
+#pragma once
+
+#include "design/report/report.hpp"
+
+namespace iird::design {
+
+/// A design in another program's language.
+struct Export {
+  std::string text;
+  std::vector<std::string> warnings{};  ///< what that program will spoil
+};
+
+Export exportCsv(const Report& report);
+/// The opcode `iird_filter`.
+Export exportCsound(const Report& report);
+/// A function from a signal to a signal.
+Export exportSuperCollider(const Report& report);
+/// An abstraction with one signal inlet and outlet.
+Export exportPd(const Report& report);
+/// The list for the right inlet of cascade~.
+Export exportMax(const Report& report);
+
+}  // namespace iird::design
