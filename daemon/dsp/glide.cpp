@@ -1,0 +1,69 @@
+#include "dsp/glide.hpp"
+
+#include <algorithm>
+
+namespace iird::dsp {
+namespace {
+
+/// Rises from 0 to 1 with no slope or curvature at either end.
+double sCurve(double share) {
+  const double x = std::clamp(share, 0.0, 1.0);
+  return x * x * x * (10 + x * (6 * x - 15));
+}
+
+}  // namespace
+
+double Glide::Move::aimAt(double time) const {
+  const double left = start + length - time;
+  if (length <= blend || left <= 0) return to;
+  return to + (from - to) * std::min(left / length, 1.0) * sCurve(left / blend);
+}
+
+void Glide::jump(double value) {
+  moves_[0] = {0, 0, 0, value, value};
+  count_ = 1;
+  target_ = value;
+  moving_ = false;
+}
+
+void Glide::moveTo(double target, Frame now, double length, double rounding) {
+  auto start = static_cast<double>(now);
+  advanceTo(now);
+  if (count_ > 1 && moves_[count_ - 1].start >= start) --count_;
+  if (count_ > kUnspacedMoves) {
+    const Move& last = moves_[count_ - 1];
+    start = std::max(start, last.start + last.blend / kUnspacedMoves);
+  }
+  if (count_ == kMaxMoves) dropBefore(1);
+  moves_[count_] = {start, length, length <= 2 * rounding ? length : rounding, valueAt(start), target};
+  ++count_;
+  target_ = target;
+  moving_ = true;
+}
+
+double Glide::advanceMoves(double time) {
+  for (int index = count_ - 1; index > 0; --index) {
+    if (time >= moves_[index].start + moves_[index].blend) {
+      dropBefore(index);
+      break;
+    }
+  }
+  if (count_ == 1 && time >= moves_[0].start + moves_[0].length) jump(target_);
+  return valueAt(time);
+}
+
+double Glide::valueAt(double time) const {
+  double value = moves_[0].aimAt(time);
+  for (int index = 1; index < count_; ++index) {
+    const Move& move = moves_[index];
+    value += sCurve((time - move.start) / move.blend) * (move.aimAt(time) - value);
+  }
+  return value;
+}
+
+void Glide::dropBefore(int index) {
+  std::copy(moves_.begin() + index, moves_.begin() + count_, moves_.begin());
+  count_ -= index;
+}
+
+}  // namespace iird::dsp

@@ -1,0 +1,32 @@
+// Highway compiles this file once for each kind of processor, by including it again.
+#include "dsp/kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "dsp/filter-inl.hpp"
+#include "dsp/mix-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace iird::dsp::HWY_NAMESPACE {
+
+const Kernels* kernelTable() {
+  static const Kernels kTable{
+      hwy::TargetName(HWY_TARGET), filterSteady, filterMoving, scale, shape, measure, read, write};
+  return &kTable;
+}
+
+}  // namespace iird::dsp::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace iird::dsp {
+
+HWY_EXPORT(kernelTable);
+
+const Kernels& bestKernels() { return *HWY_DYNAMIC_DISPATCH(kernelTable)(); }
+
+}  // namespace iird::dsp
+#endif

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <new>
+#include <vector>
+
+#include "dsp/time.hpp"
+
+namespace iird::dsp {
+
+/// Signals run side by side in banks of this many lanes, whatever the processor's vector width.
+/// A bank's audio is [frame][lane], its coefficients [section][coefficient][lane], its state [section][2][lane].
+inline constexpr int kLanes = 8;
+
+/// Aligned for the widest vector.
+template <typename T>
+struct LaneAllocator {
+  using value_type = T;
+  static constexpr std::align_val_t kAlignment{kLanes * sizeof(double)};
+
+  LaneAllocator() = default;
+  template <typename Other>
+  explicit LaneAllocator(const LaneAllocator<Other>& /*other*/) {}
+
+  T* allocate(std::size_t count) { return static_cast<T*>(::operator new(count * sizeof(T), kAlignment)); }
+  void deallocate(T* memory, std::size_t /*count*/) { ::operator delete(memory, kAlignment); }
+  bool operator==(const LaneAllocator&) const = default;
+};
+
+using LaneMemory = std::vector<double, LaneAllocator<double>>;
+
+/// One bank of filters for one chunk. `in` and `out` may be the same, unless the sections are parallel.
+struct FilterJob {
+  const double* in;
+  double* out;
+  double* state;
+  int sections;
+  int lanes;
+  bool parallel;
+  Chunk chunk;
+};
+
+/// Where one lane's moving coefficients are: the rows of a Spline, `stride` apart (0 if it is at rest).
+struct LanePath {
+  const double* points = nullptr;
+  std::size_t stride = 0;
+  int sections = 0;
+
+  bool operator==(const LanePath&) const = default;
+};
+
+/// The inner loops, compiled for one kind of processor. All are real-time safe.
+struct Kernels {
+  const char* target;
+
+  void (*filterSteady)(const FilterJob& job, const double* coefficients);
+  void (*filterMoving)(const FilterJob& job, const std::array<LanePath, kLanes>& paths);
+
+  /// out = in * gains, or out += in * gains, with one gain for each lane.
+  void (*scale)(const double* in, const double* gains, bool add, double* out, int frames);
+  /// The same with one gain for each frame.
+  void (*shape)(const double* in, const double* gains, bool add, double* out, int frames);
+
+  /// Each lane's largest magnitude and sum of squares.
+  void (*measure)(const double* in, int frames, double* peaks, double* energies);
+
+  /// Takes `lanes` neighbouring channels from interleaved samples. Returns how many were not finite and became 0.
+  int (*read)(const float* samples, int channels, int lanes, double* out, int frames);
+  /// The reverse. Returns how many samples had to be held to the ceiling.
+  int (*write)(const double* in, int lanes, float ceiling, float* samples, int channels, int frames);
+};
+
+/// The best kernels that this processor can run. Not real-time safe.
+const Kernels& bestKernels();
+
+}  // namespace iird::dsp

@@ -1,0 +1,101 @@
+// Gains, sums and the way in and out of a bank. Included once for each kind of processor.
+#if defined(IIRD_DSP_MIX_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef IIRD_DSP_MIX_INL
+#undef IIRD_DSP_MIX_INL
+#else
+#define IIRD_DSP_MIX_INL
+#endif
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "dsp/vector-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace iird::dsp::HWY_NAMESPACE {
+
+using Floats = hn::Rebind<float, Doubles>;
+
+HWY_INLINE void storeProduct(const double* in, Vector gain, bool add, double* out) {
+  store(add ? hn::MulAdd(load(in), gain, load(out)) : hn::Mul(load(in), gain), out);
+}
+
+inline void scale(const double* in, const double* gains, bool add, double* out, int frames) {
+  for (int lane = 0; lane < kLanes; lane += kWidth) {
+    const Vector gain = hn::LoadU(Doubles(), gains + lane);
+    for (int at = lane; at < frames * kLanes; at += kLanes) storeProduct(in + at, gain, add, out + at);
+  }
+}
+
+inline void shape(const double* in, const double* gains, bool add, double* out, int frames) {
+  for (int frame = 0; frame < frames; ++frame) {
+    const Vector gain = splat(gains[frame]);
+    for (int at = frame * kLanes; at < (frame + 1) * kLanes; at += kWidth)
+      storeProduct(in + at, gain, add, out + at);
+  }
+}
+
+inline void measure(const double* in, int frames, double* peaks, double* energies) {
+  for (int lane = 0; lane < kLanes; lane += kWidth) {
+    Vector peak = splat(0);
+    Vector energy = splat(0);
+    for (int at = lane; at < frames * kLanes; at += kLanes) {
+      const Vector x = load(in + at);
+      peak = hn::Max(peak, hn::Abs(x));
+      energy = hn::MulAdd(x, x, energy);
+    }
+    hn::StoreU(peak, Doubles(), peaks + lane);
+    hn::StoreU(energy, Doubles(), energies + lane);
+  }
+}
+
+inline int read(const float* samples, int channels, int lanes, double* out, int frames) {
+  std::size_t good = 0;
+  int lane = 0;
+  for (; lane + kWidth <= lanes; lane += kWidth) {
+    for (int frame = 0; frame < frames; ++frame) {
+      const Vector x = hn::PromoteTo(Doubles(), hn::LoadU(Floats(), samples + frame * channels + lane));
+      const auto finite = hn::Lt(hn::Abs(x), splat(std::numeric_limits<double>::infinity()));
+      good += hn::CountTrue(Doubles(), finite);
+      store(hn::IfThenElseZero(finite, x), out + frame * kLanes + lane);
+    }
+  }
+  for (; lane < lanes; ++lane) {
+    for (int frame = 0; frame < frames; ++frame) {
+      const float x = samples[frame * channels + lane];
+      good += std::isfinite(x) ? 1 : 0;
+      out[frame * kLanes + lane] = std::isfinite(x) ? x : 0;
+    }
+  }
+  return lanes * frames - static_cast<int>(good);
+}
+
+inline int write(const double* in, int lanes, float ceiling, float* samples, int channels, int frames) {
+  // A sample that only rounding has pushed over the ceiling is not worth reporting.
+  const double tolerated = ceiling * (1 + 1e-7);
+  std::size_t good = 0;
+  int lane = 0;
+  for (; lane + kWidth <= lanes; lane += kWidth) {
+    for (int frame = 0; frame < frames; ++frame) {
+      const Vector x = load(in + frame * kLanes + lane);
+      good += hn::CountTrue(Doubles(), hn::Le(hn::Abs(x), splat(tolerated)));
+      const Vector held = hn::Min(hn::Max(hn::IfThenElseZero(hn::Eq(x, x), x), splat(-ceiling)), splat(ceiling));
+      hn::StoreU(hn::DemoteTo(Floats(), held), Floats(), samples + frame * channels + lane);
+    }
+  }
+  for (; lane < lanes; ++lane) {
+    for (int frame = 0; frame < frames; ++frame) {
+      const double x = in[frame * kLanes + lane];
+      good += std::abs(x) <= tolerated ? 1 : 0;
+      samples[frame * channels + lane] =
+          std::isnan(x) ? 0 : static_cast<float>(std::clamp<double>(x, -ceiling, ceiling));
+    }
+  }
+  return lanes * frames - static_cast<int>(good);
+}
+
+}  // namespace iird::dsp::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstdint>
+
+namespace iird::dsp {
+
+/// A point in time, or a length of it, in sample frames.
+using Frame = std::int64_t;
+
+/// Whatever moves is worked out at absolute multiples of this, so no result depends on the block size.
+inline constexpr int kGridStep = 16;
+
+/// The engine cuts blocks into chunks of at most this many frames, so that its buffers stay in cache.
+inline constexpr int kMaxChunk = 128;
+
+struct Chunk {
+  Frame start = 0;
+  int frames = 0;
+
+  /// How far into its grid cell the chunk begins.
+  int phase() const { return static_cast<int>(start % kGridStep); }
+  int cells() const { return (phase() + frames + kGridStep - 1) / kGridStep; }
+};
+
+}  // namespace iird::dsp

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "engine/plan.hpp"
+
+namespace iird::engine {
+
+/// Interleaved samples.
+struct Buffers {
+  const float* in = nullptr;
+  int inputs = 0;
+  float* out = nullptr;
+  int outputs = 0;
+
+  Buffers after(std::ptrdiff_t frames) const {
+    return {in + frames * inputs, inputs, out + frames * outputs, outputs};
+  }
+};
+
+struct Counts {
+  std::int64_t clips = 0;
+  std::int64_t badSamples = 0;
+};
+
+/// Takes one chunk through every bank of a plan. All but the constructor runs on the audio thread.
+class BankRunner {
+ public:
+  BankRunner(double rate, float ceiling);
+
+  /// `disturbed` says that a voice or a fader may differ from what it was in the last chunk.
+  void run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers, bool disturbed, Counts& counts);
+
+ private:
+  /// One spline for each lane; null for a lane that is left out.
+  using LaneGains = std::array<const dsp::Spline*, kLanes>;
+
+  void inspect(Plan& plan, Bank& bank) const;
+  const double* gather(const Plan& plan, const Bank& bank, double* sum);
+  const double* transform(Plan& plan, const Bank& bank, const double* in, double* out);
+  void filter(Plan& plan, const Bank& bank, const double* in, double* out);
+  void applyVoiceGains(const Bank& bank, const dsp::Spline& (Voice::*gain)() const, const double* in, double* out);
+  bool mixStraight(const double* in, const LaneGains& gains, int lanes, bool add, double* out);
+  void mixLane(const double* in, const dsp::Spline& gain, bool add, double* out);
+  void measure(const Bank& bank, const double* signal) const;
+  void finishProbes(const Plan& plan);
+  void silence(double* audio) const;
+
+  const dsp::Kernels& kernels_;
+  const float ceiling_;
+  const Frame windowLength_;
+  Frame windowFrames_ = 0;
+  dsp::Chunk chunk_;
+  dsp::LaneMemory scratch_;
+  std::array<double, dsp::kMaxChunk> ramp_{};
+};
+
+}  // namespace iird::engine

@@ -1,0 +1,109 @@
+#include "engine/engine.hpp"
+
+#include <limits>
+#include <utility>
+
+#include "dsp/denormals.hpp"
+
+namespace iird::engine {
+namespace {
+
+/// Rounded down, so that no float that the engine writes is above the ceiling.
+float ceilingAmplitude(double decibels) {
+  const double exact = design::amplitudeOf(decibels);
+  const auto rounded = static_cast<float>(exact);
+  return rounded > exact ? std::nextafter(rounded, 0.0F) : rounded;
+}
+
+}  // namespace
+
+Engine::Engine(double rate, double ceiling) : rate_(rate), runner_(rate, ceilingAmplitude(ceiling)) {}
+
+Engine::~Engine() {
+  for (Queue* queue : {&toAudio_, &fromAudio_}) queue->consume_all(std::default_delete<Change>());
+}
+
+void Engine::submit(std::unique_ptr<Change> change) {
+  ++inFlight_;
+  toAudio_.push(change.release());
+}
+
+std::unique_ptr<Change> Engine::collect() {
+  Change* change = nullptr;
+  if (fromAudio_.pop(change)) --inFlight_;
+  return std::unique_ptr<Change>(change);
+}
+
+void Engine::process(const Buffers& buffers, int frames) {
+  const dsp::FlushDenormals flush;
+  Counts counts;
+  for (int done = 0; done < frames;) {
+    const Frame untilChange = applyDueChanges();
+    const dsp::Chunk chunk{frame_, static_cast<int>(std::min<Frame>({untilChange, frames - done, dsp::kMaxChunk}))};
+    const bool disturbed = std::exchange(disturbed_, false) || moving_ != nullptr;
+    advanceMovers(chunk);
+    runner_.run(*plan_, chunk, buffers.after(done), disturbed, counts);
+    frame_ += chunk.frames;
+    done += chunk.frames;
+  }
+  published_.store(frame_, std::memory_order_relaxed);
+  if (counts.clips > 0) clips_.fetch_add(counts.clips, std::memory_order_relaxed);
+  if (counts.badSamples > 0) badSamples_.fetch_add(counts.badSamples, std::memory_order_relaxed);
+}
+
+/// Returns the time until the next change.
+Frame Engine::applyDueChanges() {
+  for (std::size_t waiting = toAudio_.read_available(); waiting > 0; --waiting) {
+    Change* change = toAudio_.front();
+    if (change->frame > frame_) return change->frame - frame_;
+    toAudio_.pop();
+    apply(*change);
+    fromAudio_.push(change);
+  }
+  return std::numeric_limits<Frame>::max();
+}
+
+void Engine::apply(Change& change) {
+  change.frame = frame_;
+  for (const Command& command : change.commands) {
+    Mover& mover = *command.mover;
+    if (command.ancestor != nullptr) {
+      static_cast<Voice&>(mover).inherit(*command.ancestor, command.target.control == Control::Onset);
+    } else {
+      mover.move(command.target, frame_, command.length);
+    }
+    if (!std::exchange(mover.listed, true)) mover.nextMoving = std::exchange(moving_, &mover);
+  }
+  if (change.plan) swapPlan(change);
+}
+
+void Engine::swapPlan(Change& change) {
+  for (const StateCopy& copy : change.plan->inherited) {
+    const double* from = plan_->state.data() + copy.from;
+    double* to = change.plan->state.data() + copy.to;
+    for (int row = 0; row < copy.rows; ++row) std::copy_n(from + row * kLanes, copy.lanes, to + row * kLanes);
+  }
+  plan_.swap(change.plan);
+  disturbed_ = true;
+  for (const auto& mover : change.retired) mover->retired = true;
+  if (!change.retired.empty()) keepMoving([](const Mover& mover) { return !mover.retired; });
+}
+
+void Engine::advanceMovers(const dsp::Chunk& chunk) {
+  keepMoving([&](Mover& mover) { return mover.advance(chunk); });
+}
+
+template <typename Predicate>
+void Engine::keepMoving(Predicate keep) {
+  for (Mover** link = &moving_; *link != nullptr;) {
+    Mover& mover = **link;
+    mover.listed = keep(mover);
+    if (mover.listed) {
+      link = &mover.nextMoving;
+    } else {
+      *link = mover.nextMoving;
+    }
+  }
+}
+
+}  // namespace iird::engine

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <deque>
+
+#include "engine/compiler.hpp"
+#include "engine/engine.hpp"
+#include "engine/rewiring.hpp"
+#include "engine/voicing.hpp"
+
+namespace iird::engine {
+
+/// The engine's control side: it is told what the graph should be, and works out the glides, crossfades and plans
+/// that lead there. Control thread only. It owns the voices, so the engine must not run once it is gone.
+class Patcher {
+ public:
+  Patcher(Engine& engine, FileOpener openFile);
+
+  // These take effect together at the next commit. Until then a later value replaces an earlier one.
+  /// A new name must be followed by a topology that has it.
+  void setNode(const std::string& name, const Settings& settings, const Times& times);
+  void setTopology(Topology topology, double milliseconds);
+  /// Glides the whole output to a gain, for the start and end of a stream.
+  void fadeOutput(double gain, double milliseconds);
+  /// Says which nodes are measured.
+  void setProbing(std::function<Probing(const std::string& name)> probing);
+
+  /// Null if the node is not measured. Good until the next commit.
+  const Probe* probe(const std::string& name) const;
+
+  /// Sends what is pending, to happen at `frame`, and retires what has faded out by then.
+  /// If the engine's queue is full, all of it stays pending.
+  void commit(Frame frame);
+
+  /// When commit() next has something to retire.
+  std::optional<Frame> nextDeadline() const { return deadline_; }
+
+  /// Whether something asked for has yet to be sent.
+  bool pending() const { return !requested_.empty() || topology_ || !outputFades_.empty() || probingChanged_; }
+
+  /// Serial numbers of changes: the last sent, and the last known to have been applied.
+  std::uint64_t sent() const { return sent_; }
+  std::uint64_t applied() const { return applied_; }
+
+ private:
+  struct Sent {
+    Frame frame;
+    bool beganFades;
+  };
+
+  void collect();
+  void fulfilRequests(Draft& draft);
+  template <typename Visit>
+  void forEachExpiry(Visit visit);
+  void findDeadline();
+
+  Engine& engine_;
+  FileOpener openFile_;
+  Compiler compiler_;
+  Network network_;
+  Directory directory_;
+
+  std::vector<std::string> requested_;
+  std::optional<Topology> topology_;
+  double topologyTime_ = 0;
+  bool probingChanged_ = false;
+  std::vector<std::pair<double, double>> outputFades_;
+
+  std::deque<Sent> inFlight_;
+  std::uint64_t sent_ = 0;
+  std::uint64_t applied_ = 0;
+  std::optional<Frame> deadline_;
+};
+
+}  // namespace iird::engine
