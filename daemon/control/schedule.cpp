@@ -1,0 +1,68 @@
+#include "control/schedule.hpp"
+
+#include <algorithm>
+
+#include "design/refusal.hpp"
+
+namespace iird::control {
+namespace {
+
+std::size_t bytesOf(const Schedule::Entry& entry) {
+  std::size_t bytes = 0;
+  for (const auto& message : entry.messages) {
+    bytes += sizeof message + message.address.size();
+    for (const auto& value : message.arguments) {
+      const std::string* text = protocol::textOf(value);
+      bytes += sizeof value + (text != nullptr ? text->size() : 0);
+    }
+  }
+  return bytes;
+}
+
+}  // namespace
+
+void Schedule::admit(const Entry& entry) {
+  const std::size_t bytes = bytesOf(entry);
+  if (messages_ + entry.messages.size() > kMaxMessages || bytes_ + bytes > kMaxBytes) {
+    refuse("the schedule is full: it holds {} messages or {} MiB; /cancel empties it", kMaxMessages,
+           kMaxBytes >> 20U);
+  }
+  messages_ += entry.messages.size();
+  bytes_ += bytes;
+}
+
+void Schedule::add(Entry entry) {
+  admit(entry);
+  const dsp::Frame frame = entry.frame;
+  byFrame_.emplace(frame, std::move(entry));
+}
+
+void Schedule::addAtSecond(double seconds, Entry entry) {
+  admit(entry);
+  bySecond_.emplace(seconds, std::move(entry));
+}
+
+std::optional<dsp::Frame> Schedule::next(const FrameAt& frameAt) const {
+  if (bySecond_.empty()) return byFrame_.empty() ? std::nullopt : std::optional(byFrame_.begin()->first);
+  const dsp::Frame frame = frameAt(bySecond_.begin()->first);
+  return byFrame_.empty() ? frame : std::min(frame, byFrame_.begin()->first);
+}
+
+Schedule::Entry Schedule::take(const FrameAt& frameAt) {
+  const dsp::Frame frame = next(frameAt).value();
+  Entry entry = !byFrame_.empty() && byFrame_.begin()->first == frame
+                    ? std::move(byFrame_.extract(byFrame_.begin()).mapped())
+                    : std::move(bySecond_.extract(bySecond_.begin()).mapped());
+  entry.frame = frame;
+  messages_ -= entry.messages.size();
+  bytes_ -= bytesOf(entry);
+  return entry;
+}
+
+void Schedule::rebase(const std::function<dsp::Frame(dsp::Frame)>& moved) {
+  std::multimap<dsp::Frame, Entry> rebased;
+  for (auto& [frame, entry] : byFrame_) rebased.emplace(moved(frame), std::move(entry));
+  byFrame_ = std::move(rebased);
+}
+
+}  // namespace iird::control

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "control/client.hpp"
+#include "dsp/time.hpp"
+
+namespace iird::control {
+
+/// Bundles that wait for their time: a frame of the audio clock, or a second of the steady clock.
+/// The second kind becomes a frame only when it is due, as the two clocks drift apart.
+class Schedule {
+ public:
+  static constexpr std::size_t kMaxMessages = 65536;
+  static constexpr std::size_t kMaxBytes = std::size_t{32} << 20U;
+  static constexpr double kLongestWaitSeconds = 366 * 86400.0;
+
+  struct Entry {
+    std::vector<protocol::Message> messages;
+    ClientPointer client;
+    dsp::Frame frame = 0;
+  };
+  using FrameAt = std::function<dsp::Frame(double seconds)>;
+
+  /// Each throws a Refusal if the schedule is full.
+  void add(Entry entry);
+  void addAtSecond(double seconds, Entry entry);
+
+  std::optional<dsp::Frame> next(const FrameAt& frameAt) const;
+  /// Removes the entry that next() spoke of.
+  Entry take(const FrameAt& frameAt);
+
+  void clear() { *this = {}; }
+
+  /// Moves the frames to a new audio clock.
+  void rebase(const std::function<dsp::Frame(dsp::Frame)>& moved);
+
+ private:
+  void admit(const Entry& entry);
+
+  std::multimap<dsp::Frame, Entry> byFrame_;
+  std::multimap<double, Entry> bySecond_;
+  std::size_t messages_ = 0;
+  std::size_t bytes_ = 0;
+};
+
+}  // namespace iird::control

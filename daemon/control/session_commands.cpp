@@ -1,0 +1,73 @@
+// Messages about time and about the daemon itself.
+#include "control/controller.hpp"
+#include "protocol/codec.hpp"
+#include "protocol/pattern.hpp"
+#include "protocol/text.hpp"
+
+namespace iird::control {
+namespace {
+
+constexpr double kLongestWaitMs = 1000 * Schedule::kLongestWaitSeconds;
+
+void after(const Request& request) {
+  model::Warnings warnings;
+  const double wait = model::withinBounds("the wait", model::finiteNumber("the wait", request.arguments[0]),
+                                          {0, kLongestWaitMs, "ms"}, model::Range::Clamp, warnings);
+  request.transaction.warn(std::move(warnings));
+  const std::string& address = request.textAt(1, "the address");
+  if (!address.starts_with('/') || address.size() > protocol::kMaxAddressSize)
+    refuse("{} is not an address", protocol::quote(address));
+  const auto rest = request.arguments.subspan(2);
+  Schedule::Entry entry{{{address, {rest.begin(), rest.end()}, request.message.line}},
+                        request.client,
+                        request.frame + std::llround(wait * request.transaction.format().rate / 1000)};
+  request.afterwards(
+      [&schedule = request.controller.schedule(), entry = std::move(entry)] { schedule.add(entry); });
+}
+
+/// Replies hold only `i f s`.
+protocol::Value echoOf(const protocol::Value& value) {
+  if (std::holds_alternative<std::int32_t>(value) || std::holds_alternative<float>(value)) return value;
+  const auto number = protocol::numberOf(value);
+  if (!number) return protocol::printable(protocol::spell(value));
+  if (*number == std::round(*number) && std::abs(*number) <= INT32_MAX) return static_cast<std::int32_t>(*number);
+  return std::abs(*number) < 1e6 ? protocol::Value(static_cast<float>(*number)) : protocol::spell(value);
+}
+
+void sync(const Request& request) {
+  protocol::Message reply{"/synced"};
+  if (!request.arguments.empty()) reply.arguments.push_back(echoOf(request.arguments[0]));
+  request.afterwards([&controller = request.controller, client = request.client, reply] {
+    controller.replyWhenApplied(client, reply);
+  });
+}
+
+}  // namespace
+
+std::vector<Command> sessionCommands() {
+  using R = const Request&;
+  return {
+      {"/after", "ms /address arg...", 2, kAnyNumber, after},
+      {"/cancel", "", 0, 1,
+       [](R request) { request.afterwards([&schedule = request.controller.schedule()] { schedule.clear(); }); }},
+      {"/ping", "", 0, kAnyNumber, [](R request) { request.reply({"/pong"}); }},
+      {"/sync", "ID", 0, 1, sync},
+  };
+}
+
+void handleStatus(const Request& request, std::span<const std::string_view> parts) {
+  if (parts.size() > 1) refuse("an address under /status is /status/LEAF");
+  const std::string pattern = protocol::lowercase(parts.empty() ? "*" : parts[0]);
+  model::Spellings names;
+  bool found = false;
+  for (auto& [name, value, meaning] : leavesOf(request.controller.status())) {
+    names.push_back(name);
+    if (!protocol::matches(pattern, name)) continue;
+    request.reply({fmt::format("/status/{}", name), {std::move(value)}});
+    found = true;
+  }
+  if (!found) refuse("unknown status {}{}", protocol::quote(pattern), protocol::suggestion(pattern, names));
+  if (protocol::isPattern(pattern)) request.replyDone();
+}
+
+}  // namespace iird::control

@@ -1,0 +1,38 @@
+#include "control/status.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "protocol/text.hpp"
+
+namespace iird::control {
+
+std::string_view version() { return IIRD_VERSION; }
+
+std::vector<StatusLeaf> leavesOf(const Status& status) {
+  const auto count = [](std::int64_t total) {
+    return static_cast<std::int32_t>(std::min<std::int64_t>(total, std::numeric_limits<std::int32_t>::max()));
+  };
+  return {
+      {"state", std::string(status.running ? "running" : "waiting"), "running, or waiting for the device"},
+      {"reason", protocol::printable(status.reason), "why it waits, or why it is on the null clock"},
+      {"api", status.api, "the audio API"},
+      {"device", protocol::printable(status.device), "the device's full name"},
+      {"rate", static_cast<std::int32_t>(status.rate), "sample rate, Hz"},
+      {"block", status.block, "frames in a block"},
+      {"inputs", status.inputs, "channels of in"},
+      {"outputs", status.outputs, "channels of out"},
+      {"latency", static_cast<float>(status.latency), "the device's latency, ms"},
+      {"load", static_cast<float>(status.load), "share of each block's time that the engine takes, 0 to 1"},
+      {"xruns", count(status.xruns), "dropouts that the device reported"},
+      {"clips", count(status.clips), "output samples held to the ceiling"},
+      {"nonfinite", count(status.badSamples), "input samples that were NaN or infinite"},
+      {"dropped", count(status.dropped), "packets lost, malformed or shut out"},
+      {"uptime", static_cast<float>(status.uptime), "seconds since the start"},
+      {"name", status.name, "the config's name"},
+      {"instance", status.instance, "a number that differs after every restart"},
+      {"version", std::string(version()), "iird's version"},
+  };
+}
+
+}  // namespace iird::control

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "engine/voicing.hpp"
+#include "model/graph.hpp"
+
+namespace iird::control {
+
+/// The files that messages can name. Whatever fails throws a Refusal with the cause.
+class Storage {
+ public:
+  virtual ~Storage() = default;
+
+  /// The graph in the config file, as it is now.
+  virtual model::Graph reload(const model::Format& format, model::Warnings& warnings) = 0;
+
+  virtual model::Graph loadPreset(const std::string& name, const model::Format& format,
+                                  model::Warnings& warnings) = 0;
+  virtual void savePreset(const std::string& name, const model::Graph& graph) = 0;
+  virtual void deletePreset(const std::string& name) = 0;
+  virtual std::vector<std::string> presets() = 0;
+
+  /// The number of channels in a file of the media folder.
+  virtual int probe(const std::string& name) = 0;
+  /// As engine::FileOpener: on live audio, a file that has gone plays silence.
+  virtual std::unique_ptr<dsp::Source> play(const engine::Layout& layout, double rate) = 0;
+};
+
+}  // namespace iird::control

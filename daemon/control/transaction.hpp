@@ -1,0 +1,97 @@
+#pragma once
+
+#include <functional>
+
+#include "control/client.hpp"
+#include "control/storage.hpp"
+#include "engine/patcher.hpp"
+
+namespace iird::control {
+
+/// A refusal and the message that caused it.
+class MessageRefusal : public Refusal {
+ public:
+  MessageRefusal(const protocol::Message& message, const std::string& text) : Refusal(text), cause(&message) {}
+
+  const protocol::Message* cause;
+};
+
+/// What a transaction did to the graph.
+struct Changes {
+  struct Node {
+    std::string name;
+    std::optional<model::Node> before;  ///< empty if it was added
+  };
+
+  std::vector<Node> nodes;
+  std::optional<model::Routes> routesBefore;
+
+  bool empty() const { return nodes.empty() && !routesBefore; }
+};
+
+/// Edits the graph for one bundle. Unless commit() succeeds, every edit is undone. Each function may throw a
+/// Refusal. A time is in ms; without one a node's own `glide` applies.
+class Transaction {
+ public:
+  using Time = std::optional<double>;
+
+  Transaction(model::Graph& graph, const model::Format& format, Storage& storage);
+  ~Transaction();
+  Transaction(const Transaction&) = delete;
+  Transaction& operator=(const Transaction&) = delete;
+
+  const model::Graph& graph() const { return graph_; }
+  const model::Format& format() const { return format_; }
+
+  /// The message to which later edits and warnings belong. It must outlive the transaction.
+  void beginMessage(const protocol::Message& message) { cause_ = &message; }
+  void warn(model::Warnings texts);
+  /// Counts work, in visits to a node, so that no one bundle can hold up the daemon.
+  void spend(std::size_t steps);
+
+  void set(const std::string& name, const model::Parameter& parameter, model::Arguments values, Time time);
+  void trigger(const std::string& name);
+  void add(const std::string& name, Time time);
+  void remove(const std::string& name, Time time);
+  void connect(const model::Route& route, Time time);
+  void disconnect(const model::Route& route, Time time);
+  /// Changes only what differs.
+  void replace(model::Graph graph, Time time);
+
+  /// Checks the result as a whole. Throws a MessageRefusal.
+  void validate();
+  /// Hands a valid result to the engine's side.
+  Changes commit(engine::Patcher& patcher);
+
+  const std::vector<std::pair<const protocol::Message*, std::string>>& warnings() const { return warnings_; }
+
+ private:
+  struct Edit {
+    std::optional<model::Node> before;
+    const protocol::Message* cause = nullptr;
+    Time lastTime;
+    std::array<std::optional<Time>, engine::kAspects> times;  ///< of each aspect that a message set directly
+    /// "Go to 100 at once, then glide to 2000" needs its first step too.
+    std::optional<std::pair<engine::Settings, engine::Times>> afterJump;
+    bool adopted = false;  ///< from a file, and so already checked
+  };
+
+  Edit& edit(const std::string& name, Time time);
+  void rewire(Time time, const model::Node& affected);
+  void settle(const std::string& name, Edit& edit);
+  static engine::Times timesOf(const Edit& edit, const model::Node& node);
+
+  model::Graph& graph_;
+  const model::Format& format_;
+  Storage& storage_;
+  const protocol::Message* cause_ = nullptr;
+  std::map<std::string, Edit, std::less<>> edits_;
+  std::optional<model::Routes> routesBefore_;
+  const protocol::Message* wiringCause_ = nullptr;
+  double wiringTime_ = 0;
+  std::size_t steps_ = 0;
+  std::optional<engine::Topology> topology_;
+  std::vector<std::pair<const protocol::Message*, std::string>> warnings_;
+};
+
+}  // namespace iird::control

@@ -1,0 +1,76 @@
+#include "model/aliases.hpp"
+
+#include "design/refusal.hpp"
+#include "protocol/score.hpp"
+#include "protocol/text.hpp"
+
+namespace iird::model {
+
+std::array<double, 2> usualRange(const Parameter& parameter) {
+  if (parameter.kind == ValueKind::Word) return {0, static_cast<double>(parameter.words.size() - 1)};
+  switch (parameter.key) {
+    case Key::Bandwidth: return {1, 20000};
+    case Key::Q: return {0.1, 100};
+    case Key::Ripple: return {0.01, 12};
+    case Key::Attenuation: return {10, 140};
+    case Key::Gain: return {-24, 24};
+    case Key::Level: return {-60, 0};
+    case Key::Glide:
+    case Key::Interval: return {0, 5000};
+    default:
+      return parameter.isFrequency() ? std::array{20.0, 20000.0} : std::array{parameter.lowest, parameter.highest};
+  }
+}
+
+Alias::Alias(std::string_view target, std::optional<std::array<double, 2>> range, std::optional<bool> logarithmic) {
+  try {
+    target_ = protocol::parseMessage(target);
+  } catch (const std::runtime_error& error) {
+    refuse("the target {}: {}", protocol::quote(target), error.what());
+  }
+  const auto parts = protocol::split(target_.address, "/");
+  const bool isFader =
+      target_.arguments.empty() && parts.size() == 4 && parts[1] == "node" && parts[3] != "trigger";
+  if (!isFader) {
+    if (range || logarithmic) refuse("range and scale need a target of the form /node/NAME/KEY");
+    return;
+  }
+  node_ = parts[2];
+  parameter_ = &parameterNamed(parts[3]);
+  if (parameter_->kind == ValueKind::Sections || parameter_->kind == ValueKind::Text ||
+      parameter_->key == Key::Band) {
+    refuse("a fader cannot set {}", parameter_->name());
+  }
+  if (range && parameter_->kind == ValueKind::Word)
+    refuse("{} is a word, so it takes no range", parameter_->name());
+  range_ = range.value_or(usualRange(*parameter_));
+  logarithmic_ = logarithmic.value_or(parameter_->logarithmic());
+  if (range_[0] == range_[1]) refuse("the two ends of range must differ");
+  if (logarithmic_ && std::min(range_[0], range_[1]) <= 0) refuse("a logarithmic range must be above 0");
+  Warnings none;
+  for (const double end : range.value_or(std::array{parameter_->lowest, parameter_->highest})) {
+    withinBounds(parameter_->name(), end, {parameter_->lowest, parameter_->highest, parameter_->unit},
+                 Range::Refuse, none);
+  }
+}
+
+protocol::Value Alias::valueAt(double position) const {
+  const auto [from, to] = range_;
+  const double value =
+      std::clamp(logarithmic_ ? from * std::pow(to / from, position) : std::lerp(from, to, position),
+                 std::min(from, to), std::max(from, to));
+  if (parameter_->kind == ValueKind::Word) return std::string(parameter_->words.at(std::lround(value)).front());
+  return parameter_->kind == ValueKind::Integer ? std::round(value) : value;
+}
+
+float Alias::positionOf(const protocol::Value& value) const {
+  const auto [from, to] = range_;
+  const double number = parameter_->kind == ValueKind::Word
+                            ? static_cast<double>(wordIndex("", value, parameter_->words))
+                            : protocol::numberOf(value).value_or(from);
+  const double position =
+      logarithmic_ ? std::log(std::max(number, 1e-30) / from) / std::log(to / from) : (number - from) / (to - from);
+  return static_cast<float>(std::clamp(position, 0.0, 1.0));
+}
+
+}  // namespace iird::model

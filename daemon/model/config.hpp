@@ -1,0 +1,41 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+
+#include "model/setup.hpp"
+
+namespace iird::model {
+
+inline constexpr int kConfigVersion = 1;
+
+struct Config {
+  Setup setup;
+  Graph graph;
+  Format format;      ///< what the graph was checked against
+  Warnings warnings;  ///< each with file and line
+};
+
+/// What is known about where a config will run.
+struct Surroundings {
+  std::optional<double> rate{};  ///< overrides the config's
+  std::optional<int> inputs{};   ///< overrides the config's
+  std::optional<int> outputs{};  ///< overrides the config's
+  int usualOutputs = 2;          ///< if the config names none
+  bool lenient = false;          ///< a design that does not fit this rate is kept with a warning, not refused
+
+  /// The number of channels in a sound file, given the config's media folder. Throws a Refusal.
+  std::function<int(const std::filesystem::path& folder, const std::string& name)> probe{};
+};
+
+/// Throws a Refusal of the form "FILE:LINE: cause". Relative paths start at the file's folder.
+Config parseConfig(std::string_view bytes, const std::filesystem::path& file, const Surroundings& surroundings);
+Config loadConfig(const std::filesystem::path& file, const Surroundings& surroundings);
+
+/// The file's bytes. Throws a Refusal.
+std::string readConfig(const std::filesystem::path& file);
+
+/// The nodes and routes, as a config that gives the same graph again.
+std::string writeGraph(const Graph& graph);
+
+}  // namespace iird::model

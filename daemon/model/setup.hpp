@@ -1,0 +1,76 @@
+#pragma once
+
+#include <filesystem>
+
+#include "model/aliases.hpp"
+#include "model/topic.hpp"
+#include "model/wiring.hpp"
+#include "protocol/host.hpp"
+
+namespace iird::model {
+
+struct AudioConfig {
+  std::string api = "auto";
+  std::string device;
+  std::optional<int> rate;
+  int block = 128;
+  std::optional<int> inputs;
+  std::optional<int> outputs;
+  bool connect = true;
+  double ceiling = 0;
+
+  bool operator==(const AudioConfig&) const = default;
+};
+
+const std::vector<Spellings>& audioApis();
+
+/// Where feedback always goes, without a subscription.
+struct Destination {
+  protocol::Place place;
+  std::vector<Topic> topics{{Topic::Kind::Changes}};
+
+  bool operator==(const Destination&) const = default;
+};
+
+struct OscConfig {
+  int port = protocol::kDefaultPort;
+  std::vector<std::string> bind{"localhost"};
+  std::optional<std::vector<protocol::Subnet>> allow;  ///< absent: private and link-local addresses
+  std::string token;
+  std::filesystem::path tokenFile;
+  bool announce = true;
+  std::vector<Destination> destinations;
+
+  bool operator==(const OscConfig&) const = default;
+};
+
+struct WebConfig {
+  bool page = true;
+  std::vector<std::string> hosts;  ///< names that a browser may use, besides the machine's own
+
+  bool operator==(const WebConfig&) const = default;
+};
+
+struct Folders {
+  std::filesystem::path media;  ///< empty if there is none
+  std::filesystem::path presets;
+
+  bool operator==(const Folders&) const = default;
+};
+
+/// Everything in a config but the graph.
+struct Setup {
+  std::string name = "iird";
+  AudioConfig audio;
+  OscConfig osc;
+  WebConfig web;
+  Folders folders;
+  Aliases aliases;
+
+  bool operator==(const Setup&) const = default;
+};
+
+/// The token from `token` or `token_file`; empty if there is none. Throws a Refusal.
+std::string tokenOf(const OscConfig& osc);
+
+}  // namespace iird::model

@@ -1,0 +1,171 @@
+#include "model/setup_reader.hpp"
+
+#include "protocol/codec.hpp"
+#include "protocol/pattern.hpp"
+#include "protocol/text.hpp"
+#include "protocol/text_file.hpp"
+
+namespace iird::model {
+namespace {
+
+using Value = const toml::node&;
+using protocol::quote;
+
+constexpr std::size_t kLongestList = 64;
+
+template <typename Read>
+auto listOf(std::string_view what, Value value, Read read) {
+  std::vector<decltype(read(value))> items;
+  if (itemsOf(value).size() > kLongestList) refuse("{} has at most {} entries", what, kLongestList);
+  for (const toml::node* item : itemsOf(value)) items.push_back(read(*item));
+  return items;
+}
+
+std::vector<std::string> stringsOf(std::string_view what, Value value) {
+  return listOf(what, value, [&](Value item) { return stringOf(what, item); });
+}
+
+std::string nameOf(Value value) {
+  constexpr std::size_t kLongest = 48;
+  std::string name = stringOf("name", value);
+  if (name.empty() || name.size() > kLongest || protocol::printable(name) != name ||
+      name.find(':') != std::string::npos) {
+    refuse("name needs 1 to {} bytes, without colons or control characters", kLongest);
+  }
+  return name;
+}
+
+std::string checkedToken(std::string token) {
+  if (token.empty() || token.size() > 256 || protocol::printable(token) != token)
+    refuse("a token needs 1 to 256 bytes of text on one line");
+  return token;
+}
+
+void readAudio(const TomlReader& toml, Value table, AudioConfig& audio) {
+  toml.fields(
+      table, "audio",
+      {{"api",
+        [&](Value value) { audio.api = audioApis()[wordIndex("api", scalarOf("api", value), audioApis())][0]; }},
+       {"device",
+        [&](Value value) {
+          audio.device = stringOf("device, which is part of a name and never an index,", value);
+        }},
+       {"rate", [&](Value value) { audio.rate = integerIn("rate", value, kLowestRate, kHighestRate); }},
+       {"block", [&](Value value) { audio.block = integerIn("block", value, 1, kMaxBlock); }},
+       {"inputs", [&](Value value) { audio.inputs = integerIn("inputs", value, 0, kMaxChannels); }},
+       {"outputs", [&](Value value) { audio.outputs = integerIn("outputs", value, 1, kMaxChannels); }},
+       {"connect", [&](Value value) { audio.connect = flagOf("connect", value); }},
+       {"ceiling", [&](Value value) {
+          audio.ceiling = numberIn("ceiling", value, {-120, 60, "dBFS"});
+        }}});
+}
+
+protocol::Subnet subnetOf(Value value) {
+  const std::string text = stringOf("allow", value);
+  const auto subnet = protocol::Subnet::parse(text);
+  if (!subnet) refuse("{} is not a network: write an address or a range, such as \"192.168.1.0/24\"", quote(text));
+  return *subnet;
+}
+
+Destination destinationOf(const TomlReader& toml, Value table) {
+  Destination destination;
+  const auto readPlace = [&](Value value) {
+    const auto place = protocol::Place::parse(stringOf("to", value), 0);
+    if (!place) refuse("to needs a host and a port, such as \"192.168.1.20:9000\"");
+    destination.place = *place;
+  };
+  const auto readTopics = [&](Value value) {
+    destination.topics =
+        listOf("topics", value, [](Value item) { return Topic::parse(scalarOf("a topic", item)); });
+  };
+  toml.fields(table, "[osc.feedback]", {{"to", readPlace}, {"topics", readTopics}});
+  if (destination.place.port == 0) refuse("feedback needs the key 'to'");
+  return destination;
+}
+
+void readOsc(const TomlReader& toml, const std::filesystem::path& home, Value table, OscConfig& osc) {
+  const auto readDestinations = [&](Value list) {
+    osc.destinations = listOf("feedback", list, [&](Value item) { return destinationOf(toml, item); });
+  };
+  toml.fields(table, "osc",
+              {{"port", [&](Value value) { osc.port = integerIn("port", value, 1, 65535); }},
+               {"bind", [&](Value value) { osc.bind = stringsOf("bind", value); }},
+               {"allow", [&](Value value) { osc.allow = listOf("allow", value, subnetOf); }},
+               {"token", [&](Value value) { osc.token = checkedToken(stringOf("token", value)); }},
+               {"token_file", [&](Value value) { osc.tokenFile = home / stringOf("token_file", value); }},
+               {"announce", [&](Value value) { osc.announce = flagOf("announce", value); }},
+               {"feedback", readDestinations}});
+  if (osc.bind.empty()) refuse("bind needs at least one address");
+  if (!osc.token.empty() && !osc.tokenFile.empty()) refuse("give token or token_file, not both");
+}
+
+Alias aliasOf(const TomlReader& toml, Value value) {
+  if (!value.is_table()) return {stringOf("an alias", value), {}, {}};
+  std::string target;
+  std::optional<std::array<double, 2>> range;
+  std::optional<bool> logarithmic;
+  const auto readRange = [&](Value ends) {
+    const protocol::Values values = flattened("range", ends);
+    if (values.size() != 2) refuse("range needs two numbers: the values at 0 and at 1");
+    range = {finiteNumber("range", values[0]), finiteNumber("range", values[1])};
+  };
+  const auto readScale = [&](Value word) {
+    logarithmic = wordIndex("scale", scalarOf("scale", word), {{"linear", "lin"}, {"log", "logarithmic"}}) == 1;
+  };
+  toml.fields(
+      value, "aliases",
+      {{"to", [&](Value text) { target = stringOf("to", text); }}, {"range", readRange}, {"scale", readScale}});
+  if (target.empty()) refuse("an alias needs the key 'to'");
+  return {target, range, logarithmic};
+}
+
+void readAliases(const TomlReader& toml, Value table, Aliases& aliases) {
+  toml.entries(table, "aliases", [&](std::string_view address, Value value) {
+    if (!address.starts_with('/') || address.size() > 200 || protocol::isPattern(address) ||
+        protocol::printable(address) != address) {
+      refuse("{} is not an address for an alias: write it in quotes, as in \"/1/fader1\"", quote(address));
+    }
+    if (address.starts_with("/node/")) refuse("an alias cannot be under /node");
+    if (aliases.size() == kMaxAliases) refuse("a config has at most {} aliases", kMaxAliases);
+    aliases.emplace(address, aliasOf(toml, value));
+  });
+}
+
+}  // namespace
+
+const std::vector<Spellings>& audioApis() {
+  static const std::vector<Spellings> kApis{
+      {"auto"}, {"jack"}, {"alsa"}, {"pulse", "pulseaudio"}, {"core", "coreaudio"}, {"wasapi"}, {"asio"}, {"null"}};
+  return kApis;
+}
+
+std::string tokenOf(const OscConfig& osc) {
+  if (osc.tokenFile.empty()) return osc.token;
+  try {
+    return checkedToken(
+        std::string(protocol::trimmed(protocol::decodeText(protocol::readFile(osc.tokenFile, 4096)).text)));
+  } catch (const std::runtime_error& error) {
+    refuse("token_file: {}", error.what());
+  }
+}
+
+TomlReader::Fields setupFields(const TomlReader& toml, const std::filesystem::path& home, Setup& setup) {
+  const auto readWeb = [&](Value table) {
+    toml.fields(table, "web",
+                {{"page", [&](Value value) { setup.web.page = flagOf("page", value); }},
+                 {"hosts", [&](Value value) { setup.web.hosts = stringsOf("hosts", value); }}});
+  };
+  const auto readFolders = [&](Value table) {
+    toml.fields(table, "folders",
+                {{"media", [&](Value value) { setup.folders.media = home / stringOf("media", value); }},
+                 {"presets", [&](Value value) { setup.folders.presets = home / stringOf("presets", value); }}});
+  };
+  return {{"name", [&](Value value) { setup.name = nameOf(value); }},
+          {"audio", [&](Value table) { readAudio(toml, table, setup.audio); }},
+          {"osc", [&](Value table) { readOsc(toml, home, table, setup.osc); }},
+          {"web", readWeb},
+          {"folders", readFolders},
+          {"aliases", [&](Value table) { readAliases(toml, table, setup.aliases); }}};
+}
+
+}  // namespace iird::model

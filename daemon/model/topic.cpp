@@ -1,0 +1,25 @@
+#include "model/topic.hpp"
+
+#include "model/graph.hpp"
+#include "protocol/pattern.hpp"
+#include "protocol/text.hpp"
+
+namespace iird::model {
+
+Topic Topic::parse(const protocol::Value& value) {
+  const std::string text = protocol::spell(value);
+  const std::size_t colon = text.find(':');
+  Topic topic{static_cast<Kind>(
+      wordIndex("the topic", text.substr(0, colon), {{"changes"}, {"meters"}, {"status"}, {"spectrum"}}))};
+  if (colon != std::string::npos) topic.nodes = text.substr(colon + 1);
+  if (topic.kind == Kind::Spectrum) {
+    if (colon == std::string::npos) refuse("name the node, as in spectrum:out");
+    checkNodeName(topic.nodes);
+  } else if (colon != std::string::npos && (topic.kind != Kind::Meters || topic.nodes.size() > kMaxNameLength ||
+                                            !protocol::isWellFormed(topic.nodes))) {
+    refuse("{} is not a topic; only meters takes a pattern, as in meters:spk*", protocol::quote(text));
+  }
+  return topic;
+}
+
+}  // namespace iird::model

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <span>
+
+#include "model/parameters.hpp"
+#include "protocol/message.hpp"
+
+// From what a user wrote or sent to what a parameter holds. Each function throws a Refusal that names the cause.
+
+namespace iird::model {
+
+using Arguments = std::span<const protocol::Value>;
+using Warnings = std::vector<std::string>;
+
+/// What happens to a finite value outside its range.
+enum class Range {
+  Clamp,   ///< live control: a fader thrown to its end lands at the end, with a warning
+  Refuse,  ///< files and the command line
+};
+
+double finiteNumber(std::string_view what, const protocol::Value& value);
+double wholeNumber(std::string_view what, const protocol::Value& value);
+bool switchValue(std::string_view what, const protocol::Value& value);
+
+/// The position of a word among `words`, in any case.
+std::size_t wordIndex(std::string_view what, const protocol::Value& value, const std::vector<Spellings>& words);
+
+struct Bounds {
+  double lowest;
+  double highest;
+  std::string_view unit{};
+};
+
+double withinBounds(std::string_view what, double value, Bounds bounds, Range range, Warnings& warnings);
+
+std::string nyquistWarning(std::string_view what, double frequency, double rate);
+
+/// The time of a change, clamped.
+double glideTime(const protocol::Value& value, Warnings& warnings);
+
+}  // namespace iird::model

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "model/graph.hpp"
+
+namespace iird::model {
+
+/// A fault that belongs to one route.
+class RouteRefusal : public Refusal {
+ public:
+  RouteRefusal(const Route& faulty, const std::string& cause)
+      : Refusal(fmt::format("route {}: {}", faulty.text(), cause)), route(faulty) {}
+
+  Route route;
+};
+
+/// Whether `in` and `out` may be wider than the format says, if routes need that.
+struct Growth {
+  bool inputs = false;
+  bool outputs = false;
+};
+
+/// Works out every node's width and every route's channels. Throws a Refusal for an unknown node, a cycle,
+/// widths that do not fit, or a graph past its limits.
+engine::Topology resolve(const Graph& graph, const Format& format, Growth growth = {});
+
+/// The format with `in` and `out` grown as far as the graph needs and `growth` allows.
+Format widened(const Graph& graph, Format format, Growth growth);
+
+}  // namespace iird::model
