@@ -1,0 +1,213 @@
+#include "iirctl/commands.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "iirctl/output.hpp"
+#include "protocol/clock.hpp"
+#include "protocol/score.hpp"
+#include "protocol/text.hpp"
+
+namespace iird::iirctl {
+namespace {
+
+using protocol::Message;
+using protocol::quote;
+using protocol::Token;
+using Call = const Invocation&;
+
+constexpr std::size_t kAny = 1000;
+
+Fleet connect(Call call, bool bulk) {
+  FleetOptions options = call.fleet;
+  if (call.all) {
+    for (const Found& found : discover(options.timeout)) options.places.push_back(found.place);
+    if (options.places.empty()) throw std::runtime_error("no daemon was found on the network");
+  }
+  if (options.places.empty()) options.places.push_back({"localhost", protocol::kDefaultPort});
+  return {std::move(options), bulk};
+}
+
+bool query(Call call, const std::vector<Message>& messages, View view) {
+  Fleet fleet = connect(call, true);
+  fleet.ask(messages);
+  printAnswers(fleet, view, messages[0].address, call.json);
+  return fleet.allWell();
+}
+
+bool change(Call call, const std::vector<Message>& messages) {
+  Fleet fleet = connect(call, false);
+  fleet.change(messages);
+  printAnswers(fleet, View::Answers, "", call.json);
+  return fleet.allWell();
+}
+
+/// The first `names` words stay text, even if they look like numbers.
+Message messageOf(std::string address, std::span<const std::string> words, std::size_t names = 0) {
+  if (!address.starts_with('/'))
+    throw UsageError(fmt::format("{} is not an address; one starts with /, as in /node/lp/freq", quote(address)));
+  Message message{std::move(address)};
+  for (const std::string& word : words)
+    message.arguments.push_back(message.arguments.size() < names ? protocol::Value(word) : Token{word});
+  return message;
+}
+
+std::span<const std::string> wordsFrom(Call call, std::size_t first) {
+  return std::span(call.words).subspan(first);
+}
+
+Message withSettings(Message message, std::span<const std::string> settings) {
+  for (const std::string& setting : settings) {
+    const std::size_t equals = setting.find('=');
+    if (equals == std::string::npos || equals == 0)
+      throw UsageError(fmt::format("{} is not KEY=VALUE", quote(setting)));
+    const std::string key = protocol::lowercase(setting.substr(0, equals));
+    const std::string value = setting.substr(equals + 1);
+    message.arguments.emplace_back(key);
+    if (key == "file" || key == "path") {
+      message.arguments.emplace_back(value);
+    } else if (key == "pass" || key == "stop" || key == "band" || key == "sos" || key == "sections") {
+      for (const std::string_view item : protocol::split(value, ","))
+        message.arguments.emplace_back(Token{std::string(item)});
+    } else {
+      message.arguments.emplace_back(Token{value});
+    }
+  }
+  return message;
+}
+
+std::string nodeAddress(Call call, std::string_view leaf) {
+  return fmt::format("/node/{}/{}", call.words[0], leaf);
+}
+
+double numberIn(const std::string& word) {
+  const auto number = protocol::parseNumber(word);
+  if (!number || !std::isfinite(*number)) throw UsageError(fmt::format("{} is not a number", quote(word)));
+  return *number;
+}
+
+bool sweep(Call call) {
+  constexpr double kApproachMs = 20;
+  const std::string address = nodeAddress(call, call.words[1]);
+  const double target = numberIn(call.words[call.words.size() - 2]);
+  const double time = 1000 * numberIn(call.words.back());
+  if (call.words.size() == 4) return change(call, {{address, {target, time}}});
+  return change(
+      call, {{address, {numberIn(call.words[2]), kApproachMs}}, {"/after", {kApproachMs, address, target, time}}});
+}
+
+bool preset(Call call) {
+  const std::string& verb = call.words[0];
+  if (verb == "list" && call.words.size() == 1) return query(call, {{"/preset/list"}}, View::Names);
+  if (call.words.size() == 1 ||
+      (verb != "load" && (call.words.size() > 2 || (verb != "save" && verb != "delete")))) {
+    throw UsageError("preset takes: list | save NAME | load NAME [MS] | delete NAME");
+  }
+  return change(call, {messageOf("/preset/" + verb, wordsFrom(call, 1), 1)});
+}
+
+/// The subscription is renewed often, which also notices a daemon that has gone or restarted.
+bool stream(Call call, const std::vector<std::string>& topics, bool asMeters) {
+  constexpr double kRenewSeconds = 2;
+  Fleet fleet = connect(call, true);
+  MeterView meters;
+  fleet.listener = [&](const Fleet::Daemon& daemon, const Message& message) {
+    if (message.address == "/subscribed") return;
+    const std::string name = fleet.daemons().size() > 1 ? daemon.name : "";
+    asMeters && !call.json && message.address.starts_with("/meter/") ? meters.show(name, message)
+                                                                     : printEvent(name, message, call.json);
+  };
+  std::vector<Message> requests;
+  requests.reserve(topics.size());
+  for (const std::string& topic : topics) requests.push_back({"/subscribe", {topic}});
+  const double end = steadySeconds() + call.duration.value_or(HUGE_VAL);
+  while (steadySeconds() < end && fleet.anyLeft() && !fleet.anyRefused()) {
+    fleet.ask(requests);
+    if (!fleet.anyRefused()) fleet.listen(std::min(end, steadySeconds() + kRenewSeconds));
+  }
+  return fleet.allWell();
+}
+
+/// Each cue is sent a little ahead with its time tag, so it lands exactly, and Ctrl-C stops the score.
+bool play(Call call) {
+  const auto cues = protocol::loadScore(call.words[0]);
+  Fleet fleet = connect(call, true);
+  fleet.listener = [&](const Fleet::Daemon& daemon, const Message& message) {
+    printEvent(fleet.daemons().size() > 1 ? daemon.name : "", message, call.json);
+  };
+  fleet.ask({});
+  const double lead = fleet.lead(true);
+  const double steadyStart = steadySeconds();
+  const double wallStart = wallSeconds() + lead;
+  for (const protocol::Cue& cue : cues) {
+    fleet.listen(steadyStart + cue.seconds);
+    const protocol::TimeTag time = lead > 0 ? protocol::timeTagAt(wallStart + cue.seconds) : protocol::kImmediately;
+    &cue == &cues.back() ? fleet.ask(cue.messages, time) : fleet.post(cue.messages, time);
+  }
+  return fleet.allWell();
+}
+
+bool showFound(Call call) {
+  const auto found = discover(call.fleet.timeout);
+  printFound(found, call.json);
+  if (found.empty())
+    throw std::runtime_error(
+        "no daemon was found; one is announced only if it listens beyond localhost (see osc.bind)");
+  return true;
+}
+
+}  // namespace
+
+std::span<const Command> commands() {
+  static const std::vector<Command> kCommands{
+      {"set", "NODE KEY=VALUE...", "Set parameters at once; time=MS sets the glide", 2, kAny,
+       [](Call call) { return change(call, {withSettings({nodeAddress(call, "set")}, wordsFrom(call, 1))}); }},
+      {"get", "ADDRESS", "Read a value, or all below an address", 1, 1,
+       [](Call call) { return query(call, {messageOf(call.words[0], {})}, View::Answers); }},
+      {"send", "ADDRESS [ARG...]", "Send any message", 1, kAny,
+       [](Call call) { return change(call, {messageOf(call.words[0], wordsFrom(call, 1))}); }},
+      {"status", "", "Show the device and the counters", 0, 0,
+       [](Call call) { return query(call, {{"/status"}}, View::Status); }},
+      {"list", "", "Show the nodes and routes", 0, 0,
+       [](Call call) {
+         return query(call, {{call.json ? "/node" : "/node/*/summary"}, {"/graph/routes"}}, View::Graph);
+       }},
+      {"plot", "NODE", "Draw a filter's response", 1, 1,
+       [](Call call) {
+         return query(call, {{nodeAddress(call, "response"), {512}}}, View::Plot);
+       }},
+      {"watch", "[TOPIC...]", "Follow changes, or other topics", 0, 8,
+       [](Call call) {
+         return stream(call, call.words.empty() ? std::vector<std::string>{"changes"} : call.words, false);
+       }},
+      {"meters", "[PATTERN]", "Follow the levels", 0, 1,
+       [](Call call) { return stream(call, {call.words.empty() ? "meters" : "meters:" + call.words[0]}, true); }},
+      {"sweep", "NODE KEY [FROM] TO SECONDS", "Start a glide", 4, 5, sweep},
+      {"play", "SCORE", "Play a score in real time", 1, 1, play},
+      {"add", "NAME TYPE [KEY=VALUE...]", "Add a node", 2, kAny,
+       [](Call call) {
+         return change(call, {withSettings({"/graph/add", {call.words[0], call.words[1]}}, wordsFrom(call, 2))});
+       }},
+      {"remove", "NAME [MS]", "Remove a node and its routes", 1, 2,
+       [](Call call) { return change(call, {messageOf("/graph/remove", call.words, 1)}); }},
+      {"connect", "FROM TO [MS]", "Add a route", 2, 3,
+       [](Call call) { return change(call, {messageOf("/graph/connect", call.words, 2)}); }},
+      {"disconnect", "FROM TO [MS]", "Remove a route", 2, 3,
+       [](Call call) { return change(call, {messageOf("/graph/disconnect", call.words, 2)}); }},
+      {"routes", "", "Show the routes", 0, 0,
+       [](Call call) { return query(call, {{"/graph/routes"}}, View::Routes); }},
+      {"preset", "list|save|load|delete [NAME] [MS]", "Work with presets", 1, 3, preset},
+      {"reload", "", "Apply what differs in the config file", 0, 0,
+       [](Call call) { return change(call, {{"/reload"}}); }},
+      {"discover", "", "Find daemons on the network", 0, 0, showFound},
+      {"completion", "bash|zsh", "Print a script for shell completion", 1, 1,
+       [](Call call) {
+         fmt::print("{}", completionScript(call.words[0]));
+         return true;
+       }},
+  };
+  return kCommands;
+}
+
+}  // namespace iird::iirctl

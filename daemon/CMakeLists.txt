@@ -1,0 +1,42 @@
+# Each layer links only to those above it.
+set(here ${CMAKE_CURRENT_SOURCE_DIR})
+
+# One includes itself, one is slow enough alone, and one needs a macro before every header.
+set_source_files_properties(dsp/kernels.cpp io/net/web_server.cpp io/net/udp_server.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+iird_layer(design ${here}/design fmt::fmt Boost::headers Threads::Threads)
+target_link_libraries(iird_design PRIVATE nlohmann_json::nlohmann_json)
+
+iird_layer(dsp ${here}/dsp iird_design PkgConfig::highway)
+target_compile_options(iird_dsp PRIVATE $<$<CONFIG:Release>:-O3>)
+# Vectors of unknown size cannot be kept in arrays, and SSSE3 gains nothing over the plain code.
+target_compile_definitions(iird_dsp PUBLIC
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+
+iird_layer(engine ${here}/engine iird_dsp)
+
+iird_layer(model ${here}/model iird_engine iird_protocol)
+target_link_libraries(iird_model PRIVATE PkgConfig::toml)
+
+iird_layer(control ${here}/control iird_model)
+target_link_libraries(iird_control PRIVATE PkgConfig::kissfft nlohmann_json::nlohmann_json)
+
+iird_layer(io ${here}/io iird_control PkgConfig::sndfile)
+target_link_libraries(iird_io PRIVATE PkgConfig::rtaudio PkgConfig::soxr spdlog::spdlog ${CMAKE_DL_LIBS})
+target_compile_definitions(iird_io PRIVATE BOOST_ASIO_DISABLE_CO_AWAIT)
+iird_link_optional(iird_io avahi)
+
+file(GLOB page CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/clients/web/*.*)
+add_custom_command(OUTPUT page_files.cpp DEPENDS ${page} ${PROJECT_SOURCE_DIR}/cmake/embed.cmake VERBATIM
+  COMMAND ${CMAKE_COMMAND} -DOUTPUT=page_files.cpp "-DFILES=${page}" -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
+target_sources(iird_io PRIVATE page_files.cpp)
+
+iird_layer(app ${here}/app iird_io)
+target_link_libraries(iird_app PRIVATE nlohmann_json::nlohmann_json)
+iird_link_optional(iird_app systemd)
+
+add_executable(iird app/main.cpp)
+target_link_libraries(iird PRIVATE iird_app PkgConfig::cli11)
+# RtAudio must find this program's jack_on_shutdown (io/audio/library_hooks.cpp) before libjack's.
+target_link_options(iird_io INTERFACE $<$<PLATFORM_ID:Linux>:LINKER:--export-dynamic-symbol=jack_on_shutdown>)

@@ -1,0 +1,52 @@
+// `iird check` and `iird devices`.
+#include "app/commands.hpp"
+#include "io/audio/sound_system.hpp"
+#include "io/files/disk_storage.hpp"
+#include "protocol/pattern.hpp"
+#include "protocol/text.hpp"
+
+namespace iird::app {
+
+int checkConfig(const std::string& config) {
+  const model::Config loaded = model::loadConfig(config, {.probe = io::probeMedia});
+  model::tokenOf(loaded.setup.osc);
+  for (const std::string& warning : loaded.warnings) warn(warning);
+  for (const auto& [address, alias] : loaded.setup.aliases) {
+    if (alias.parameter() != nullptr && !protocol::isPattern(alias.node()) &&
+        !loaded.graph.nodes.contains(alias.node())) {
+      warn(fmt::format("the alias {} is for a node {} that this config does not have", address,
+                       protocol::quote(alias.node())));
+    }
+  }
+  const bool sounds =
+      std::ranges::any_of(loaded.graph.routes, [](const model::Route& route) { return route.to.node == "out"; });
+  if (!sounds) warn("no route ends at out, so this config is silent");
+  fmt::print("{}: OK: {} nodes, {} routes, {} in, {} out, checked at {} Hz\n", protocol::printable(config),
+             loaded.graph.nodes.size() - 2, loaded.graph.routes.size(),
+             loaded.graph.usesInput() ? loaded.format.inputs : 0, loaded.format.outputs, loaded.format.rate);
+  return kDone;
+}
+
+int listDevices() {
+  const auto row = [](auto api, auto inputs, auto outputs, auto rate, auto name) {
+    fmt::print("{:<7}{:>4}{:>5}{:>8}  {}\n", api, inputs, outputs, rate, name);
+  };
+  row("API", "IN", "OUT", "RATE", "DEVICE");
+  const auto system = io::makeRtAudioSystem();
+  for (const std::string& api : system->apis()) {
+    try {
+      const auto devices = system->connect(api)->devices();
+      for (const io::Device& device : devices) {
+        row(api, device.inputs, device.outputs, device.rate,
+            protocol::printable(device.name) + (device.defaultOutput ? "  (default)" : ""));
+      }
+      if (devices.empty()) row(api, "-", "-", "-", "(none)");
+    } catch (const std::exception& error) {
+      warn(fmt::format("{}: {}", api, error.what()));
+    }
+  }
+  row("null", "any", "any", "any", "(a clock with no sound)");
+  return kDone;
+}
+
+}  // namespace iird::app

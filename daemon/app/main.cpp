@@ -1,0 +1,155 @@
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+
+#include "app/commands.hpp"
+#include "control/status.hpp"
+#include "io/log.hpp"
+#include "protocol/text.hpp"
+
+namespace iird::app {
+namespace {
+
+/// Unlike CLI::Range, it refuses NaN.
+CLI::Validator between(double lowest, double highest) {
+  const auto check = [=](const std::string& text) {
+    const double number = protocol::parseNumber(text).value_or(NAN);
+    return number >= lowest && number <= highest
+               ? ""
+               : fmt::format("{} is not a number from {:g} to {:g}", protocol::quote(text), lowest, highest);
+  };
+  return {check, ""};
+}
+
+class CommandLine {
+ public:
+  CommandLine() {
+    cli_.set_version_flag("--version", "iird " + std::string(control::version()));
+    cli_.footer(
+        "The manual: man iird, or the folder docs. Exit status: 0 done, 1 failed or refused, 2 wrong usage.");
+    cli_.require_subcommand(0, 1);
+    cli_.fallthrough();
+    addDaemon();
+    command("devices", "List the sound devices", listDevices);
+    command("check", "Check a config without opening a device", [this] { return checkConfig(checked_); })
+        ->add_option("CONFIG", checked_)
+        ->required();
+    addRender();
+    addDesign();
+    addBench();
+  }
+
+  int run(int count, char** words) {
+    try {
+      cli_.parse(count, words);
+      if (!cli_.get_subcommands().empty()) checkNoDaemonOptions();
+    } catch (const CLI::ParseError& error) {
+      return cli_.exit(error) == 0 ? kDone : kWrongUsage;
+    }
+    io::startLog(logLevel_);
+    return action_();
+  }
+
+ private:
+  CLI::App* command(const char* name, const char* meaning, std::function<int()> action) {
+    return cli_.add_subcommand(name, meaning)->callback([this, action = std::move(action)] { action_ = action; });
+  }
+
+  void addDaemon() {
+    daemonOnly_ = {
+        cli_.add_option("CONFIG", daemon_.config, "A TOML config; without one the graph is empty and silent"),
+        cli_.add_option("--port", daemon_.port, "The port for OSC, HTTP and WebSocket (7440)")
+            ->check(between(1, 65535)),
+        cli_.add_option("--bind", daemon_.bind, "An address to listen on (localhost), or 'any'; may be repeated")
+            ->allow_extra_args(false),
+        cli_.add_option("--api", daemon_.api, "The audio API (auto)")
+            ->transform(CLI::IsMember({"auto", "jack", "alsa", "pulse", "core", "wasapi", "asio", "null"},
+                                      CLI::ignore_case)),
+        cli_.add_option("--device", daemon_.device, "Part of the device's name; see 'iird devices'"),
+        cli_.add_option("--state", daemon_.state, "A file in which the live graph is kept across restarts")};
+    cli_.add_option("--log-level", logLevel_, "What is logged (info); debug shows every incoming message")
+        ->transform(CLI::IsMember({"trace", "debug", "info", "warning", "warn", "error", "off"}, CLI::ignore_case));
+  }
+
+  void checkNoDaemonOptions() const {
+    for (const CLI::Option* option : daemonOnly_) {
+      if (!option->empty())
+        throw CLI::ValidationError(
+            fmt::format("{} is not expected with '{}'",
+                        option->get_positional() ? protocol::quote(daemon_.config) : option->get_name(),
+                        cli_.get_subcommands()[0]->get_name()));
+    }
+  }
+
+  void addRender() {
+    CLI::App* render = cli_.add_subcommand("render", "Run a config over a sound file");
+    render->add_option("CONFIG", render_.config)->required();
+    render->add_option("IN", render_.input, "The sound file; leave it out to render sources for --duration")
+        ->required();
+    render->add_option("OUT", render_.output,
+                       "The result: .wav, .aiff or .caf in 32-bit float, or .flac in 24 bits");
+    render->add_option("--score", render_.score, "A file with one 'SECONDS /address arg...' a line");
+    render->add_option("--duration", render_.duration, "The result's length in seconds (that of IN)")
+        ->check(between(1e-6, 1e7));
+    render->callback([this] {
+      if (render_.output.empty() && !render_.duration)
+        throw CLI::ValidationError("render needs IN and OUT, or OUT and --duration");
+      if (render_.output.empty()) std::swap(render_.input, render_.output);
+      action_ = [this] { return app::render(render_); };
+    });
+  }
+
+  void addDesign() {
+    CLI::App* design =
+        command("design", "Design a filter, show it, or export it", [this] { return designFilter(design_); });
+    design->add_option("--rate", design_.rate, "The sample rate in Hz (48000)")->check(between(8000, 384000));
+    design->add_option("--format", design_.format, "The form of the result (text)")
+        ->transform(
+            CLI::IsMember({"text", "json", "csv", "csound", "supercollider", "pd", "max"}, CLI::ignore_case));
+    design->add_option("--plot", design_.plot, "Write an SVG file with every view of the filter");
+    design->add_flag("--compare", design_.compare, "Set the five families side by side");
+    design->add_option("KEY=VALUE", design_.settings,
+                       "Parameters, such as: type=bandpass family=elliptic pass=300,3400 stop=200,4400");
+  }
+
+  void addBench() {
+    CLI::App* bench =
+        command("bench", "Measure how much of this machine a config takes", [this] { return app::bench(bench_); });
+    bench->add_option("CONFIG", bench_.config)->required();
+    bench->add_option("--duration", bench_.seconds, "Seconds of sound for each measurement (10)")
+        ->check(between(0.01, 3600));
+  }
+
+  CLI::App cli_{"iird runs a graph of IIR filters on the sound card and redesigns them from OSC messages.", "iird"};
+  std::vector<const CLI::Option*> daemonOnly_;
+  std::string logLevel_ = "info";
+  std::string checked_;
+  DaemonOptions daemon_;
+  RenderOptions render_;
+  DesignOptions design_;
+  BenchOptions bench_;
+  std::function<int()> action_ = [this] { return runDaemon(daemon_); };
+};
+
+}  // namespace
+
+void warn(const std::string& text) { fmt::print(stderr, "iird: warning: {}\n", protocol::printable(text, 2000)); }
+
+}  // namespace iird::app
+
+int main(int count, char** words) {
+  // A peer that has left, or a file that has reached its limit, is an error to report and no reason to die.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    const int status = iird::app::CommandLine().run(count, words);
+    if (std::fflush(stdout) != 0)
+      throw std::system_error(errno, std::generic_category(), "the result cannot be written");
+    return status;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "iird: %s\n", iird::protocol::printable(error.what(), 2000).c_str());
+    return dynamic_cast<const iird::app::UsageError*>(&error) != nullptr ? iird::app::kWrongUsage
+                                                                         : iird::app::kFailed;
+  }
+}

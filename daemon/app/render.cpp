@@ -1,0 +1,139 @@
+#include <unistd.h>
+
+#include <csignal>
+
+#include "app/commands.hpp"
+#include "control/offline.hpp"
+#include "io/files/disk_storage.hpp"
+#include "io/files/sound_file.hpp"
+#include "protocol/clock.hpp"
+
+namespace iird::app {
+namespace {
+
+volatile std::sig_atomic_t interrupted = 0;
+
+/// Answers go to stdout and warnings to stderr. The first refusal fails the render.
+class ScoreClient : public control::Client {
+ public:
+  explicit ScoreClient(std::string file) : file_(std::move(file)) {}
+
+  void send(const protocol::Message& reply) override { fmt::print("{}\n", protocol::spell(reply)); }
+
+  void report(control::Severity severity, const protocol::Message& cause, std::string_view text) override {
+    const std::string located = fmt::format("{}:{}: {}: {}", file_, cause.line, cause.address, text);
+    if (severity == control::Severity::Error) throw std::runtime_error(located);
+    warn(located);
+  }
+
+ private:
+  std::string file_;
+};
+
+/// Shown only on a terminal, and only once a render has taken a while.
+class Progress {
+ public:
+  explicit Progress(std::int64_t total) : total_(static_cast<double>(total)) {}
+  ~Progress() {
+    if (shown_) std::fputs("\r\033[K", stderr);
+  }
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+
+  void reached(std::int64_t done) {
+    const double elapsed = steadySeconds() - start_;
+    if (!terminal_ || elapsed < next_) return;
+    const double share = static_cast<double>(done) / total_;
+    fmt::print(stderr, "\rrendering: {:3.0f} %, {:.0f} s to go\033[K", 100 * share, elapsed / share - elapsed);
+    next_ = elapsed + 0.2;
+    shown_ = true;
+  }
+
+ private:
+  double total_;
+  double start_ = steadySeconds();
+  double next_ = 0.5;
+  bool terminal_ = isatty(STDERR_FILENO) != 0;
+  bool shown_ = false;
+};
+
+void protectSources(const RenderOptions& options, const model::Config& config,
+                    const std::vector<protocol::Cue>& score) {
+  std::vector<std::filesystem::path> sources{options.input, options.config, options.score};
+  for (const auto& entry : config.graph.nodes) sources.push_back(config.setup.folders.media / entry.second.file());
+  for (const protocol::Cue& cue : score) {
+    for (const protocol::Message& message : cue.messages) {
+      for (const protocol::Value& value : message.arguments) {
+        if (!protocol::numberOf(value)) sources.push_back(config.setup.folders.media / protocol::spell(value));
+      }
+    }
+  }
+  std::error_code absent;
+  for (const auto& source : sources) {
+    if (std::filesystem::is_regular_file(source, absent) &&
+        std::filesystem::equivalent(source, options.output, absent)) {
+      refuse("{}: the result would replace a file that it is made from; choose another name", options.output);
+    }
+  }
+}
+
+void reportFaults(const control::Status& status, const protocol::Cue* unreached, const RenderOptions& options) {
+  if (status.clips > 0)
+    warn(fmt::format("{} samples were clipped at the ceiling; lower a level or raise audio.ceiling", status.clips));
+  if (status.badSamples > 0)
+    warn(fmt::format("{} samples of the input were NaN or infinite, and were taken as silence", status.badSamples));
+  if (unreached != nullptr)
+    warn(fmt::format("{}:{}: this line and any later ones come after the end of the sound", options.score,
+                     unreached->messages[0].line));
+}
+
+}  // namespace
+
+int render(const RenderOptions& options) {
+  std::optional<io::SoundReader> input;
+  model::Surroundings surroundings{.probe = io::probeMedia};
+  if (!options.input.empty()) {
+    input.emplace(options.input);
+    surroundings = {.rate = input->rate(),
+                    .inputs = input->channels(),
+                    .usualOutputs = input->channels(),
+                    .probe = io::probeMedia};
+  }
+  model::Config config = model::loadConfig(options.config, surroundings);
+  for (const std::string& warning : config.warnings) warn(warning);
+  if (!input && config.graph.usesInput()) warn("a route starts at in, which is silent without an input file");
+  auto score = options.score.empty() ? std::vector<protocol::Cue>() : protocol::loadScore(options.score);
+  protectSources(options, config, score);
+
+  const auto [rate, inputs, outputs] = config.format;
+  const std::int64_t total =
+      options.duration ? std::max(1LL, std::llround(*options.duration * rate)) : input->frames();
+  io::DiskStorage storage(options.config, config.setup.folders, io::Player::Pace::Offline);
+  control::Controller controller(std::move(config.graph), config.format, config.setup.audio.ceiling, storage);
+  controller.dispatcher().setAliases(config.setup.aliases);
+  control::OfflineRun run(controller, std::move(score), std::make_shared<ScoreClient>(options.score));
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) std::signal(number, [](int) { interrupted = 1; });
+  io::SoundWriter output(options.output, static_cast<int>(rate), outputs, total);
+
+  const int block = config.setup.audio.block;
+  const int piece = block * (model::kMaxBlock / block);
+  std::vector<float> in(static_cast<std::size_t>(piece) * inputs);
+  std::vector<float> out(static_cast<std::size_t>(piece) * outputs);
+  const engine::Buffers buffers{in.data(), inputs, out.data(), outputs};
+  {
+    Progress progress(total);
+    for (std::int64_t done = 0; done < total; done += piece) {
+      if (interrupted != 0) refuse("interrupted; {} was not written", options.output);
+      const auto frames = static_cast<int>(std::min<std::int64_t>(piece, total - done));
+      std::fill(in.begin() + (input ? input->read(in.data(), frames) * inputs : 0), in.end(), 0.0F);
+      for (int at = 0; at < frames; at += block) run.process(buffers.after(at), std::min(block, frames - at));
+      output.write(out.data(), frames);
+      progress.reached(done + frames);
+    }
+  }
+  output.commit();
+  reportFaults(controller.status(), run.nextCue(), options);
+  return kDone;
+}
+
+}  // namespace iird::app

@@ -1,0 +1,70 @@
+#pragma once
+
+#include "control/controller.hpp"
+#include "io/audio/opener.hpp"
+#include "io/background.hpp"
+
+namespace iird::io {
+
+/// Keeps the engine running: on the device while there is one, and on the null clock while there is not, so that
+/// messages, glides and the schedule go on. Whatever may block happens on a thread of its own. Control thread only.
+class Keeper {
+ public:
+  static constexpr double kFadeMs = 50;
+
+  /// `least` is the format that the config's own graph needs.
+  Keeper(std::shared_ptr<SoundSystem> system, const model::Setup& setup, const model::Format& least,
+         control::Controller& controller, double now);
+  ~Keeper();
+  Keeper(const Keeper&) = delete;
+  Keeper& operator=(const Keeper&) = delete;
+
+  /// Call at least ten times a second, with the steady clock.
+  void tick(double now);
+
+  /// Blocks for up to `seconds` until what the other thread is doing is done.
+  void awaitDevice(double seconds) const;
+
+  /// Whether a call into the audio library has not come back for so long that only a new process will help.
+  bool stuck(double now) const;
+
+  void complete(control::Status& status) const;
+
+  /// The frame that leaves the device at this second of the steady clock.
+  engine::Frame frameAt(double seconds) const;
+
+  /// How early a change must be sent to be sure of its frame.
+  engine::Frame lookahead() const;
+
+ private:
+  const Opened& active() const { return device_.stream ? device_ : null_; }
+  bool mayUseNullClock() const;
+  Wish wish() const;
+  void startOpening(double now);
+  void finishOpening(double now);
+  void startNull();
+  void stop(Opened& opened);
+  void watch(double now);
+  void release(const std::string& reason, double now);
+  void close(std::unique_ptr<Stream> stream);
+
+  std::shared_ptr<SoundSystem> system_;
+  model::Setup setup_;
+  model::Format least_;
+  control::Controller& controller_;
+  Opened device_;
+  Opened null_;
+  std::string reason_;
+  std::int64_t earlierXruns_ = 0;
+
+  std::future<Opened> opening_;
+  double openingSince_ = 0;
+  double nextAttempt_ = 0;
+  std::int64_t lastCallbacks_ = 0;
+  double lastPulse_ = 0;
+  double lastTick_ = 0;
+  std::optional<double> reopenAt_;  ///< once faded out, to get the inputs that a new route needs
+  Background background_;
+};
+
+}  // namespace iird::io

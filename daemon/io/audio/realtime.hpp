@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+
+namespace iird::io {
+
+inline constexpr int kRealtimePriority = 70;
+
+bool realtimeAllowed();
+
+/// Locks this process's memory if it may. Returns advice if that or real-time priority is not allowed, or nothing.
+std::string claimRealtime();
+
+}  // namespace iird::io

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "control/storage.hpp"
+#include "io/files/player.hpp"
+#include "model/config.hpp"
+
+namespace iird::io {
+
+/// The number of channels of a file in a media folder. Throws a Refusal if the name leads out of the folder.
+int probeMedia(const std::filesystem::path& folder, const std::string& name);
+
+/// The config file, its presets and its media.
+class DiskStorage : public control::Storage {
+ public:
+  static constexpr std::size_t kMaxPresets = 4096;
+
+  /// `configFile` is empty if there is none.
+  DiskStorage(std::filesystem::path configFile, model::Folders folders, Player::Pace pace);
+
+  model::Graph reload(const model::Format& format, model::Warnings& warnings) override;
+  model::Graph loadPreset(const std::string& name, const model::Format& format, model::Warnings& warnings) override;
+  void savePreset(const std::string& name, const model::Graph& graph) override;
+  void deletePreset(const std::string& name) override;
+  std::vector<std::string> presets() override;
+  int probe(const std::string& name) override { return probeMedia(folders_.media, name); }
+  std::unique_ptr<dsp::Source> play(const engine::Layout& layout, double rate) override;
+
+  /// Told of each config that reload() has read without fault.
+  std::function<void(std::string_view bytes, const model::Setup& setup, model::Warnings& warnings)> onReload =
+      [](auto, auto&, auto&) {};
+
+ private:
+  model::Surroundings surroundings(const model::Format& format);
+  std::filesystem::path existingPreset(const std::string& name);
+
+  std::filesystem::path configFile_;
+  model::Folders folders_;
+  Player::Pace pace_;
+  Player player_;
+};
+
+}  // namespace iird::io

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <string_view>
+
+namespace iird::io {
+
+enum class Level { Trace, Debug, Info, Warning, Error, Off };
+
+/// Logs go to stderr. The names are those of `--log-level`.
+void startLog(std::string_view level);
+bool logs(Level level);
+
+/// Control characters are spelled out. Lines of one `kind` are limited: after a few, they are counted, and at most
+/// one a minute gets through. Trace and debug lines are not limited. Not for the audio thread.
+void writeLog(Level level, std::string_view kind, std::string_view text);
+
+/// The format string is the line's kind.
+template <typename... Args>
+void log(Level level, fmt::format_string<Args...> format, Args&&... args) {
+  const fmt::string_view kind = format;
+  if (logs(level)) writeLog(level, {kind.data(), kind.size()}, fmt::format(format, std::forward<Args>(args)...));
+}
+
+}  // namespace iird::io

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "control/gateway.hpp"
+
+namespace iird::io {
+
+struct HttpRequest {
+  protocol::Host from;
+  std::string_view method;
+  std::string_view target;
+  std::string_view host;
+  std::optional<std::string_view> origin;
+  std::string_view accept;
+  std::string_view authorization;
+};
+
+struct HttpResponse {
+  int status;
+  std::string body;
+  std::string_view type = "text/plain; charset=utf-8";
+};
+
+/// What the daemon answers over HTTP, and to whom: the page, and OSCQuery. It has no sockets.
+class Site {
+ public:
+  Site(control::Controller& controller, control::Access& access, const model::Setup& setup);
+
+  /// The refusal of a request that another site's page has caused, or that is no GET.
+  std::optional<HttpResponse> screen(const HttpRequest& request) const;
+  /// Whether the request has the token, or none is needed.
+  bool isAuthorised(const HttpRequest& request, double now);
+  /// For a request that has passed screen().
+  HttpResponse answer(const HttpRequest& request, double now);
+
+ private:
+  bool isOwnName(std::string_view host) const;
+  HttpResponse page(std::string_view name) const;
+
+  control::Controller& controller_;
+  control::Access& access_;
+  bool hasPage_;
+  std::string hostInfo_;
+  std::vector<std::string> names_;
+};
+
+}  // namespace iird::io

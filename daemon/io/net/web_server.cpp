@@ -1,0 +1,208 @@
+// The only file that includes Beast, which is slow to compile.
+#include "io/net/web_server.hpp"
+
+#include <deque>
+#include <utility>
+
+#include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/steady_timer.hpp>
+#include <boost/beast/core/flat_buffer.hpp>
+#include <boost/beast/http.hpp>
+#include <boost/beast/websocket/stream.hpp>
+
+#include "control/query_listener.hpp"
+#include "io/log.hpp"
+#include "protocol/clock.hpp"
+#include "protocol/codec.hpp"
+
+namespace iird::io {
+
+namespace asio = boost::asio;
+namespace http = boost::beast::http;
+namespace websocket = boost::beast::websocket;
+using Tcp = asio::ip::tcp;
+using boost::system::error_code;
+
+class WebServer::Session : public Connection, public std::enable_shared_from_this<Session> {
+ public:
+  Session(WebServer& server, Tcp::socket socket, std::string_view start)
+      : server_(server), stream_(std::move(socket)) {
+    buffer_.commit(asio::buffer_copy(buffer_.prepare(start.size()), asio::buffer(start)));
+  }
+
+  void readRequest() {
+    // One deadline covers the request and its answer, so a peer that trickles either is let go.
+    deadline_.expires_after(std::chrono::seconds(kRequestSeconds));
+    deadline_.async_wait([self = shared_from_this()](error_code cancelled) { cancelled ? void() : self->close(); });
+    parser_.emplace().header_limit(kMaxRequestSize);
+    http::async_read_header(stream_.next_layer(), buffer_, *parser_,
+                            [self = shared_from_this()](error_code error, std::size_t) { self->onRequest(error); });
+  }
+
+  void send(std::string_view packet) override { enqueue(packet, false); }
+
+ private:
+  void closeSocket() override {
+    error_code ignored;
+    stream_.next_layer().close(ignored);
+    deadline_.cancel();
+    if (listener_) listener_->end();
+  }
+
+  void onRequest(error_code error) {
+    if (error == http::error::header_limit) return respond({431, "a request has at most 8192 bytes"}, false);
+    if (error && error.category() == make_error_code(http::error::bad_method).category() &&
+        error != http::error::end_of_stream) {
+      return respond({400, "this is not HTTP: " + error.message()}, false);
+    }
+    if (error) return close();
+    const auto& header = parser_->get();
+    const auto view = [](auto text) { return std::string_view(text.data(), text.size()); };
+    const HttpRequest request{
+        remote.host,
+        view(header.method_string()),
+        view(header.target()),
+        view(header[http::field::host]),
+        header.count(http::field::origin) > 0 ? std::optional(view(header[http::field::origin])) : std::nullopt,
+        view(header[http::field::accept]),
+        view(header[http::field::authorization])};
+    hasSpoken = true;
+    lastHeard = steadySeconds();
+    if (const auto refusal = server_.site_.screen(request)) {
+      log(Level::Warning, "{}: an HTTP request was refused: {}", remote.text(), refusal->body);
+      return respond(*refusal, false);
+    }
+    if (!parser_->is_done()) return respond({413, "a request cannot have a body"}, false);
+    if (!websocket::is_upgrade(header))
+      return respond(server_.site_.answer(request, lastHeard), header.keep_alive());
+    authorised = server_.site_.isAuthorised(request, lastHeard);
+    upgrade();
+  }
+
+  void respond(const HttpResponse& answer, bool keepAlive) {
+    response_ = fmt::format(
+        "HTTP/1.1 {} {}\r\nContent-Type: {}\r\nContent-Length: {}\r\nConnection: {}\r\n{}{}"
+        "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\n"
+        "Content-Security-Policy: default-src 'self'; connect-src 'self' ws: wss:; frame-ancestors 'none'\r\n\r\n",
+        answer.status, std::string(http::obsolete_reason(http::int_to_status(answer.status))), answer.type,
+        answer.body.size(), keepAlive ? "keep-alive" : "close",
+        answer.status == 401 ? "WWW-Authenticate: Bearer\r\n" : "",
+        answer.status == 405 ? "Allow: GET, HEAD\r\n" : "");
+    if (parser_->get().method() != http::verb::head) response_ += answer.body;
+    if (!reserve(response_.size())) return;
+    asio::async_write(stream_.next_layer(), asio::buffer(response_),
+                      [self = shared_from_this(), keepAlive](error_code error, std::size_t) {
+                        self->release(std::exchange(self->response_, {}).size());
+                        if (error) return self->close();
+                        if (keepAlive) return self->readRequest();
+                        self->stream_.next_layer().shutdown(Tcp::socket::shutdown_send, error);
+                        self->drain();
+                      });
+  }
+
+  /// Closing with unread bytes would reset the connection, and the peer might never see the answer.
+  void drain() {
+    stream_.next_layer().async_read_some(
+        buffer_.prepare(kMaxRequestSize),
+        [self = shared_from_this()](error_code error, std::size_t) { error ? self->close() : self->drain(); });
+  }
+
+  void upgrade() {
+    deadline_.cancel();
+    buffer_.clear();
+    stream_.read_message_max(protocol::kMaxPacketSize);
+    stream_.auto_fragment(false);
+    stream_.set_option(websocket::stream_base::timeout{std::chrono::seconds(kRequestSeconds),
+                                                       std::chrono::seconds(kSilentSocketSeconds), true});
+    stream_.async_accept(parser_->get(), [self = shared_from_this()](error_code error) {
+      error ? self->close() : self->readMessage();
+    });
+  }
+
+  void readMessage() {
+    if (reading_ || closed() || backedUp()) return;
+    if (authorised && !listener_) startListening();
+    reading_ = true;
+    stream_.async_read(buffer_, [self = shared_from_this()](error_code error, std::size_t) {
+      self->reading_ = false;
+      if (error) return self->close();
+      self->onMessage({static_cast<const char*>(self->buffer_.cdata().data()), self->buffer_.size()});
+      self->buffer_.clear();
+      self->readMessage();
+    });
+  }
+
+  void startListening() {
+    listener_ =
+        std::make_shared<control::QueryListener>([weak = weak_from_this()](std::string_view bytes, bool text) {
+          if (const auto self = weak.lock()) self->enqueue(bytes, text);
+        });
+    for (const auto kind : {model::Topic::Kind::Changes, model::Topic::Kind::Status})
+      server_.gateway_.keepSending({kind}, listener_);
+  }
+
+  void onMessage(std::string_view bytes) {
+    lastHeard = steadySeconds();
+    if (stream_.got_binary()) return server_.packet_(bytes, shared_from_this());
+    try {
+      if (!listener_) refuse("this daemon needs a token: send /auth TOKEN first");
+      listener_->command(bytes);
+    } catch (const Refusal& refusal) {
+      server_.gateway_.countDropped(1);
+      send(protocol::encode(protocol::Message{"/error", {std::string("/"), std::string(refusal.what())}}));
+    }
+  }
+
+  /// What a short message takes in the queue is mostly overhead.
+  static std::size_t costOf(std::string_view bytes) { return bytes.size() + sizeof(Outgoing); }
+
+  void enqueue(std::string_view bytes, bool text) {
+    if (!reserve(costOf(bytes))) return;
+    queue_.push_back({std::string(bytes), text});
+    if (queue_.size() == 1) writeMessage();
+  }
+
+  void writeMessage() {
+    stream_.text(queue_.front().text);
+    stream_.async_write(asio::buffer(queue_.front().bytes),
+                        [self = shared_from_this()](error_code error, std::size_t) {
+                          if (error) return self->close();
+                          self->release(costOf(self->queue_.front().bytes));
+                          self->queue_.pop_front();
+                          if (!self->queue_.empty()) self->writeMessage();
+                          self->readMessage();
+                        });
+  }
+
+  struct Outgoing {
+    std::string bytes;
+    bool text;
+  };
+
+  WebServer& server_;
+  websocket::stream<Tcp::socket, false> stream_;
+  asio::steady_timer deadline_{stream_.get_executor()};
+  boost::beast::flat_buffer buffer_;
+  std::optional<http::request_parser<http::empty_body>> parser_;
+  std::string response_;
+  std::deque<Outgoing> queue_;
+  std::shared_ptr<control::QueryListener> listener_;
+  bool reading_ = false;
+};
+
+WebServer::WebServer(EventLoop& loop, control::Controller& controller, control::Gateway& gateway,
+                     const model::Setup& setup, PacketHandler packet)
+    : loop_(loop), gateway_(gateway), site_(controller, gateway.access(), setup), packet_(std::move(packet)) {}
+
+std::shared_ptr<Connection> WebServer::adopt(int descriptor, const protocol::SocketAddress& remote,
+                                             std::string_view start) {
+  const auto session = std::make_shared<Session>(
+      *this, Tcp::socket(loop_.context(), remote.host.isV4() ? Tcp::v4() : Tcp::v6(), descriptor), start);
+  session->remote = remote;
+  session->isStream = true;
+  session->lastHeard = steadySeconds();
+  session->readRequest();
+  return session;
+}
+
+}  // namespace iird::io
