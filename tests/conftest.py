@@ -1,0 +1,76 @@
+import os
+import pathlib
+import tempfile
+
+import pytest
+
+from support.programs import Daemon
+from support.servers import Jack, Pulse
+from support.sound import Renderer
+
+# No test may reach or start a sound server of the machine's own.
+os.environ.update(JACK_NO_START_SERVER="1", JACK_NO_AUDIO_RESERVATION="1", JACK_DEFAULT_SERVER="iird-test-absent",
+                  PULSE_SERVER="unix:/nonexistent", ALSA_CONFIG_PATH=os.devnull, OPENBLAS_NUM_THREADS="1")
+os.environ.pop("IIRD_TOKEN", None)
+
+
+@pytest.fixture
+def render(tmp_path):
+    return Renderer(tmp_path)
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts daemons, and ends them after the test."""
+    daemons = []
+
+    def start_one(*arguments, **options):
+        daemons.append(Daemon(tmp_path, *arguments, **options))
+        return daemons[-1]
+
+    yield start_one
+    for each in daemons:
+        each.stop()
+        print(each.log)
+        # The supervisor would otherwise hide a crash.
+        assert "Sanitizer" not in each.log and "runtime error" not in each.log
+        assert "the worker has ended" not in each.log or getattr(each, "may_restart", False)
+
+
+@pytest.fixture
+def daemon(start):
+    return start()
+
+
+@pytest.fixture
+def jackd():
+    server = Jack()
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def pulse():
+    # The path of a socket must be short.
+    with tempfile.TemporaryDirectory() as folder:
+        server = Pulse(pathlib.Path(folder))
+        yield server
+        server.stop()
+
+
+@pytest.fixture
+def figure(record_property):
+    """Notes a measurement and returns it. The run ends with the highest of each name."""
+    def note(name, value):
+        record_property(name, float(value))
+        return value
+    return note
+
+
+def pytest_terminal_summary(terminalreporter):
+    figures = {}
+    for report in terminalreporter.getreports("passed") + terminalreporter.getreports("failed"):
+        for name, value in report.user_properties:
+            figures[name] = max(value, figures.get(name, value))
+    for name, value in sorted(figures.items()):
+        terminalreporter.write_line(f"{value:12.4g}  {name}")
