@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from support.hosts import run_pd, run_sclang
+from support.hosts import run_pd, run_sclang, wires
 from support.programs import IIRD, run, words_of
 from support.sound import config_of, noise, peak_db, read_wav
 
@@ -52,8 +52,7 @@ def in_pd(folder, text):
 #X msg 0 0 \\; files write -bytes 4 result.wav result \\; pd quit;
 #X obj 0 0 r files;
 #X obj 0 0 soundfiler;
-""" + "".join(f"#X connect {a} 0 {b} 0;\n" for a, b in [(2, 3), (3, 4), (5, 6), (7, 2), (7, 4), (7, 8), (8, 9), (10, 11)]),
-           "-batch", "-r", 48000)
+""" + wires((2, 3), (3, 4), (5, 6), (7, 2), (7, 4), (7, 8), (8, 9), (10, 11)), "-batch", "-r", 48000)
     return read_wav(folder / "result.wav")
 
 

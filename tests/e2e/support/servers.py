@@ -81,7 +81,7 @@ class Pulse(Server):
     api = "pulse"
 
     def __init__(self, folder):
-        self.socket = folder / "pulse"
+        self.socket = folder / "socket"
         self.env = {"PULSE_SERVER": f"unix:{self.socket}", "HOME": str(folder), "XDG_RUNTIME_DIR": str(folder),
                     "DBUS_SESSION_BUS_ADDRESS": "disabled:"}
 

@@ -1,0 +1,51 @@
+{
+  "patcher": {
+    "fileversion": 1,
+    "appversion": {"major": 8, "minor": 0, "revision": 0, "architecture": "x64", "modernui": 1},
+    "rect": [80, 80, 760, 560],
+    "boxes": [
+      {"box": {"id": "about", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 10, 506, 22], "text": "Start the demo with scripts/run, and play its node 'filter' from here."}},
+      {"box": {"id": "freq", "maxclass": "flonum", "numinlets": 1, "numoutlets": 2, "patching_rect": [20, 60, 80, 22], "minimum": 40.0, "maximum": 12000.0, "format": 6}},
+      {"box": {"id": "set-freq", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [20, 95, 156, 22], "text": "/node/filter/freq $1"}},
+      {"box": {"id": "width", "maxclass": "flonum", "numinlets": 1, "numoutlets": 2, "patching_rect": [200, 60, 80, 22], "minimum": 10.0, "maximum": 4000.0, "format": 6}},
+      {"box": {"id": "set-width", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [200, 95, 191, 22], "text": "/node/filter/bandwidth $1"}},
+      {"box": {"id": "family", "maxclass": "umenu", "numinlets": 1, "numoutlets": 3, "patching_rect": [420, 60, 150, 22], "items": ["butterworth", ",", "chebyshev", ",", "inverse-chebyshev", ",", "elliptic", ",", "bessel"]}},
+      {"box": {"id": "set-family", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [420, 95, 205, 22], "text": "prepend /node/filter/family"}},
+      {"box": {"id": "about-spec", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [60, 140, 366, 22], "text": "Say what you need, and the daemon finds the order:"}},
+      {"box": {"id": "spec", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [60, 165, 640, 22], "text": "/node/filter/set type bandpass family elliptic pass 300 3400 stop 200 4400 ripple 0.5 attenuation 70"}},
+      {"box": {"id": "glide", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [90, 210, 205, 22], "text": "/node/filter/freq 4000 3000"}},
+      {"box": {"id": "read", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [120, 245, 142, 22], "text": "/node/filter/order"}},
+      {"box": {"id": "meters", "maxclass": "toggle", "numinlets": 1, "numoutlets": 1, "patching_rect": [420, 210, 24, 22]}},
+      {"box": {"id": "about-meters", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [450, 210, 58, 22], "text": "meters"}},
+      {"box": {"id": "renew", "maxclass": "newobj", "numinlets": 2, "numoutlets": 1, "patching_rect": [420, 245, 93, 22], "text": "metro 20000"}},
+      {"box": {"id": "subscribe", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [420, 280, 163, 22], "text": "/subscribe meters:out"}},
+      {"box": {"id": "iird", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [20, 330, 184, 22], "text": "iird localhost 7440 7441"}},
+      {"box": {"id": "replies", "maxclass": "newobj", "numinlets": 4, "numoutlets": 4, "patching_rect": [20, 370, 310, 22], "text": "route /node/filter/order /meter/out /error"}},
+      {"box": {"id": "order", "maxclass": "number", "numinlets": 1, "numoutlets": 2, "patching_rect": [20, 420, 60, 22]}},
+      {"box": {"id": "about-order", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 445, 51, 22], "text": "order"}},
+      {"box": {"id": "channel", "maxclass": "newobj", "numinlets": 1, "numoutlets": 3, "patching_rect": [130, 410, 114, 22], "text": "unpack 0 0. 0."}},
+      {"box": {"id": "peak", "maxclass": "flonum", "numinlets": 1, "numoutlets": 2, "patching_rect": [130, 445, 80, 22], "format": 6}},
+      {"box": {"id": "about-peak", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [130, 470, 86, 22], "text": "peak, dBFS"}},
+      {"box": {"id": "error", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [280, 420, 440, 22], "text": ""}}
+    ],
+    "lines": [
+      {"patchline": {"source": ["freq", 0], "destination": ["set-freq", 0]}},
+      {"patchline": {"source": ["set-freq", 0], "destination": ["iird", 0]}},
+      {"patchline": {"source": ["iird", 0], "destination": ["replies", 0]}},
+      {"patchline": {"source": ["replies", 0], "destination": ["order", 0]}},
+      {"patchline": {"source": ["width", 0], "destination": ["set-width", 0]}},
+      {"patchline": {"source": ["set-width", 0], "destination": ["iird", 0]}},
+      {"patchline": {"source": ["family", 1], "destination": ["set-family", 0]}},
+      {"patchline": {"source": ["set-family", 0], "destination": ["iird", 0]}},
+      {"patchline": {"source": ["spec", 0], "destination": ["iird", 0]}},
+      {"patchline": {"source": ["glide", 0], "destination": ["iird", 0]}},
+      {"patchline": {"source": ["read", 0], "destination": ["iird", 0]}},
+      {"patchline": {"source": ["meters", 0], "destination": ["renew", 0]}},
+      {"patchline": {"source": ["renew", 0], "destination": ["subscribe", 0]}},
+      {"patchline": {"source": ["subscribe", 0], "destination": ["iird", 0]}},
+      {"patchline": {"source": ["replies", 1], "destination": ["channel", 0]}},
+      {"patchline": {"source": ["channel", 1], "destination": ["peak", 0]}},
+      {"patchline": {"source": ["replies", 2], "destination": ["error", 1]}}
+    ]
+  }
+}

@@ -1,0 +1,67 @@
+// Controls one iird daemon. Put this folder into Platform.userExtensionDir; example.scd shows its use.
+Iird {
+	var <address, responders, renewals;
+	var <>onError, <>onWarning;
+
+	*new { |host = "127.0.0.1", port = 7440, token|
+		^super.new.init(NetAddr(host, port), token)
+	}
+
+	init { |netAddr, token|
+		address = netAddr;
+		renewals = ();
+		onError = { |path, text| "iird: %: %".format(path, text).error };
+		onWarning = { |path, text| "iird: %: %".format(path, text).warn };
+		responders = [];
+		this.on('/error', { |path, text| onError.value(path, text) });
+		this.on('/warning', { |path, text| onWarning.value(path, text) });
+		token !? { this.keepSending(\auth, ['/auth', token]) };
+	}
+
+	// Arrays are flattened, so that [300, 3400] can be one value.
+	send { |path ... arguments|
+		address.sendMsg(path, *arguments.collect { |each| if(each.isString) { each.asSymbol } { each } }.flat)
+	}
+
+	// Sets key, value pairs at once. The key \time is the glide in ms.
+	set { |node ... pairs|
+		this.send("/node/%/set".format(node), *pairs)
+	}
+
+	// Messages that take effect in one sample, `latency` seconds from now.
+	bundle { |latency ... messages|
+		address.sendBundle(latency, *messages)
+	}
+
+	// Calls `action` once with the value at `path`.
+	get { |path, action|
+		OSCFunc({ |message| action.valueArray(message.drop(1)) }, path, address).oneShot;
+		this.send(path)
+	}
+
+	// Calls `action` with the arguments of every message that the daemon sends to `path`.
+	on { |path, action|
+		responders = responders.add(OSCFunc({ |message| action.valueArray(message.drop(1)) }, path, address).fix)
+	}
+
+	subscribe { |topic|
+		this.keepSending(topic.asSymbol, ['/subscribe', topic])
+	}
+
+	unsubscribe { |topic|
+		renewals.removeAt(topic.asSymbol).stop;
+		this.send('/unsubscribe', topic)
+	}
+
+	// Subscriptions expire, and a daemon that restarts forgets them and the token.
+	keepSending { |key, message|
+		renewals[key].stop;
+		renewals[key] = SkipJack({ this.send(*message) }, 10, name: "iird");
+		this.send(*message)
+	}
+
+	free {
+		responders.do(_.free);
+		renewals.do(_.stop)
+	}
+}

@@ -1,0 +1,129 @@
+"""The supervisor and the state file."""
+import os
+import random
+import shutil
+import signal
+import time
+
+import pytest
+
+from support.programs import IIRD, LOWPASS, ROOT, is_alive, run, wait_for
+from support.sound import config_of
+
+FREQ = "/node/lp/freq"
+
+
+@pytest.fixture
+def state(tmp_path):
+    return tmp_path / "state.toml"
+
+
+@pytest.fixture
+def keeping(start, state):
+    return start(LOWPASS, "--state", state)
+
+
+def change_and_await_save(daemon, state, value):
+    daemon.osc.do(FREQ, value)
+    wait_for(lambda: state.exists() and f"freq = {value}" in state.read_text())
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGABRT, signal.SIGSTOP])
+def test_a_worker_that_crashes_or_hangs_is_replaced_with_its_state(daemon, number):
+    daemon.may_restart = True
+    daemon.osc.do(FREQ, 321)
+    daemon.osc.do("/graph/add", "new", "peak")
+    worker, instance = daemon.worker, daemon.osc.get("/status/instance")
+    os.kill(worker, number)
+    wait_for(lambda: daemon.peek("/status/instance") not in (None, instance))
+    assert (daemon.osc.get(FREQ), daemon.osc.get("/node/new/type")) == (321, "peak") and not is_alive(worker)
+
+
+@pytest.mark.parametrize("number, hung", [(signal.SIGTERM, False), (signal.SIGINT, False), (signal.SIGTERM, True)])
+def test_a_signal_ends_both_processes_after_a_save(keeping, state, figure, number, hung):
+    keeping.osc.do(FREQ, 321)
+    worker = keeping.worker
+    if hung:
+        os.kill(worker, signal.SIGSTOP)
+    since = time.monotonic()
+    keeping.process.send_signal(number)
+    assert keeping.process.wait(10) == 0
+    figure("seconds from SIGTERM to exit", time.monotonic() - since)
+    assert not is_alive(worker) and "freq = 321" in state.read_text()
+
+
+def test_the_state_is_back_after_kill_9(keeping, state):
+    change_and_await_save(keeping, state, 321)
+    keeping.kill()
+    keeping.start()
+    assert keeping.osc.get(FREQ) == 321
+
+
+@pytest.mark.parametrize("damage", [lambda text: "", lambda text: text[:text.index("[graph]")],
+                                    lambda text: text.replace("654", "655"), lambda text: "\0" * len(text)])
+def test_a_damaged_state_falls_back_to_the_last_good_one_and_is_kept(keeping, state, damage):
+    for value in (321, 654):
+        change_and_await_save(keeping, state, value)
+    keeping.kill()
+    damaged = damage(state.read_text())
+    state.write_text(damaged)
+    keeping.start()
+    assert keeping.osc.get(FREQ) == 321 and "damaged" in keeping.log
+    assert state.with_suffix(".toml.damaged").read_text() == damaged
+
+
+def test_an_edited_config_wins_and_the_displaced_state_is_kept(keeping, state):
+    change_and_await_save(keeping, state, 321)
+    keeping.stop()
+    keeping.config.write_text(LOWPASS.replace("1000", "2000"))
+    keeping.start()
+    assert keeping.osc.get(FREQ) == 2000 and "the config wins" in keeping.log
+    assert "freq = 321" in state.with_suffix(".toml.displaced").read_text()
+
+
+@pytest.mark.parametrize("fault", ["mount -o remount,ro,bind disk", "cat /dev/zero > disk/filler"])
+def test_a_read_only_or_full_disk_stops_nothing(start, keeping, state, tmp_path, fault):
+    change_and_await_save(keeping, state, 321)
+    keeping.stop()
+    (tmp_path / "disk").mkdir()
+    script = f'cd {tmp_path}; mount -t tmpfs -o size=64k none disk; cp state.toml disk; {fault}; exec "$@"'
+    daemon = start(LOWPASS, "--state", "disk/state.toml", program=["unshare", "-rm", "sh", "-c", script, "sh", IIRD])
+    assert daemon.osc.get(FREQ) == 321
+    daemon.osc.do(FREQ, 654)
+    wait_for(lambda: "cannot be saved" in daemon.log)
+    assert (daemon.osc.get("/status/state"), daemon.osc.get(FREQ)) == ("running", 654)
+
+
+def test_200_kills_never_leave_a_state_that_fails_to_load(start, state):
+    generator = random.Random(1)
+    nodes = {f"n{index}": dict(type="peak") for index in range(100)}
+    daemon = start(config_of({"lp": dict(type="lowpass"), **nodes}), "--state", state)
+    change_and_await_save(daemon, state, 100)
+    restored = set()
+    for _ in range(200):
+        # A worker first saves 0.2 s after its start, so half of the kills crowd around that moment.
+        until = time.monotonic() + generator.choice([generator.uniform(0, 0.05), generator.uniform(0.19, 0.215)])
+        while time.monotonic() < until:
+            daemon.osc.send(FREQ, generator.randrange(100, 9000))
+            time.sleep(0.001)
+        daemon.kill()
+        daemon.start()
+        assert "restored the state" in daemon.log and "damaged" not in daemon.log
+        restored.add(daemon.osc.get(FREQ))
+    assert len(restored) > 10
+
+
+@pytest.mark.parametrize("folder", [ROOT / "tests/fixtures/version-1"], ids=lambda path: path.name)
+def test_files_of_every_released_format_open_whole(start, tmp_path, folder):
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    run("sox", "-n", "-c", 2, tmp_path / "rain.wav", "synth", 0.1, "noise")
+    daemon = start((folder / "config.toml").read_text(), "--state", tmp_path / "state.toml")
+
+    def graph():
+        return set(daemon.ctl("get", "/node").stdout.splitlines() + daemon.ctl("routes").stdout.splitlines())
+
+    assert graph() >= set((folder / "state.txt").read_text().splitlines())
+    daemon.ctl("reload")
+    assert graph() >= set((folder / "config.txt").read_text().splitlines())
+    daemon.ctl("preset", "load", "saved")
+    assert graph() >= set((folder / "state.txt").read_text().splitlines())
