@@ -51,10 +51,6 @@ model::Warnings Controller::reformat(const model::Format& format) {
   return all;
 }
 
-void Controller::receive(const std::vector<protocol::Message>& messages, const ClientPointer& client) {
-  execute(messages, client, engine_->now());
-}
-
 void Controller::execute(const std::vector<protocol::Message>& messages, const ClientPointer& client,
                          engine::Frame frame) {
   std::vector<std::pair<const protocol::Message*, std::function<void()>>> effects;

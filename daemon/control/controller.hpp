@@ -16,7 +16,12 @@ class Controller {
   Controller(model::Graph graph, const model::Format& format, double ceiling, Storage& storage);
 
   /// Handles a bundle now, all or nothing. It reaches the engine at the next advance().
-  void receive(const std::vector<protocol::Message>& messages, const ClientPointer& client);
+  void receive(const std::vector<protocol::Message>& messages, const ClientPointer& client) {
+    execute(messages, client, engine_->now());
+  }
+  /// The same for a caller that will stop the engine at `frame`, and call advance() there.
+  void execute(const std::vector<protocol::Message>& messages, const ClientPointer& client, engine::Frame frame);
+  bool hasUnsentChanges() const { return patcher_->pending(); }
 
   /// Handles whatever is scheduled up to `lookahead` frames from now, sends the engine all that is pending, frees
   /// what it has finished with, and answers `/sync`.
@@ -58,7 +63,6 @@ class Controller {
   };
 
   void startEngine();
-  void execute(const std::vector<protocol::Message>& messages, const ClientPointer& client, engine::Frame frame);
   void answerSyncs();
 
   model::Graph graph_;

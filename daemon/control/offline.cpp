@@ -14,7 +14,18 @@ void OfflineRun::process(const engine::Buffers& buffers, int frames) {
   for (int done = 0; done < frames;) {
     while (nextCueFrame() <= engine.now()) controller_.receive(score_[next_++].messages, client_);
     controller_.advance(0);
-    const engine::Frame stop = std::min(nextCueFrame(), controller_.nextDeadline().value_or(INT64_MAX));
+    const auto horizon = [&] {
+      return std::min(engine.now() + frames - done, controller_.nextDeadline().value_or(INT64_MAX));
+    };
+    // Rounding depends on where a block is cut. So that a cue which changes nothing changes no sample, cues are
+    // handled before the frames that lead up to them, and only one that has an effect cuts the block.
+    engine::Frame stop = INT64_MAX;
+    while (stop == INT64_MAX && nextCueFrame() < horizon()) {
+      const engine::Frame frame = nextCueFrame();
+      if (!controller_.hasUnsentChanges()) controller_.execute(score_[next_++].messages, client_, frame);
+      if (controller_.hasUnsentChanges()) stop = frame;
+    }
+    stop = std::min(stop, horizon());
     const auto length = static_cast<int>(std::clamp<engine::Frame>(stop - engine.now(), 1, frames - done));
     engine.process(buffers.after(done), length);
     done += length;

@@ -86,7 +86,9 @@ void Designer::design(const Tuning& tuning, Sections& sections) {
     attenuation_ = tuning.attenuation;
     prototype_ = solvePrototype(shape_, ripple_, attenuation_);
   }
-  transform(prototype_, shape_.type, placementOf(tuning, rate_, shape_.method), sections);
+  const Placement placement = isBand(shape_.type) ? placementOf(tuning, rate_, shape_.method)
+                                                  : Placement{centreOf(tuning, rate_, shape_.method)};
+  transform(prototype_, shape_.type, placement, sections);
   if (parallel()) sampleResponse(shape_.method, sections);
 }
 

@@ -58,10 +58,6 @@ void addEdge(const Stage& stage, bool lowpass, double cutoff, Sections& sections
   sections.add(stage.firstOrder ? Section::ofFirstOrder(g, high, low) : Section{g, stage.k, high, 0, low});
 }
 
-double centreOf(const Tuning& tuning, double rate, Method method) {
-  return toAxis(std::clamp(tuning.frequency, kLowestFrequency, highestFrequency(rate)), rate, method);
-}
-
 }  // namespace
 
 double toAxis(double hertz, double rate, Method method) {
@@ -70,6 +66,10 @@ double toAxis(double hertz, double rate, Method method) {
 
 double fromAxis(double position, double rate, Method method) {
   return rate / kPi * (method == Method::Bilinear ? std::atan(position) : position / 2);
+}
+
+double centreOf(const Tuning& tuning, double rate, Method method) {
+  return toAxis(std::clamp(tuning.frequency, kLowestFrequency, highestFrequency(rate)), rate, method);
 }
 
 Placement placementOf(const Tuning& tuning, double rate, Method method) {

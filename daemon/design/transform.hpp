@@ -15,6 +15,7 @@ double toAxis(double hertz, double rate, Method method);
 double fromAxis(double position, double rate, Method method);
 
 /// Frequency and bandwidth are held to their limits here, as a glide or a low q may carry them outside.
+double centreOf(const Tuning& tuning, double rate, Method method);
 Placement placementOf(const Tuning& tuning, double rate, Method method);
 
 /// The two edges in Hz of the band with this centre and width, and the reverse.

@@ -15,6 +15,9 @@ enum Coefficient { kDecay, kTurn, kRise, kDirect, kFromBand, kFromLow, kCoeffici
 
 inline constexpr int kStates = 2;
 
+/// A state beyond this has overflowed, and starts afresh so that its channel lives on.
+inline constexpr double kLargestState = 1e100;
+
 inline void fold(const design::Section& section, double* out) {
   const auto& [g, k, high, band, low, firstOrder] = section;
   const double scale = 1 / (1 + g * (g + k));
@@ -26,10 +29,13 @@ inline void fold(const design::Section& section, double* out) {
   out[kFromLow] = low;
 }
 
-/// A section that changes nothing, to pad a lane that has fewer sections than its neighbours.
-constexpr std::array<double, kCoefficients> neutralSection(bool parallel) {
-  const double through = parallel ? 0 : 1;
-  return {0, 0, 0, through, 0, through};
+/// One sample of one section.
+inline double step(const double* c, double x, double& s1, double& s2) {
+  const double e = x - s2;
+  const double y = c[kDirect] * e + c[kFromBand] * s1 + c[kFromLow] * s2;
+  s2 += c[kTurn] * s1 + c[kRise] * e;
+  s1 = c[kDecay] * s1 + c[kTurn] * e;
+  return y;
 }
 
 }  // namespace iird::dsp

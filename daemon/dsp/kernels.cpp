@@ -6,15 +6,26 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "dsp/filter-inl.hpp"
 #include "dsp/mix-inl.hpp"
+#include "dsp/moving-inl.hpp"
+#include "dsp/narrow-inl.hpp"
+#include "dsp/steady-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace iird::dsp::HWY_NAMESPACE {
 
 const Kernels* kernelTable() {
-  static const Kernels kTable{
-      hwy::TargetName(HWY_TARGET), filterSteady, filterMoving, scale, shape, measure, read, write};
+  static const Kernels kTable{hwy::TargetName(HWY_TARGET),
+                              kNarrowLanes,
+                              filterScaled,
+                              filterBlocks,
+                              filterMoving,
+                              shuffle,
+                              scale,
+                              shape,
+                              measure,
+                              read,
+                              write};
   return &kTable;
 }
 

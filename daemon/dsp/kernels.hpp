@@ -5,12 +5,13 @@
 #include <new>
 #include <vector>
 
+#include "dsp/coefficients.hpp"
 #include "dsp/time.hpp"
 
 namespace iird::dsp {
 
 /// Signals run side by side in banks of this many lanes, whatever the processor's vector width.
-/// A bank's audio is [frame][lane], its coefficients [section][coefficient][lane], its state [section][2][lane].
+/// A bank's audio is [frame][lane], and its state [section][2][lane].
 inline constexpr int kLanes = 8;
 
 /// Aligned for the widest vector.
@@ -39,24 +40,46 @@ struct FilterJob {
   int lanes;
   bool parallel;
   Chunk chunk;
+  // From one narrow bank to the next, audio may stay as [lane][frame], kMaxChunk apart.
+  bool planarIn = false;
+  bool planarOut = false;
 };
 
-/// Where one lane's moving coefficients are: the rows of a Spline, `stride` apart (0 if it is at rest).
+/// Where one lane's coefficients are: the rows of a Spline, `stride` apart (0 if it is at rest).
 struct LanePath {
   const double* points = nullptr;
   std::size_t stride = 0;
   int sections = 0;
 
+  /// A lane that has fewer sections than its neighbours is padded with ones that change nothing.
+  const double* section(int index, bool parallel) const {
+    static constexpr std::array<double, kCoefficients> kSilent{};
+    static constexpr std::array<double, kCoefficients> kThrough{0, 0, 0, 1, 0, 1};
+    return index < sections ? points + index * kCoefficients : parallel ? kSilent.data() : kThrough.data();
+  }
   bool operator==(const LanePath&) const = default;
 };
+using LanePaths = std::array<LanePath, kLanes>;
+
+/// For each lane, the lane that it takes from another bank, and at what gain. A gain of 0 takes nothing.
+struct Shuffle {
+  std::array<std::uint8_t, kLanes> from{};
+  std::array<double, kLanes> gains{};
+};
+
+struct BlockSection;
 
 /// The inner loops, compiled for one kind of processor. All are real-time safe.
 struct Kernels {
   const char* target;
 
-  void (*filterSteady)(const FilterJob& job, const double* coefficients);
-  void (*filterMoving)(const FilterJob& job, const std::array<LanePath, kLanes>& paths);
-
+  /// A bank of at most this many lanes runs faster in blocks than scaled (see steady.hpp).
+  int narrowLanes;
+  void (*filterScaled)(const FilterJob& job, const double* rows);
+  void (*filterBlocks)(const FilterJob& job, const BlockSection* blocks);
+  void (*filterMoving)(const FilterJob& job, const LanePaths& paths);
+  /// Adds to `out`.
+  void (*shuffle)(const double* in, const Shuffle& lanes, double* out, int frames);
   /// out = in * gains, or out += in * gains, with one gain for each lane.
   void (*scale)(const double* in, const double* gains, bool add, double* out, int frames);
   /// The same with one gain for each frame.

@@ -36,6 +36,27 @@ inline void shape(const double* in, const double* gains, bool add, double* out, 
   }
 }
 
+inline void shuffle(const double* in, const Shuffle& lanes, double* out, int frames) {
+  for (int to = 0; to < kLanes; to += kWidth) {
+    for (int from = 0; from < kLanes; from += kWidth) {
+      HWY_ALIGN_MAX std::int64_t indices[kWidth];
+      HWY_ALIGN_MAX double gains[kWidth];
+      for (int lane = 0; lane < kWidth; ++lane) {
+        indices[lane] = lanes.from[to + lane] % kWidth;
+        gains[lane] = lanes.from[to + lane] - indices[lane] == from ? lanes.gains[to + lane] : 0;
+      }
+      const Vector gain = load(gains);
+      const auto taken = hn::Ne(gain, splat(0));
+      if (hn::AllFalse(Doubles(), taken)) continue;
+      const auto order = hn::SetTableIndices(Doubles(), indices);
+      for (int at = 0; at < frames * kLanes; at += kLanes) {
+        const Vector x = hn::IfThenElseZero(taken, hn::TableLookupLanes(load(in + at + from), order));
+        store(hn::MulAdd(x, gain, load(out + at + to)), out + at + to);
+      }
+    }
+  }
+}
+
 inline void measure(const double* in, int frames, double* peaks, double* energies) {
   for (int lane = 0; lane < kLanes; lane += kWidth) {
     Vector peak = splat(0);

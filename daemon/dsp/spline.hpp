@@ -18,7 +18,7 @@ class Spline {
   /// Frames after the last move at which a spline is sure to be at rest.
   static constexpr int kSettling = 4 * kGridStep;
 
-  explicit Spline(std::size_t width) : width_(width), points_(kMaxPoints * width) {}
+  explicit Spline(std::size_t width) : width_(width), points_(kMaxPoints * width + (width > 1 ? kOverrun : 0)) {}
 
   /// Jumps to the row that `evaluate(double*)` writes.
   template <typename Evaluate>
@@ -70,6 +70,7 @@ class Spline {
 
  private:
   static constexpr int kSpan = 3;
+  static constexpr int kOverrun = 8;  ///< kernels read rows in whole vectors
   static constexpr int kMaxPoints = kMaxChunk / kGridStep + kSpan;
 
   double* row(int index) { return points_.data() + index * width_; }

@@ -24,6 +24,26 @@ HWY_INLINE Vector load(const double* from) { return hn::Load(Doubles(), from); }
 HWY_INLINE Vector splat(double value) { return hn::Set(Doubles(), value); }
 HWY_INLINE void store(Vector value, double* to) { hn::Store(value, Doubles(), to); }
 
+/// Of one section in each lane.
+struct State {
+  Vector s1;
+  Vector s2;
+
+  HWY_INLINE void loadFrom(const double* memory) {
+    s1 = load(memory);
+    s2 = load(memory + kLanes);
+  }
+  HWY_INLINE void scale(Vector first, Vector second) {
+    s1 = hn::Mul(s1, first);
+    s2 = hn::Mul(s2, second);
+  }
+  HWY_INLINE void storeTo(double* memory) const {
+    const auto sane = hn::Lt(hn::Add(hn::Abs(s1), hn::Abs(s2)), splat(kLargestState));
+    store(hn::IfThenElseZero(sane, s1), memory);
+    store(hn::IfThenElseZero(sane, s2), memory + kLanes);
+  }
+};
+
 }  // namespace iird::dsp::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

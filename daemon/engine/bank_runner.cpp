@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "dsp/coefficients.hpp"
+#include <utility>
 
 namespace iird::engine {
 namespace {
@@ -13,21 +13,27 @@ std::span<const Feed> feedsOf(const Plan& plan, const Bank& bank) {
   return std::span(plan.feeds).subspan(bank.firstFeed, bank.feedCount);
 }
 
-double* coefficientsOf(Plan& plan, const Bank& bank) {
-  return plan.coefficients.data() + bank.firstSection * dsp::kCoefficients * kLanes;
-}
-
-void loadCoefficients(const Bank& bank, double* coefficients) {
-  const auto neutral = dsp::neutralSection(bank.parallel);
+dsp::LanePaths pathsOf(const Bank& bank) {
+  dsp::LanePaths paths{};
   for (int lane = 0; lane < bank.laneCount; ++lane) {
     const Voice& voice = *bank.lanes[lane].voice;
-    for (int section = 0; section < bank.sections; ++section) {
-      const double* own =
-          section < voice.sections() ? voice.tuning().points() + section * dsp::kCoefficients : neutral.data();
-      for (int i = 0; i < dsp::kCoefficients; ++i)
-        coefficients[(section * dsp::kCoefficients + i) * kLanes + lane] = own[i];
-    }
+    paths[lane] = {voice.tuning().points(), voice.tuning().moving() ? voice.tuning().width() : 0, voice.sections()};
   }
+  return paths;
+}
+
+void prepareCoefficients(const Bank& bank) {
+  const dsp::LanePaths paths = pathsOf(bank);
+  const auto used = std::span(paths).first(bank.laneCount);
+  if (bank.memory->blocks.empty())
+    return dsp::prepareScaled(used, bank.sections, bank.parallel, bank.memory->rows.data());
+  dsp::prepareBlocks(used, bank.sections, bank.memory->blocks.data());
+}
+
+/// Whether nothing but two narrow filters touches the audio between two banks.
+bool canStayPlanar(const Bank& bank, const Bank& next) {
+  return bank.memory->runsInBlocks() && bank.memory->outputUnity && !bank.probed && next.memory->runsInBlocks() &&
+         next.memory->firstFeedUnity && next.memory->inputUnity;
 }
 
 /// How many of an input or output bank's lanes the device has.
@@ -43,12 +49,14 @@ BankRunner::BankRunner(double rate, float ceiling)
       windowLength_(std::llround(rate * Probe::kWindowSeconds)),
       scratch_(std::size_t{dsp::kMaxChunk} * kLanes) {}
 
-void BankRunner::run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers, bool disturbed, Counts& counts) {
+void BankRunner::run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers, Counts& counts) {
   chunk_ = chunk;
   for (const Voice* voice : plan.sources) voice->source()->advance(chunk, voice->tuning());
-  int written = 0;
   for (Bank& bank : plan.banks) {
-    if (disturbed) inspect(plan, bank);
+    if (std::exchange(bank.disturbed, false)) inspect(plan, bank);
+  }
+  int written = 0;
+  for (const Bank& bank : plan.banks) {
     double* out = plan.audio.data() + bank.buffer;
     const int channel = bank.lanes[0].channel;
     const double* signal = out;
@@ -58,9 +66,9 @@ void BankRunner::run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers
       if (present > 0)
         counts.badSamples += kernels_.read(buffers.in + channel, buffers.inputs, present, out, chunk.frames);
     } else {
-      signal = transform(plan, bank, gather(plan, bank, scratch_.data()), out);
+      signal = transform(bank, gather(plan, bank, scratch_.data()), out);
     }
-    if (!bank.outputUnity || (signal != out && bank.role != Role::Output)) {
+    if (!bank.memory->outputUnity || (signal != out && bank.role != Role::Output)) {
       applyVoiceGains(bank, &Voice::outputGain, signal, out);
       signal = out;
     }
@@ -100,60 +108,63 @@ void BankRunner::finishProbes(const Plan& plan) {
   windowFrames_ = 0;
 }
 
-void BankRunner::inspect(Plan& plan, Bank& bank) const {
-  bank.tuningMoves = false;
-  bank.inputUnity = bank.outputUnity = true;
+void BankRunner::inspect(const Plan& plan, const Bank& bank) {
+  BankMemory& memory = *bank.memory;
+  memory.tuningMoves = false;
+  memory.inputUnity = memory.outputUnity = true;
   for (const Lane& lane : lanesOf(bank)) {
-    bank.stale = bank.stale || lane.voice->retuned();
-    bank.tuningMoves = bank.tuningMoves || lane.voice->tuning().moving();
-    bank.inputUnity = bank.inputUnity && lane.voice->inputGain().isUnity();
-    bank.outputUnity = bank.outputUnity && lane.voice->outputGain().isUnity();
+    memory.stale = memory.stale || lane.voice->retuned();
+    memory.tuningMoves = memory.tuningMoves || lane.voice->tuning().moving();
+    memory.inputUnity = memory.inputUnity && lane.voice->inputGain().isUnity();
+    memory.outputUnity = memory.outputUnity && lane.voice->outputGain().isUnity();
   }
-  if (bank.stale && !bank.tuningMoves) {
-    loadCoefficients(bank, coefficientsOf(plan, bank));
-    bank.stale = false;
-  }
-  const auto feeds = feedsOf(plan, bank);
-  bank.readsInPlace = feeds.size() == 1 && feeds[0].straight &&
-                      std::all_of(feeds[0].faders.begin(), feeds[0].faders.begin() + bank.laneCount,
-                                  [](const Fader* fader) { return fader->gain().isUnity(); });
+  if (!memory.tuningMoves && std::exchange(memory.stale, false)) prepareCoefficients(bank);
+  memory.firstFeedUnity =
+      bank.feedCount > 0 && std::ranges::all_of(plan.feeds[bank.firstFeed].faders, [](const Fader* fader) {
+        return fader == nullptr || fader->gain().isUnity();
+      });
 }
 
 /// Returns the bank's input, which is in `sum` unless another bank's output serves as it is.
 const double* BankRunner::gather(const Plan& plan, const Bank& bank, double* sum) {
-  const auto audioOf = [&](const Feed& feed) { return plan.audio.data() + plan.banks[feed.bank].buffer; };
-  if (bank.role == Role::Source) {
-    silence(sum);
-    for (int lane = 0; lane < bank.laneCount; ++lane) {
+  const double* input = sum;
+  if (bank.hasOneStraightFeed && bank.memory->firstFeedUnity) {
+    input = plan.audio.data() + bank.source;
+  } else {
+    if (bank.feedCount == 0) silence(sum);
+    bool started = false;
+    for (const Feed& feed : feedsOf(plan, bank))
+      mixFeed(plan.audio.data() + plan.banks[feed.bank].buffer, feed, bank.laneCount, std::exchange(started, true),
+              sum);
+    for (int lane = 0; lane < bank.laneCount && bank.role == Role::Source; ++lane) {
       bank.lanes[lane].voice->source()->render(chunk_, bank.lanes[lane].channel, sum + lane, kLanes);
     }
-    return sum;
   }
-  const double* input = bank.readsInPlace ? audioOf(plan.feeds[bank.firstFeed]) : sum;
-  if (!bank.readsInPlace) {
-    bool started = false;
-    for (const Feed& feed : feedsOf(plan, bank)) {
-      LaneGains gains{};
-      for (int lane = 0; lane < bank.laneCount; ++lane) {
-        if (feed.faders[lane] != nullptr) gains[lane] = &feed.faders[lane]->gain();
-      }
-      if (!feed.straight || !mixStraight(audioOf(feed), gains, bank.laneCount, started, sum)) {
-        if (!started) silence(sum);
-        for (int lane = 0; lane < bank.laneCount; ++lane) {
-          if (gains[lane] != nullptr) mixLane(audioOf(feed) + feed.from[lane], *gains[lane], true, sum + lane);
-        }
-      }
-      started = true;
-    }
-    if (!started) silence(sum);
-  }
-  if (bank.inputUnity) return input;
+  if (bank.memory->inputUnity) return input;
   applyVoiceGains(bank, &Voice::inputGain, input, sum);
   return sum;
 }
 
+void BankRunner::mixFeed(const double* in, const Feed& feed, int lanes, bool add, double* sum) {
+  LaneGains gains{};
+  for (int lane = 0; lane < lanes; ++lane)
+    gains[lane] = feed.faders[lane] != nullptr ? &feed.faders[lane]->gain() : nullptr;
+  if (feed.straight && mixStraight(in, gains, lanes, add, sum)) return;
+  if (!add) silence(sum);
+  dsp::Shuffle resting{feed.from};
+  for (int lane = 0; lane < lanes; ++lane) {
+    if (gains[lane] == nullptr) continue;
+    if (gains[lane]->moving()) {
+      mixLane(in + feed.from[lane], *gains[lane], true, sum + lane);
+    } else {
+      resting.gains[lane] = *gains[lane]->points();
+    }
+  }
+  kernels_.shuffle(in, resting, sum, chunk_.frames);
+}
+
 /// Returns the result, which is `in` if the bank has nothing to do.
-const double* BankRunner::transform(Plan& plan, const Bank& bank, const double* in, double* out) {
+const double* BankRunner::transform(const Bank& bank, const double* in, double* out) {
   if (bank.role == Role::Delay) {
     silence(out);
     for (int lane = 0; lane < bank.laneCount; ++lane) {
@@ -162,20 +173,25 @@ const double* BankRunner::transform(Plan& plan, const Bank& bank, const double* 
     return out;
   }
   if (bank.sections == 0) return in;
-  filter(plan, bank, in, out);
+  filter(bank, in, out);
   return out;
 }
 
-void BankRunner::filter(Plan& plan, const Bank& bank, const double* in, double* out) {
-  double* state = plan.state.data() + bank.firstSection * dsp::kStates * kLanes;
-  const dsp::FilterJob job{in, out, state, bank.sections, bank.laneCount, bank.parallel, chunk_};
-  if (!bank.tuningMoves) return kernels_.filterSteady(job, coefficientsOf(plan, bank));
-  std::array<dsp::LanePath, kLanes> paths{};
-  for (int lane = 0; lane < bank.laneCount; ++lane) {
-    const Voice& voice = *bank.lanes[lane].voice;
-    paths[lane] = {voice.tuning().points(), voice.tuning().moving() ? voice.tuning().width() : 0, voice.sections()};
-  }
-  kernels_.filterMoving(job, paths);
+void BankRunner::filter(const Bank& bank, const double* in, double* out) {
+  BankMemory& memory = *bank.memory;
+  const bool planarOut = bank.feedsOnlyTheNext && canStayPlanar(bank, *(&bank + 1));
+  const dsp::FilterJob job{in,
+                           out,
+                           memory.state.data(),
+                           bank.sections,
+                           bank.laneCount,
+                           bank.parallel,
+                           chunk_,
+                           std::exchange(planar_, planarOut),
+                           planarOut};
+  if (memory.tuningMoves) return kernels_.filterMoving(job, pathsOf(bank));
+  if (memory.blocks.empty()) return kernels_.filterScaled(job, memory.rows.data());
+  kernels_.filterBlocks(job, memory.blocks.data());
 }
 
 void BankRunner::applyVoiceGains(const Bank& bank, const dsp::Spline& (Voice::*gain)() const, const double* in,
@@ -183,7 +199,14 @@ void BankRunner::applyVoiceGains(const Bank& bank, const dsp::Spline& (Voice::*g
   LaneGains gains{};
   for (int lane = 0; lane < bank.laneCount; ++lane) gains[lane] = &(bank.lanes[lane].voice->*gain)();
   if (mixStraight(in, gains, bank.laneCount, false, out)) return;
-  for (int lane = 0; lane < bank.laneCount; ++lane) mixLane(in + lane, *gains[lane], false, out + lane);
+  // Those at rest in one pass, and then those that move, in place.
+  std::array<double, kLanes> resting{};
+  for (int lane = 0; lane < bank.laneCount; ++lane)
+    resting[lane] = gains[lane]->moving() ? 1 : *gains[lane]->points();
+  kernels_.scale(in, resting.data(), false, out, chunk_.frames);
+  for (int lane = 0; lane < bank.laneCount; ++lane) {
+    if (gains[lane]->moving()) mixLane(out + lane, *gains[lane], false, out + lane);
+  }
 }
 
 /// Handles all lanes at once if their gains are at rest or are one and the same. Returns whether it did.

@@ -26,17 +26,17 @@ class BankRunner {
  public:
   BankRunner(double rate, float ceiling);
 
-  /// `disturbed` says that a voice or a fader may differ from what it was in the last chunk.
-  void run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers, bool disturbed, Counts& counts);
+  void run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers, Counts& counts);
 
  private:
   /// One spline for each lane; null for a lane that is left out.
   using LaneGains = std::array<const dsp::Spline*, kLanes>;
 
-  void inspect(Plan& plan, Bank& bank) const;
+  static void inspect(const Plan& plan, const Bank& bank);
   const double* gather(const Plan& plan, const Bank& bank, double* sum);
-  const double* transform(Plan& plan, const Bank& bank, const double* in, double* out);
-  void filter(Plan& plan, const Bank& bank, const double* in, double* out);
+  void mixFeed(const double* in, const Feed& feed, int lanes, bool add, double* sum);
+  const double* transform(const Bank& bank, const double* in, double* out);
+  void filter(const Bank& bank, const double* in, double* out);
   void applyVoiceGains(const Bank& bank, const dsp::Spline& (Voice::*gain)() const, const double* in, double* out);
   bool mixStraight(const double* in, const LaneGains& gains, int lanes, bool add, double* out);
   void mixLane(const double* in, const dsp::Spline& gain, bool add, double* out);
@@ -49,6 +49,7 @@ class BankRunner {
   const Frame windowLength_;
   Frame windowFrames_ = 0;
   dsp::Chunk chunk_;
+  bool planar_ = false;  ///< whether the last bank left its audio so
   dsp::LaneMemory scratch_;
   std::array<double, dsp::kMaxChunk> ramp_{};
 };

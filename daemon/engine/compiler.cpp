@@ -3,7 +3,6 @@
 #include <tuple>
 #include <utility>
 
-#include "dsp/coefficients.hpp"
 #include "engine/digraph.hpp"
 
 namespace iird::engine {
@@ -27,8 +26,6 @@ struct Item {
   Instance* instance;
   Part* part;
   std::size_t sourceSlot;  ///< sorting by it keeps parallel chains in the same lanes from bank to bank
-  std::size_t oldSlot;
-  int oldLanes;
 
   auto order() const {
     const Voice& voice = *part->voice;
@@ -61,22 +58,18 @@ class Packer {
     }
   }
 
-  std::unique_ptr<Plan> pack(const std::vector<std::size_t>& oldFirstSections) {
+  std::unique_ptr<Plan> pack() {
     const std::vector<int> depths = depthsOf(instances_.size(), arcs_);
     std::vector<std::vector<Instance*>> levels(instances_.size());
     for (Instance* instance : instances_) levels.at(depths[instance->index]).push_back(instance);
     for (const auto& level : levels) packLevel(level);
-    std::size_t sections = 0;
-    for (std::size_t index = 0; index < plan_->banks.size(); ++index) {
-      plan_->banks[index].firstSection = std::exchange(sections, sections + plan_->banks[index].sections);
-      addFeeds(index);
-    }
-    plan_->coefficients.resize(sections * dsp::kCoefficients * kLanes);
-    plan_->state.resize(sections * dsp::kStates * kLanes);
-    for (const Item& item : items_) carryState(item, oldFirstSections);
+    for (std::size_t index = 0; index < plan_->banks.size(); ++index) addFeeds(index);
+    listDependents();
     assignBuffers();
     return std::move(plan_);
   }
+
+  std::vector<std::size_t> origins;  ///< for each slot, the one that its lane had in the last plan
 
  private:
   void packLevel(const std::vector<Instance*>& level) {
@@ -85,16 +78,13 @@ class Packer {
       const auto& links = incoming_[instance->index];
       const std::size_t source =
           links.empty() ? 0 : links[0]->from->parts.back().firstSlot + links[0]->fromSpan.first;
-      instance->forEachPart([&](Part& part) {
-        items.push_back({instance, &part, source, part.firstSlot, part.lanes});
-      });
+      instance->forEachPart([&](Part& part) { items.push_back({instance, &part, source}); });
       provideLines(*instance);
       provideProbe(*instance);
     }
     std::ranges::stable_sort(items, {}, &Item::order);
     bankIsOpen_ = false;
     for (const Item& item : items) place(item);
-    items_.insert(items_.end(), items.begin(), items.end());
   }
 
   void provideLines(Instance& instance) {
@@ -127,6 +117,7 @@ class Packer {
     const Voice& voice = *item.part->voice;
     const Role role = roleOf(voice.kind());
     const int width = widths_[item.instance->index];
+    const std::size_t oldSlot = item.part->firstSlot;
     auto& banks = plan_->banks;
     if (width >= kLanes || !bankIsOpen_ || banks.back().role != role || banks.back().parallel != voice.parallel())
       bankIsOpen_ = false;
@@ -138,6 +129,8 @@ class Packer {
       Bank& bank = banks.back();
       const std::size_t slot = (banks.size() - 1) * kLanes + bank.laneCount;
       if (channel == 0) item.part->firstSlot = slot;
+      origins.resize(owners_.size(), Handover::kNew);
+      if (channel < item.part->lanes) origins[slot] = oldSlot + channel;
       owners_[slot] = item.instance;
       const Instance& instance = *item.instance;
       Probe* probe = channel < instance.width ? instance.probe.get() : nullptr;
@@ -191,26 +184,22 @@ class Packer {
         feed.straight = feed.straight && feed.faders[lane] != nullptr && feed.from[lane] == lane;
       }
     }
+    bank.hasOneStraightFeed = bank.feedCount == 1 && feeds.back().straight;
   }
 
-  void carryState(const Item& item, const std::vector<std::size_t>& oldFirstSections) {
-    const int rows = item.part->voice->sections() * dsp::kStates;
-    const int kept = rows == 0 ? 0 : std::min(item.oldLanes, item.part->lanes);
-    for (int channel = 0; channel < kept; ++channel) {
-      const std::size_t oldSlot = item.oldSlot + channel;
-      const std::size_t slot = item.part->firstSlot + channel;
-      const std::size_t from = oldFirstSections[oldSlot / kLanes] * dsp::kStates * kLanes + oldSlot % kLanes;
-      const std::size_t to = plan_->banks[slot / kLanes].firstSection * dsp::kStates * kLanes + slot % kLanes;
-      auto& copies = plan_->inherited;
-      const bool adjoins = !copies.empty() && copies.back().rows == rows &&
-                           copies.back().from + copies.back().lanes == from &&
-                           copies.back().to + copies.back().lanes == to;
-      if (adjoins) {
-        ++copies.back().lanes;
-      } else {
-        copies.push_back({from, to, rows, 1});
-      }
+  void listDependents() {
+    auto& dependents = plan_->dependents;
+    for (std::size_t index = 0; index < plan_->banks.size(); ++index) {
+      const Bank& bank = plan_->banks[index];
+      const auto add = [&](const Mover* mover) {
+        const Plan::Dependent dependent{mover, index};
+        if (mover != nullptr && (dependents.empty() || dependents.back() != dependent))
+          dependents.push_back(dependent);
+      };
+      for (const Lane& lane : bank.lanes) add(lane.voice);
+      if (bank.feedCount > 0) std::ranges::for_each(plan_->feeds[bank.firstFeed].faders, add);
     }
+    std::sort(dependents.begin(), dependents.end());
   }
 
   /// A buffer is used again as soon as its last reader has run, which keeps the audio in cache.
@@ -224,7 +213,11 @@ class Packer {
       Bank& bank = banks[index];
       if (free.empty()) free.push_back(std::exchange(size, size + kBufferSize));
       bank.buffer = free.back();
+      if (bank.feedCount > 0) bank.source = banks[plan_->feeds[bank.firstFeed].bank].buffer;
       if (readers[index] > 0) free.pop_back();
+      if (bank.hasOneStraightFeed && plan_->feeds[bank.firstFeed].bank + 1 == index) {
+        banks[index - 1].feedsOnlyTheNext = readers[index - 1] == 1 && banks[index - 1].laneCount == bank.laneCount;
+      }
       for (const Feed& feed : std::span(plan_->feeds).subspan(bank.firstFeed, bank.feedCount)) {
         if (--readers[feed.bank] == 0) free.push_back(banks[feed.bank].buffer);
       }
@@ -238,7 +231,6 @@ class Packer {
   std::vector<std::vector<const Link*>> incoming_;
   std::vector<int> widths_;
   std::vector<Arc> arcs_;
-  std::vector<Item> items_;
   std::vector<const Instance*> owners_;  ///< of each slot
   bool bankIsOpen_ = false;
   std::unique_ptr<Plan> plan_ = std::make_unique<Plan>();
@@ -247,9 +239,9 @@ class Packer {
 }  // namespace
 
 std::unique_ptr<Plan> Compiler::compile(Network& network) {
-  auto plan = Packer(network, rate_).pack(firstSections_);
-  firstSections_.clear();
-  for (const Bank& bank : plan->banks) firstSections_.push_back(bank.firstSection);
+  Packer packer(network, rate_);
+  auto plan = packer.pack();
+  handover_.provide(*plan, packer.origins);
   return plan;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/handover.hpp"
 #include "engine/network.hpp"
 
 namespace iird::engine {
@@ -14,7 +15,7 @@ class Compiler {
 
  private:
   double rate_;
-  std::vector<std::size_t> firstSections_;  ///< of each bank in the last plan
+  Handover handover_;
 };
 
 }  // namespace iird::engine

@@ -40,9 +40,9 @@ void Engine::process(const Buffers& buffers, int frames) {
   for (int done = 0; done < frames;) {
     const Frame untilChange = applyDueChanges();
     const dsp::Chunk chunk{frame_, static_cast<int>(std::min<Frame>({untilChange, frames - done, dsp::kMaxChunk}))};
-    const bool disturbed = std::exchange(disturbed_, false) || moving_ != nullptr;
     advanceMovers(chunk);
-    runner_.run(*plan_, chunk, buffers.after(done), disturbed, counts);
+    runner_.run(*plan_, chunk, buffers.after(done), counts);
+    planHasRun_ = true;
     frame_ += chunk.frames;
     done += chunk.frames;
   }
@@ -79,18 +79,22 @@ void Engine::apply(Change& change) {
 
 void Engine::swapPlan(Change& change) {
   for (const StateCopy& copy : change.plan->inherited) {
-    const double* from = plan_->state.data() + copy.from;
-    double* to = change.plan->state.data() + copy.to;
-    for (int row = 0; row < copy.rows; ++row) std::copy_n(from + row * kLanes, copy.lanes, to + row * kLanes);
+    for (int row = 0; row < copy.rows; ++row) copy.to[row * kLanes] = copy.from[row * kLanes];
   }
   plan_.swap(change.plan);
-  disturbed_ = true;
+  // A plan that never ran has not looked at anything, so the new one cannot rely on what the banks remember.
+  if (!std::exchange(planHasRun_, false)) {
+    for (Bank& bank : plan_->banks) bank.disturbed = true;
+  }
   for (const auto& mover : change.retired) mover->retired = true;
   if (!change.retired.empty()) keepMoving([](const Mover& mover) { return !mover.retired; });
 }
 
 void Engine::advanceMovers(const dsp::Chunk& chunk) {
-  keepMoving([&](Mover& mover) { return mover.advance(chunk); });
+  keepMoving([&](Mover& mover) {
+    plan_->disturb(mover);
+    return mover.advance(chunk);
+  });
 }
 
 template <typename Predicate>

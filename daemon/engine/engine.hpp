@@ -57,7 +57,7 @@ class Engine {
   std::unique_ptr<Plan> plan_ = std::make_unique<Plan>();
   Mover* moving_ = nullptr;
   Frame frame_ = 0;
-  bool disturbed_ = true;
+  bool planHasRun_ = false;
 
   Queue toAudio_;
   Queue fromAudio_;

@@ -1,12 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <memory>
 #include <vector>
 
 #include "dsp/delay_line.hpp"
-#include "dsp/kernels.hpp"
+#include "dsp/steady.hpp"
 #include "engine/probe.hpp"
 #include "engine/voice.hpp"
 
@@ -33,6 +34,24 @@ struct Feed {
 
 enum class Role { Input, Source, Filter, Delay, Wire, Output };
 
+/// What the audio thread keeps for a bank. A bank whose lanes are the same in the next plan takes it along as it
+/// is, so a swap costs only as much as it changes.
+struct BankMemory {
+  dsp::LaneMemory state;
+  // The coefficients at rest, in one of their two forms.
+  dsp::LaneMemory rows;
+  std::vector<dsp::BlockSection> blocks;
+
+  // What it found when it last looked at the voices and faders.
+  bool stale = true;
+  bool tuningMoves = false;
+  bool inputUnity = true;
+  bool outputUnity = true;
+  bool firstFeedUnity = false;
+
+  bool runsInBlocks() const { return !blocks.empty() && !tuningMoves; }
+};
+
 /// Up to eight lanes of the same role that do not depend on one another.
 struct Bank {
   Role role = Role::Wire;
@@ -40,39 +59,48 @@ struct Bank {
   int sections = 0;
   bool parallel = false;
   bool probed = false;
-  std::array<Lane, kLanes> lanes{};
+  bool hasOneStraightFeed = false;
+  bool feedsOnlyTheNext = false;  ///< which takes nothing else, and has the same lanes
+  bool disturbed = true;          ///< a voice or a fader may differ from what the memory says
+  std::shared_ptr<BankMemory> memory{};
   std::size_t firstFeed = 0;
   std::size_t feedCount = 0;
-  std::size_t firstSection = 0;  ///< in the plan's coefficients and state
-  std::size_t buffer = 0;        ///< offset in the plan's audio
-
-  // What the audio thread found when it last looked at the voices.
-  bool stale = true;
-  bool tuningMoves = false;
-  bool inputUnity = true;
-  bool outputUnity = true;
-  bool readsInPlace = false;
+  std::size_t source = 0;  ///< offset in the plan's audio of what the first feed takes
+  std::size_t buffer = 0;  ///< and of the bank's own output
+  std::array<Lane, kLanes> lanes{};
 };
 
-/// Filter state to carry over from the plan before: `rows` of `lanes` numbers, kLanes apart.
+/// One lane's filter state, to be carried over from the plan before: `rows` numbers, kLanes apart.
 struct StateCopy {
-  std::size_t from;
-  std::size_t to;
+  const double* from;
+  double* to;
   int rows;
-  int lanes;
 };
 
 /// A compiled graph: banks in running order, and all the memory that they need.
 struct Plan {
+  /// A bank that depends on a mover.
+  struct Dependent {
+    const Mover* mover;
+    std::size_t bank;
+    auto operator<=>(const Dependent&) const = default;
+  };
+
+  /// Audio thread.
+  void disturb(const Mover& mover) {
+    auto dependent = std::lower_bound(dependents.begin(), dependents.end(), Dependent{&mover, 0});
+    for (; dependent != dependents.end() && dependent->mover == &mover; ++dependent)
+      banks[dependent->bank].disturbed = true;
+  }
+
   std::vector<Bank> banks;
   std::vector<Feed> feeds;
+  std::vector<Dependent> dependents;  ///< sorted
   std::vector<const Voice*> sources;
   std::vector<StateCopy> inherited;
   std::vector<std::shared_ptr<dsp::DelayLine>> lines;
   std::vector<std::shared_ptr<Probe>> probes;
   std::vector<Probe*> sampledProbes;
-  dsp::LaneMemory coefficients;
-  dsp::LaneMemory state;
   dsp::LaneMemory audio;
 };
 

@@ -42,6 +42,7 @@ Voice::Voice(const Settings& settings, double rate, std::unique_ptr<dsp::Source>
       designed_(firstSections(kind_, designer_, settings, rate)),
       sections_(static_cast<int>(designed_.size())),
       parallel_(designer_ && designer_->parallel()),
+      hasWidth_(settings.layout.shape.type > design::Type::Highpass),
       paths_{{{dsp::Spline(std::max(1, sections_ * dsp::kCoefficients))}, {dsp::Spline(1)}, {dsp::Spline(1)}}} {
   for (const Target& target : targetsOf(settings)) glide(target.control).jump(target.value);
   glide(Control::HoldsQuality).jump(settings.widthIsQ ? 1 : 0);
@@ -122,8 +123,9 @@ double Voice::logBandwidthAt(Frame time, double logFrequency) {
 
 void Voice::evaluateTuning(Frame time, double* row) {
   const double frequency = glide(Control::Frequency).advanceTo(time);
-  const design::Tuning tuning{std::exp(frequency), std::exp(logBandwidthAt(time, frequency)),
-                              std::exp(glide(Control::Ripple).advanceTo(time)),
+  const double logBandwidth = logBandwidthAt(time, frequency);
+  const design::Tuning tuning{hertz_(frequency), bandwidth_(hasWidth_ ? logBandwidth : 0),
+                              ripple_(glide(Control::Ripple).advanceTo(time)),
                               glide(Control::Attenuation).advanceTo(time), glide(Control::Gain).advanceTo(time)};
   if (designer_) designer_->design(tuning, designed_);
   if (sections_ == 0) *row = tuning.frequency / rate_;

@@ -14,7 +14,7 @@ namespace iird::engine {
 std::array<Target, kLayout> targetsOf(const Settings& settings);
 
 /// One layout of one node, with its glides and coefficients. A node has one voice, or several while it crossfades
-/// or is bypassed, and its output is their sum. The filters' state is in the Plan.
+/// or is bypassed, and its output is their sum. The filters' state is in the banks.
 class Voice : public Mover {
  public:
   /// Control thread. The voice starts at rest on `settings`.
@@ -48,6 +48,17 @@ class Voice : public Mover {
     bool jumped = false;
   };
 
+  /// Most of a tuning stands still while one parameter glides, so the last result is kept.
+  struct Exponential {
+    double exponent = 0;
+    double power = 1;
+
+    double operator()(double next) {
+      if (next != exponent) *this = {next, std::exp(next)};
+      return power;
+    }
+  };
+
   static PathName pathOf(Control control);
   dsp::Glide& glide(Control control) { return glides_[static_cast<std::size_t>(control)]; }
   void setGlide(Control control, double value, Frame now, double length);
@@ -65,6 +76,10 @@ class Voice : public Mover {
   design::Sections designed_;
   const int sections_;
   const bool parallel_;
+  const bool hasWidth_;
+  Exponential hertz_;
+  Exponential bandwidth_;
+  Exponential ripple_;
   bool retuned_ = false;
   std::array<Path, 3> paths_;
   std::array<dsp::Glide, kControls> glides_;

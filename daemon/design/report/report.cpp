@@ -49,7 +49,8 @@ std::vector<ResponsePoint> Report::passBand() const {
   const auto [lowest, highest] = view();
   auto points = responseOver(cascade, lowest, highest, 2000, filter.rate);
   const double peak = std::ranges::max(points, {}, &ResponsePoint::magnitude).magnitude;
-  const double depth = std::max(kWithinDb, usesRipple(filter.shape.family) ? filter.tuning.ripple : 0);
+  const double depth = mask ? filter.tuning.ripple * 1.01
+                            : std::max(kWithinDb, usesRipple(filter.shape.family) ? filter.tuning.ripple : 0);
   if (hasPrototype(filter.shape.type)) {
     std::erase_if(points, [&](const ResponsePoint& point) { return point.magnitude < peak - depth; });
   }
