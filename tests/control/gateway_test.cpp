@@ -1,0 +1,96 @@
+// Whatever needs a clock that can be turned, or a sender from far away.
+#include <gmock/gmock.h>
+
+#include "support/fake_link.hpp"
+
+namespace iird::test {
+namespace {
+
+using testing::HasSubstr;
+
+class GatewayTest : public testing::Test {
+ protected:
+  GatewayTest() {
+    rig_.controller.frameAt = [](double seconds) { return std::llround(seconds * 48000); };
+  }
+
+  double now() { return static_cast<double>(rig_.controller.engine().now()) / 48000; }
+
+  void send(const std::shared_ptr<FakeLink>& link, std::string_view line,
+            protocol::TimeTag time = protocol::kImmediately) {
+    gateway_.receive(protocol::encode(protocol::Bundle{time, {protocol::parseMessage(line)}}), link,
+                     {now(), wall_ + now()});
+  }
+
+  void wait(double seconds) {
+    for (const double end = now() + seconds - 1e-9; now() < end;) {
+      rig_.controller.advance(rig_.block);
+      rig_.process();
+      gateway_.tick(now());
+    }
+  }
+
+  double level() const { return rig_.controller.graph().node("out").number(model::Key::Level); }
+
+  Rig rig_{"graph.routes = ['in -> out']", 1, 480};
+  control::Gateway gateway_{rig_.controller, {}, ""};
+  std::shared_ptr<FakeLink> near_ = linkFrom("192.168.1.2");
+  double wall_ = 1e6;
+};
+
+TEST_F(GatewayTest, AStepOfTheWallClockMovesNoGlideAndNothingScheduled) {
+  std::ranges::fill(rig_.in, 1.0F);
+  send(near_, "/node/in/level -40 2000");
+  send(near_, "/after 1500 /ping");
+  send(near_, "/sync 7", protocol::timeTagAt(wall_ + 1.8));
+  wait(0.5);
+  wall_ += 50 * 365 * 86400.0;
+  send(near_, "/node/out/glide 5");
+  wait(0.5);
+  EXPECT_NEAR(design::decibelsOf(rig_.out.back()), -20, 0.02);
+  EXPECT_EQ(near_->inbox.take(), "");
+  wait(0.6);
+  EXPECT_EQ(near_->inbox.take(), "/pong\n");
+  wait(0.3);
+  EXPECT_EQ(near_->inbox.take(), "/synced 7\n");
+}
+
+TEST_F(GatewayTest, ATimeTagLandsOnItsSample) {
+  send(near_, "/node/out/mute 1 0", protocol::timeTagAt(wall_ + 1234 / 48000.0));
+  wait(0.03);
+  EXPECT_EQ(std::ranges::find(rig_.out, 0.0F) - rig_.out.begin(), 1234 - 960);
+}
+
+TEST_F(GatewayTest, AHostOnTheInternetChangesNothingAndHearsNothing) {
+  const auto far = linkFrom("203.0.113.5");
+  send(far, "/node/out/level -3");
+  send(far, "/ping");
+  EXPECT_EQ(far->inbox.take(), "");
+  EXPECT_EQ(level(), 0);
+  EXPECT_EQ(gateway_.dropped(), 2);
+}
+
+TEST_F(GatewayTest, ASubscriptionExpiresUnlessItIsRenewed) {
+  const auto other = linkFrom("192.168.1.3");
+  for (int minute = 0; minute < 2; ++minute) {
+    send(near_, "/subscribe changes");
+    wait(50);
+  }
+  send(other, "/node/out/level -3");
+  wait(11);
+  EXPECT_THAT(near_->inbox.take(), HasSubstr("/node/out/level -3"));
+  send(other, "/node/out/level -4");
+  wait(1);
+  EXPECT_EQ(near_->inbox.take(), "");
+}
+
+TEST(Access, GuessesAtTheTokenAreSlowedDown) {
+  control::Access access({}, "secret");
+  const protocol::Host host = linkFrom("10.0.0.1")->remote.host;
+  for (int guess = 0; guess < 20; ++guess) EXPECT_FALSE(access.tryToken(host, "wrong", 100));
+  EXPECT_FALSE(access.tryToken(host, "secret", 100));
+  EXPECT_TRUE(access.tryToken(host, "secret", 101.5));
+}
+
+}  // namespace
+}  // namespace iird::test

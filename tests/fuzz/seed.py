@@ -1,0 +1,50 @@
+"""Writes starting inputs and a dictionary for the fuzzers into the folder named on the command line."""
+import pathlib
+import re
+import shutil
+import sys
+
+from support import osc
+from support.programs import ROOT
+
+LINES = """/node/lp/freq 300.5 20
+/node/bp/set type bandstop pass 100 5000 stop 500 900 ripple 0.5 method step time 5
+/node/*/level -3
+/node/lp/set type sos sos 1 0 0 1 -0.5 0.1
+/node/{lp,bp}/response 50 20 2000
+/node/bp/band/2 2000
+/node/bp/coefficients exact
+/graph/add x delay delay 1 channels 3
+/graph/connect lp:1 bp:2-3 1
+/graph/remove lp 0
+/preset/save a
+/preset/load a 1
+/after 1 /node/lp/bypass 1
+/subscribe meters:l* 9000
+/subscribe changes
+/1/fader1 0.5
+/sync 1
+/""".splitlines()
+
+
+def typed(word):
+    return (float(word) if "." in word else int(word)) if re.fullmatch(r"-?[\d.]+", word) else word
+
+
+folder = pathlib.Path(sys.argv[1])
+packets = [osc.message(*map(typed, line.split())) for line in LINES]
+seeds = {
+    "packet": [*packets, osc.bundle(*packets[:12]), osc.bundle(packets[0], osc.bundle(packets[1], at=2e9 + 0.001))],
+    "framing": [b"\xc0".join(packets), b"".join(len(each).to_bytes(4, "big") + each for each in packets)],
+    "score": [f"0 {line}\n".encode() for line in LINES]
+    + ["".join(f"0.00{index % 10} {line}\n" for index, line in enumerate(LINES)).encode()],
+    "config": [],
+}
+for target, inputs in seeds.items():
+    (folder / target).mkdir(parents=True, exist_ok=True)
+    for index, data in enumerate(inputs):
+        (folder / target / f"seed-{index}").write_bytes(data)
+for path in [*ROOT.glob("config/**/*.toml"), *ROOT.glob("tests/fixtures/*/*.toml")]:
+    shutil.copy(path, folder / "config")
+words = set(re.findall(r'"([a-z0-9/-]+)"', (ROOT / "daemon/model/parameters.cpp").read_text()))
+(folder / "words").write_text("".join(f'"{word}"\n' for word in [*sorted(words), "nan", "1e308", "1e-308", "none"]))

@@ -1,0 +1,57 @@
+#include "support/rig.hpp"
+
+#include <algorithm>
+#include <random>
+
+#include "protocol/score.hpp"
+#include "protocol/text.hpp"
+
+namespace iird::test {
+
+model::Graph MemoryStorage::loadPreset(const std::string& name, const model::Format& format,
+                                       model::Warnings& /*warnings*/) {
+  if (!files.contains(name)) refuse("there is no preset {}", name);
+  return model::parseConfig(files[name], name, {format.rate, format.inputs, format.outputs}).graph;
+}
+
+std::vector<std::string> MemoryStorage::presets() {
+  std::vector<std::string> names;
+  names.reserve(files.size());
+  for (const auto& entry : files) names.push_back(entry.first);
+  return names;
+}
+
+std::string Inbox::take() {
+  std::string lines;
+  for (const protocol::Message& reply : replies) lines += protocol::spell(reply) + "\n";
+  replies.clear();
+  return lines;
+}
+
+Rig::Rig(const std::string& text, int channels, int blockFrames)
+    : block(blockFrames),
+      config(model::parseConfig(text, "config", {.inputs = channels, .outputs = channels})),
+      controller(config.graph, config.format, config.setup.audio.ceiling, storage),
+      in(static_cast<std::size_t>(block) * channels),
+      out(in.size()) {
+  storage.files["config"] = text;
+  std::minstd_rand bits(1);
+  std::ranges::generate(in, [&] { return std::uniform_real_distribution(-0.25F, 0.25F)(bits); });
+}
+
+std::string Rig::send(std::string_view lines) {
+  std::vector<protocol::Message> messages;
+  for (const std::string_view line : protocol::split(lines, "\n")) messages.push_back(protocol::parseMessage(line));
+  controller.receive(messages, inbox);
+  return inbox->take();
+}
+
+const std::vector<float>& Rig::run(int blocks) {
+  for (; blocks > 0; --blocks) {
+    controller.advance(0);
+    process();
+  }
+  return out;
+}
+
+}  // namespace iird::test

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <map>
+
+#include "control/controller.hpp"
+#include "model/config.hpp"
+
+namespace iird::test {
+
+/// Keeps presets as text, and has no media.
+class MemoryStorage : public control::Storage {
+ public:
+  model::Graph reload(const model::Format& format, model::Warnings& warnings) override {
+    return loadPreset("config", format, warnings);
+  }
+  model::Graph loadPreset(const std::string& name, const model::Format& format, model::Warnings& warnings) override;
+  void savePreset(const std::string& name, const model::Graph& graph) override {
+    files[name] = model::writeGraph(graph);
+  }
+  void deletePreset(const std::string& name) override { files.erase(name); }
+  std::vector<std::string> presets() override;
+  int probe(const std::string& name) override { refuse("there is no file {}", name); }
+  std::unique_ptr<dsp::Source> play(const engine::Layout& layout, double /*rate*/) override {
+    refuse("there is no file {}", layout.file);
+  }
+
+  std::map<std::string, std::string> files;
+};
+
+class Inbox : public control::Client {
+ public:
+  void send(const protocol::Message& reply) override { replies.push_back(reply); }
+  /// The replies as the lines of a score, which are then forgotten.
+  std::string take();
+
+  std::vector<protocol::Message> replies;
+};
+
+/// A controller on a clock that the test turns. Its input is a block of noise, over and over.
+class Rig {
+ public:
+  explicit Rig(const std::string& text, int channels = 2, int blockFrames = 128);
+
+  /// Sends lines of `/address arg...` as one bundle, and returns the replies.
+  std::string send(std::string_view lines);
+  /// Only the audio thread's part of one block.
+  void process() { controller.engine().process(buffers(), block); }
+  /// Returns the last block.
+  const std::vector<float>& run(int blocks);
+  engine::Buffers buffers() { return {in.data(), config.format.inputs, out.data(), config.format.outputs}; }
+
+  int block;
+  model::Config config;
+  MemoryStorage storage;
+  control::Controller controller;
+  std::shared_ptr<Inbox> inbox = std::make_shared<Inbox>();
+  std::vector<float> in;
+  std::vector<float> out;
+};
+
+}  // namespace iird::test
