@@ -9,7 +9,9 @@ iird_layer(design ${here}/design fmt::fmt Boost::headers Threads::Threads)
 target_link_libraries(iird_design PRIVATE nlohmann_json::nlohmann_json)
 
 iird_layer(dsp ${here}/dsp iird_design PkgConfig::highway)
-target_compile_options(iird_dsp PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${IIRD_SANITIZE}>>>:-O3>)
+if(NOT IIRD_SANITIZE)
+  target_compile_options(iird_dsp PRIVATE $<$<CONFIG:Release>:-O3>)
+endif()
 # Vectors of unknown size cannot be kept in arrays, and SSSE3 gains nothing over the plain code.
 target_compile_definitions(iird_dsp PUBLIC
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")

@@ -143,7 +143,8 @@ std::vector<SocketAddress> Place::resolve() const {
   }
   freeaddrinfo(list);
   // Most OSC programs listen on IPv4 alone.
-  std::ranges::stable_partition(addresses, [](const SocketAddress& address) { return address.host.isV4(); });
+  std::stable_partition(addresses.begin(), addresses.end(),
+                        [](const SocketAddress& address) { return address.host.isV4(); });
   return addresses;
 }
 

@@ -11,7 +11,9 @@ bool differs(const model::Node& before, const model::Node& after, Key key, doubl
   if (!model::has(after.type(), key)) return false;
   // These three follow freq. That is worth telling only where they are in use, or were set themselves.
   const bool follows = key == Key::Band || key == Key::Bandwidth || key == Key::Q;
-  if (follows && !after.uses(key) && before.uses(key) == after.uses(key) && before.number(key) == after.number(key))
+  const Key held = key == Key::Band ? Key::Bandwidth : key;
+  if (follows && !after.uses(key) && before.uses(key) == after.uses(key) &&
+      before.number(held) == after.number(held))
     return false;
   return before.get(key, rate) != after.get(key, rate) || (follows && !before.uses(key));
 }

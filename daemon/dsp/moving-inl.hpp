@@ -30,6 +30,7 @@ struct Parabola {
   Vector slope;
   Vector bend;
 
+  HWY_INLINE Parabola() {}
   /// The cell's three points are `stride` apart.
   HWY_INLINE void fit(const double* points, std::size_t stride, int phase) {
     constexpr double kStep = 1.0 / kGridStep;
@@ -50,6 +51,8 @@ struct Parabola {
 
 struct OwnCoefficients {
   Parabola parabolas[kCoefficients];
+
+  HWY_INLINE OwnCoefficients() {}
   HWY_INLINE Vector operator()(int which) const { return parabolas[which].value; }
 };
 

@@ -27,6 +27,7 @@ struct SplitMatrix {
   Vector own;
   Vector neighbour;
 
+  HWY_INLINE SplitMatrix() {}
   HWY_INLINE void loadFrom(const BlockSection::Split& matrix, int lane) {
     own = load(&matrix[0][lane]);
     neighbour = load(&matrix[1][lane]);

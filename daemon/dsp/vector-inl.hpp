@@ -24,11 +24,14 @@ HWY_INLINE Vector load(const double* from) { return hn::Load(Doubles(), from); }
 HWY_INLINE Vector splat(double value) { return hn::Set(Doubles(), value); }
 HWY_INLINE void store(Vector value, double* to) { hn::Store(value, Doubles(), to); }
 
+// GCC does not compile an implicit constructor for the target, so on ARM a struct of vectors needs its own.
+
 /// Of one section in each lane.
 struct State {
   Vector s1;
   Vector s2;
 
+  HWY_INLINE State() {}
   HWY_INLINE void loadFrom(const double* memory) {
     s1 = load(memory);
     s2 = load(memory + kLanes);

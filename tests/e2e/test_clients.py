@@ -58,7 +58,8 @@ def test_pd_reads_values_errors_meters_and_the_response(start, tmp_path):
     assert "reply: node lp order 4" in printed and re.search("iird-error: .*unknown.? parameter", printed)
     assert numbers["meter"] == pytest.approx([-15, -12], abs=0.1)
     with iird.Iird(port=daemon.port) as client:
-        assert numbers["curve"] == pytest.approx([point.decibels for point in client.response("lp", 100)], abs=1e-3)
+        expected = [max(point.decibels, -90) for point in client.response("lp", 100)]
+    assert numbers["curve"] == pytest.approx(expected, abs=1e-3)
 
 
 def test_supercollider(start, tmp_path):

@@ -3,6 +3,7 @@ import os
 import random
 import shutil
 import signal
+import socket
 import time
 
 import pytest
@@ -127,3 +128,11 @@ def test_files_of_every_released_format_open_whole(start, tmp_path, folder):
     assert graph() >= set((folder / "config.txt").read_text().splitlines())
     daemon.ctl("preset", "load", "saved")
     assert graph() >= set((folder / "state.txt").read_text().splitlines())
+
+
+def test_systemd_is_told_of_readiness_and_gets_a_pulse(start, tmp_path):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind(str(tmp_path / "notify"))
+        systemd.settimeout(10)
+        start(env={"NOTIFY_SOCKET": str(tmp_path / "notify")})
+        assert {systemd.recv(100) for _ in range(3)} == {b"READY=1", b"WATCHDOG=1"}

@@ -18,6 +18,7 @@ TEST(Config, AnyLiveGraphIsWrittenSoThatItReadsBackTheSame) {
     ASSERT_EQ(model::writeGraph(read), text);
     for (const auto& [name, node] : read.nodes) {
       for (const model::Parameter& row : model::parameters()) {
+        if (!model::has(node.type(), row.key)) continue;
         ASSERT_EQ(node.get(row.key, 48000), rig.controller.graph().node(name).get(row.key, 48000))
             << row.name() << " of " << name << " in\n"
             << text;

@@ -71,6 +71,8 @@ int pthread_mutex_lock(pthread_mutex_t* mutex) noexcept {
 iird::test::Offences iird::test::watch(const std::function<void()>& work, const std::function<void()>& meanwhile) {
   Offences found;
   std::thread watched([&] {
+    void* volatile first = malloc(1);  // so that a later one, which would be counted, has an arena to come from
+    free(first);
     trapSystemCalls();
     offences = &found;
     work();

@@ -43,7 +43,7 @@ std::string figuresText(const Report& report) {
     text += fmt::format("  {:<13}{}\n", name, value);
   };
   const auto levelAt = [&](double frequency) {
-    return decibels(responseAt(report.cascade, frequency, rate).magnitude);
+    return decibels(responseAt(report.cascade, frequency, report.filter.rate).magnitude);
   };
   const std::vector<double> edges = report.edges();
   if (!edges.empty()) row("freq", fmt::format("{}, at {}", hertz({tuning.frequency}), levelAt(tuning.frequency)));

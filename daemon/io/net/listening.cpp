@@ -26,7 +26,8 @@ std::vector<ListenAddress> listenAddresses(const model::OscConfig& config) {
   }
   // An address that another entry covers would find the port taken.
   std::vector<ListenAddress> distinct;
-  std::ranges::stable_partition(all, [](const ListenAddress& each) { return each.address.host.isUnspecified(); });
+  std::stable_partition(all.begin(), all.end(),
+                        [](const ListenAddress& each) { return each.address.host.isUnspecified(); });
   for (const ListenAddress& each : all) {
     const protocol::Host& host = each.address.host;
     const auto covers = [&](const ListenAddress& other) {

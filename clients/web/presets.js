@@ -1,0 +1,16 @@
+import { byId, field, html, onSubmit, rebuild } from "./dom.js";
+
+/** @import { Daemon } from "./daemon.js" */
+
+/** @param {Daemon} daemon */
+export function setUpPresets(daemon) {
+  onSubmit("save", () => {
+    const name = field("preset-name").value.trim();
+    if (!daemon.presets.includes(name) || confirm(`Replace the preset ${name}?`)) daemon.edit(["/preset/save", name]);
+  });
+  /** @param {string} name */
+  const itemFor = (name) => html("li", {},
+    html("button", { onclick: () => daemon.edit(["/preset/load", name, 1000 * Number(field("morph").value)]) }, name),
+    html("button", { ariaLabel: `Delete ${name}`, onclick: () => confirm(`Delete the preset ${name}?`) && daemon.edit(["/preset/delete", name]) }, "×"));
+  daemon.on("presets", () => rebuild(byId("presets"), daemon.presets, () => daemon.presets.map(itemFor)));
+}

@@ -1,0 +1,35 @@
+import { byId } from "./dom.js";
+
+/** @import { Daemon } from "./daemon.js" */
+
+const NOTICE_MS = 8000;
+let noticeTimer = 0;
+
+/** @type {(id: string, text: string) => void} */
+function setText(id, text) {
+  if (byId(id).textContent !== text) byId(id).textContent = text; // a screen reader speaks each change
+}
+
+/** @param {Daemon} daemon */
+export function drawStatus({ status, link }) {
+  const { name = "iird", state = "connecting", reason = "", api, device, rate, block, load, xruns, clips } = status;
+  const open = link.state === "open";
+  document.title = String(name);
+  setText("name", String(name));
+  setText("state", open ? String(state) : link.state === "locked" ? "locked" : "reconnecting");
+  byId("state").className = open ? String(state) : "";
+  setText("device", open && api ? `${api === "null" ? "no device" : `${api} ${device}`} · ${rate} Hz · ${block} frames` : "");
+  setText("counters", open && api ? `load ${(100 * Number(load)).toFixed(1)} % · ${xruns} xruns · ${clips} clips` : "");
+  setText("reason", String(reason));
+  byId("reason").hidden = !open || !reason;
+  byId("unlock").hidden = link.state !== "locked";
+  byId("main").inert = !open;
+}
+
+/** @param {Daemon} daemon */
+export function drawNotice({ notice }) {
+  const element = Object.assign(byId("notice"), { hidden: !notice.text, className: notice.fault ? "fault" : "" });
+  setText("notice", notice.text);
+  clearTimeout(noticeTimer);
+  noticeTimer = setTimeout(() => (element.hidden = true), NOTICE_MS);
+}

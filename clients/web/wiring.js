@@ -1,0 +1,49 @@
+import { essentialsOf } from "./controls.js";
+import { byId, field, html, onSubmit, rebuild } from "./dom.js";
+import { nodeOf } from "./graph.js";
+
+/** @import { Daemon } from "./daemon.js" */
+/** @import { Message } from "./osc.js" */
+
+/**
+ * Puts a node after the chosen one, or before it if that is `out`.
+ * @type {(daemon: Daemon, name: string) => Message[]}
+ */
+function insertion({ chosen, routes }, name) {
+  const side = chosen === "out" ? 1 : 0;
+  const moved = routes.filter((route) => nodeOf(route[side]) === chosen);
+  const renamed = moved.map((route) => route.map((end, index) => (index === side ? name + end.slice(chosen.length) : end)));
+  return [
+    ...moved.map((route) => /** @type {Message} */ (["/graph/disconnect", ...route])),
+    ...[...renamed, side ? [name, chosen] : [chosen, name]].map((route) => /** @type {Message} */ (["/graph/connect", ...route])),
+  ];
+}
+
+/** @type {(daemon: Daemon, types: string[]) => void} */
+export function setUpWiring(daemon, types) {
+  field("new-type").append(...types.map((type) => html("option", {}, type)));
+  onSubmit("connect", () => daemon.edit(["/graph/connect", field("from").value, field("to").value]));
+  onSubmit("add", async ({ submitter }) => {
+    const name = field("new-name").value.trim();
+    const essentials = essentialsOf(field("new-type").value);
+    const routes = submitter?.id === "insert" ? insertion(daemon, name) : [];
+    if (!essentials || !(await daemon.edit(["/graph/add", name, field("new-type").value, ...essentials], ...routes))) return;
+    field("new-name").value = "";
+    daemon.choose(name);
+  });
+  byId("remove").onclick = () => {
+    if (confirm(`Remove ${daemon.chosen} and its routes?`)) daemon.edit(["/graph/remove", daemon.chosen]);
+  };
+}
+
+/** @param {Daemon} daemon */
+export function drawWiring(daemon) {
+  const { chosen } = daemon;
+  const names = [...daemon.nodes.keys()];
+  const own = daemon.routes.filter((route) => route.map(nodeOf).includes(chosen));
+  rebuild(byId("names"), names, () => names.map((value) => html("option", { value })));
+  rebuild(byId("routes"), own, () => own.map(([from, to]) => html("li", {}, html("span", {}, `${from} → ${to}`),
+    html("button", { ariaLabel: `Disconnect ${from} from ${to}`, onclick: () => daemon.edit(["/graph/disconnect", from, to]) }, "×"))));
+  byId("insert").textContent = `Insert ${chosen === "out" ? "before" : "after"} ${chosen}`;
+  Object.assign(byId("remove"), { textContent: `Remove ${chosen}`, disabled: chosen === "in" || chosen === "out" });
+}

@@ -1,0 +1,145 @@
+"""OSCQuery and the rules of HTTP. tests/web has the page and an independent client."""
+import http.client
+import json
+import socket
+import struct
+
+import pytest
+
+from support import osc
+from support.programs import LOWPASS, TONE
+from support.sound import config_of
+
+FREQ = "/node/lp/freq"
+UPGRADE = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13",
+           "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA=="}
+
+
+def fetch(daemon, target, method="GET", **headers):
+    connection = http.client.HTTPConnection("localhost", daemon.port, timeout=osc.PATIENCE)
+    connection.request(method, target, headers=headers)
+    response = connection.getresponse()
+    body = response.read()
+    assert int(response.headers["Content-Length"]) == len(body)
+    is_json = response.headers["Content-Type"] == "application/json"
+    return response.status, json.loads(body) if is_json else body.decode()
+
+
+class WebSocket(osc.Tcp):
+    """A JSON notice is received as if it were the message /COMMAND DATA."""
+
+    def __init__(self, port):
+        super().__init__(port)
+        lines = ["GET / HTTP/1.1", "Host: localhost", *(f"{key}: {value}" for key, value in UPGRADE.items()), "", ""]
+        self.socket.sendall("\r\n".join(lines).encode())
+        while b"\r\n\r\n" not in self.held:
+            self.fill()
+        head, self.held = self.held.split(b"\r\n\r\n", 1)
+        assert b" 101 " in head
+
+    def framed(self, packet, opcode=2):
+        size = struct.pack(">BH", 254, len(packet)) if len(packet) > 125 else bytes([128 + len(packet)])
+        return bytes([128 + opcode]) + size + b"\0\0\0\0" + packet
+
+    def command(self, name, path):
+        self.socket.sendall(self.framed(json.dumps({"COMMAND": name, "DATA": path}).encode(), 1))
+
+    def receive_packet(self):
+        kind, size = self.take(2)
+        payload = self.take(struct.unpack(">H", self.take(2))[0] if size == 126 else size)
+        if kind == 129:
+            notice = json.loads(payload)
+            return osc.message("/" + notice["COMMAND"], notice["DATA"])
+        return payload
+
+
+def leaves_of(tree):
+    assert ("CONTENTS" in tree) != ("TYPE" in tree)
+    return [leaf for child in tree["CONTENTS"].values() for leaf in leaves_of(child)] if "CONTENTS" in tree else [tree]
+
+
+def test_every_leaf_is_one_scalar_that_osc_agrees_with(daemon):
+    daemon.osc.do("/node/lp/set", "type", "bandpass", "pass", 300, 3400, "stop", 100, 9000)
+    leaves = [leaf for leaf in leaves_of(fetch(daemon, "/")[1]) if leaf["ACCESS"] == 3]
+    assert {"/node/lp/pass/2", "/node/out/level", FREQ} <= {leaf["FULL_PATH"] for leaf in leaves}
+    for leaf in leaves:
+        value = daemon.osc.get(leaf["FULL_PATH"])
+        assert leaf["VALUE"] == [pytest.approx(value)] and leaf["TYPE"] == {int: "i", float: "f", str: "s"}[type(value)]
+
+
+def test_attributes_and_host_info(daemon):
+    assert fetch(daemon, FREQ + "?VALUE") == (200, {"VALUE": [1000]})
+    assert fetch(daemon, "/node/%6Cp/freq/?UNIT") == (200, {"UNIT": ["time.hz"]})
+    assert [fetch(daemon, target)[0] for target in ("/node?VALUE", "/node/x", FREQ + "?COLOUR")] == [204, 404, 400]
+    for target in ("/?HOST_INFO", "/?HOST_INFO=1", "/anywhere?HOST_INFO"):
+        info = fetch(daemon, target)[1]
+        assert (info["NAME"], info["OSC_PORT"], info["EXTENSIONS"]["LISTEN"]) == ("iird", daemon.port, True)
+        assert "OSC_IP" not in info
+
+
+def test_a_large_graph_is_read_one_node_at_a_time(start):
+    daemon = start(config_of({f"n{index}": dict(type="peak") for index in range(300)}, []))
+    assert fetch(daemon, "/")[1]["CONTENTS"]["node"]["CONTENTS"]["n299"]["CONTENTS"] == {}
+    assert "gain" in fetch(daemon, "/node/n299")[1]["CONTENTS"]
+
+
+def test_listen_ignore_and_notices(daemon):
+    client = WebSocket(daemon.port)
+    for path in (FREQ, "/node/lp/band/2"):
+        client.command("LISTEN", path)
+    client.do("/node/lp/level", -3)
+    daemon.osc.do(FREQ, 300)
+    assert client.receive() == (FREQ, 300)
+    client.command("IGNORE", FREQ)
+    client.sync()
+    daemon.osc.do("/node/lp/band", 100, 200)
+    assert client.receive() == ("/node/lp/band/2", 200)
+    daemon.osc.do("/graph/remove", "lp")
+    assert client.until("/PATH_CHANGED") == [("/PATH_REMOVED", "/node/lp"), ("/PATH_CHANGED", "/node")]
+    daemon.osc.do("/graph/add", "x", "mix")
+    assert client.receive() == ("/PATH_ADDED", "/node/x")
+    client.command("SHOUT", "/")
+    assert "LISTEN" in client.until("/error")[-1][2]
+
+
+@pytest.mark.parametrize("headers, status", [
+    ({"Origin": "http://evil.example"}, 403), ({"Origin": "null"}, 403), ({"Origin": "http://localhost:1"}, 403),
+    ({"Origin": "http://evil.example", **UPGRADE}, 403), ({"Host": "evil.example"}, 403),
+    ({"Host": "evil.example", "Origin": "http://evil.example", **UPGRADE}, 403),
+    ({"Host": "Gallery.example:80", "Origin": "http://gallery.example:80"}, 200), ({"Host": "[::1]:7440"}, 200),
+    ({"Cookie": "x" * 9000}, 431), ({"Content-Length": "5"}, 413), ({"method": "POST"}, 405)])
+def test_what_is_refused(start, headers, status):
+    assert fetch(start('web.hosts = ["gallery.example"]'), "/", **headers)[0] == status
+
+
+def test_the_token(start):
+    daemon = start('osc.token = "secret"' + LOWPASS)
+    assert [fetch(daemon, target)[0] for target in ("/", "/?HOST_INFO", FREQ, "/?HTML")] == [401, 401, 401, 200]
+    assert [fetch(daemon, FREQ, Authorization=f"Bearer {token}")[0] for token in ("wrong", "secret")] == [401, 200]
+    client = WebSocket(daemon.port)
+    client.command("LISTEN", FREQ)
+    client.send(FREQ, 300)
+    assert all("token" in client.receive()[2] for _ in range(2))
+    client.send("/auth", "secret")
+    assert client.get(FREQ) == 1000
+
+
+def test_the_page_can_be_switched_off(start):
+    browser = {"Accept": "text/html,application/xhtml+xml"}
+    assert "<title>" in fetch(start(), "/", **browser)[1]
+    daemon = start("web.page = false")
+    assert [fetch(daemon, target)[0] for target in ("/?HTML", "/page/main.js")] == [404, 404]
+    assert "CONTENTS" in fetch(daemon, "/", **browser)[1]
+
+
+def test_stalled_browsers_cost_others_nothing_and_are_let_go(start):
+    daemon = start(TONE)
+    trickler = socket.create_connection(("127.0.0.1", daemon.port), 3 * osc.PATIENCE)
+    trickler.sendall(b"GET / HT")
+    deaf = WebSocket(daemon.port)
+    deaf.send("/subscribe", "spectrum:out")
+    deaf.socket.sendall(deaf.framed(osc.message("/node/lp/response", 4096)) * 300)
+    for value in range(100, 200):
+        daemon.osc.do(FREQ, value)
+        assert fetch(daemon, FREQ + "?VALUE")[1] == {"VALUE": [value]}
+    assert trickler.recv(1) == b""

@@ -1,0 +1,146 @@
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import http from "node:http";
+import { after, test } from "node:test";
+
+import { DEMO, launchBrowser, startDaemon, waitFor } from "./support.js";
+
+const browser = await launchBrowser();
+after(() => browser.close());
+
+/** A script error fails the test, and so does a request that leaves the machine. */
+async function open(t, url, options = {}) {
+  const context = await browser.newContext(options);
+  const page = await context.newPage();
+  const faults = [];
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on("request", (request) => request.url().startsWith("http://127.0.0.1") || faults.push(request.url()));
+  page.on("dialog", (dialog) => dialog.accept());
+  t.after(async () => {
+    await context.close();
+    assert.deepEqual(faults, []);
+  });
+  await page.goto(url);
+  return page;
+}
+
+async function centreOf(page, name) {
+  const handle = page.getByRole("slider", { name: `${name} handle` });
+  await handle.scrollIntoViewIfNeeded();
+  const { x, y, width, height } = await handle.boundingBox();
+  return { x: x + width / 2, y: y + height / 2 };
+}
+
+async function drag(page, name, across, down = 0) {
+  const { x, y } = await centreOf(page, name);
+  await page.mouse.move(x, y);
+  await page.mouse.down();
+  await page.mouse.move(x + across, y + down, { steps: 8 });
+  await page.mouse.up();
+}
+
+async function peakOf(page, selector) {
+  const points = (await page.locator(selector).getAttribute("points")).split(" ").map((point) => point.split(",").map(Number));
+  return points.reduce((best, point) => (point[1] < best[1] ? point : best))[0];
+}
+
+test("a drag reaches OSC, OSC moves the curve, and the page outlives a restart", async (t) => {
+  const daemon = await startDaemon(t);
+  const page = await open(t, daemon.url);
+  const shows = (value) => waitFor(async () => (await page.locator("#set-freq").inputValue()) === value);
+  await shows("800");
+  await drag(page, "freq", 120);
+  await waitFor(async () => Number(daemon.get("freq")) > 2000 && (await page.locator("#set-freq").inputValue()) === daemon.get("freq"));
+
+  const before = await peakOf(page, "#magnitude .curve");
+  daemon.ctl("set", "filter", "freq=200", "bandwidth=50");
+  await shows("200");
+  const moved = await peakOf(page, "#magnitude .curve");
+  assert.ok(moved < before - 200);
+  await waitFor(async () => Math.abs((await peakOf(page, ".spectrum")) - moved) < 30);
+  assert.equal(await page.locator("#roots .pole").count(), 8);
+
+  await daemon.stop();
+  await page.getByText("reconnecting").waitFor();
+  await daemon.start();
+  await shows("800");
+  await drag(page, "band 2", 60);
+  await waitFor(() => Number(daemon.get("bandwidth")) > 700);
+});
+
+test("touch and keyboard", async (t) => {
+  const daemon = await startDaemon(t);
+  const page = await open(t, `${daemon.url}?HTML`, { viewport: { width: 390, height: 800 }, hasTouch: true, isMobile: true });
+  await page.getByRole("slider", { name: "freq handle" }).press("PageUp");
+  await waitFor(async () => (await page.locator("#set-freq").inputValue()) === "1600");
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390);
+
+  const { x, y } = await centreOf(page, "freq");
+  const session = await page.context().newCDPSession(page);
+  for (const [type, offset] of [["touchStart", 0], ["touchMove", -40], ["touchMove", -80], ["touchEnd"]]) {
+    await session.send("Input.dispatchTouchEvent", { type, touchPoints: offset === undefined ? [] : [{ x: x + offset, y }] });
+  }
+  await waitFor(() => Number(daemon.get("freq")) < 400);
+});
+
+test("a specification is drawn as a mask and dragged, and a refusal is shown", async (t) => {
+  const daemon = await startDaemon(t);
+  const page = await open(t, daemon.url);
+  await page.getByLabel("family").selectOption("elliptic");
+  await page.getByLabel("spec", { exact: true }).click();
+  await waitFor(async () => (await page.locator(".mask").count()) === 3);
+  const order = Number(daemon.get("order"));
+  await drag(page, "stop 2", -35, 40);
+  await waitFor(() => Number(daemon.get("order")) > order && Number(daemon.get("attenuation")) > 70);
+  await page.locator("#set-pass").fill("900 100");
+  await page.locator("#set-pass").press("Enter");
+  await page.getByRole("alert").getByText("a bandpass needs").waitFor();
+});
+
+test("nodes, routes and presets, whose names stay text", async (t) => {
+  const daemon = await startDaemon(t);
+  const page = await open(t, daemon.url);
+  const name = "<img src=x onerror=alert(1)>";
+  await page.getByLabel("Preset's name").fill(name);
+  await page.getByRole("button", { name: "Save" }).click();
+  await page.getByLabel("New node's name").fill("bell");
+  await page.getByLabel("New node's type").selectOption("peak");
+  await page.getByRole("button", { name: "Insert after filter" }).click();
+  await waitFor(() => daemon.ctl("routes") === "bell -> out\nfilter -> bell\nnoise -> filter");
+
+  await page.getByRole("button", { name: "Disconnect bell from out" }).click();
+  await page.getByRole("button", { name: "Remove bell" }).click();
+  await page.getByLabel("From", { exact: true }).fill("noise");
+  await page.getByLabel("To", { exact: true }).fill("out:2");
+  await page.getByRole("button", { name: "Connect", exact: true }).click();
+  await waitFor(() => daemon.ctl("routes") === "noise -> filter\nnoise -> out:2");
+
+  await page.getByRole("button", { name, exact: true }).click();
+  await waitFor(() => daemon.ctl("routes") === "filter -> out\nnoise -> filter");
+  assert.equal(await page.locator("img").count(), 0);
+  daemon.ctl("add", "elsewhere", "sine");
+  await page.getByRole("button", { name: "elsewhere" }).click();
+  await waitFor(async () => (await page.locator("#chosen").textContent()) === "elsewhere");
+});
+
+test("the page asks for the token", async (t) => {
+  const page = await open(t, (await startDaemon(t, `osc.token = "secret"\n${DEMO}`)).url);
+  for (const [token, outcome] of [["wrong", "the token is wrong"], ["secret", "chebyshev bandpass"]]) {
+    await page.getByLabel("needs its token").fill(token);
+    assert.equal(await page.locator(".node").count(), 0);
+    await page.getByRole("button", { name: "Unlock" }).click();
+    await page.getByText(outcome).waitFor();
+  }
+});
+
+test("another site's page cannot open a socket", async (t) => {
+  const daemon = await startDaemon(t);
+  const site = http.createServer((_, response) => response.end("elsewhere")).listen(0, "127.0.0.1");
+  await once(site, "listening");
+  t.after(() => site.close());
+  const connect = (port) => new Promise((resolve) => {
+    Object.assign(new WebSocket(`ws://127.0.0.1:${port}/`), { onopen: () => resolve("open"), onerror: () => resolve("refused") });
+  });
+  assert.equal(await (await open(t, `http://127.0.0.1:${site.address().port}/`)).evaluate(connect, daemon.port), "refused");
+  assert.equal(await (await open(t, daemon.url)).evaluate(connect, daemon.port), "open");
+});
