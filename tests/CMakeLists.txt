@@ -25,6 +25,7 @@ file(GLOB threaded CONFIGURE_DEPENDS io/*.cpp)
 iird_tests(threaded_tests ${threaded})
 if(NOT IIRD_SANITIZE STREQUAL thread)
   iird_tests(unit_tests ${single})
+  target_compile_definitions(unit_tests PRIVATE IIRD_DOCS="${PROJECT_SOURCE_DIR}/docs")
 endif()
 
 # A sanitizer replaces malloc as well, and would spoil every measurement.

@@ -1,4 +1,3 @@
-import os
 import pathlib
 import tempfile
 
@@ -7,11 +6,6 @@ import pytest
 from support.programs import Daemon
 from support.servers import Jack, Pulse
 from support.sound import Renderer
-
-# No test may reach or start a sound server of the machine's own.
-os.environ.update(JACK_NO_START_SERVER="1", JACK_NO_AUDIO_RESERVATION="1", JACK_DEFAULT_SERVER="iird-test-absent",
-                  PULSE_SERVER="unix:/nonexistent", ALSA_CONFIG_PATH=os.devnull, OPENBLAS_NUM_THREADS="1")
-os.environ.pop("IIRD_TOKEN", None)
 
 
 @pytest.fixture

@@ -31,7 +31,9 @@ Json leaf(const std::string& path, std::string_view label, Access access, const 
                      : number         ? "f"
                                       : "s"}};
   if (access != kWrite)
-    json["VALUE"] = {whole != nullptr ? Json(*whole) : number ? Json(*number) : Json(protocol::spell(value))};
+    json["VALUE"].push_back(whole != nullptr ? Json(*whole)
+                            : number         ? Json(*number)
+                                             : Json(protocol::spell(value)));
   return json;
 }
 

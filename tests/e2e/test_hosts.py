@@ -64,7 +64,9 @@ class Lan:
         # Avahi insists on giving its folder to its own user, whom a user namespace does not have.
         base.with_suffix(".passwd").write_text("root:x:0:0::/:/bin/sh\navahi:x:0:0::/:/bin/sh\n")
         base.with_suffix(".group").write_text("root:x:0:\navahi:x:0:\n")
-        machine.run("sh", "-ec", f"mkdir /run/dbus; mount --bind {base}.passwd /etc/passwd; mount --bind {base}.group /etc/group")
+        machine.run("mkdir", "/run/dbus")
+        for name in ("passwd", "group"):
+            machine.run("mount", "--bind", f"{base}.{name}", f"/etc/{name}")
         machine.launch(base.with_suffix(".dbus"), "unix:", "dbus-daemon", f"--config-file={base}.bus", "--print-address")
         machine.launch(base.with_suffix(".avahi"), "startup complete", "/usr/sbin/avahi-daemon", "-f", f"{base}.conf",
                        "--no-drop-root", "--no-chroot", "--no-rlimits")
@@ -89,7 +91,9 @@ def assert_shut_out(machine, server, **options):
 
 
 @pytest.mark.parametrize("settings, stranger, token", [
-    ("", "203.0.113.7", ""), ('osc.allow = ["10.9.0.2/32"]', "10.9.0.3", ""), ('osc.token = "secret"', "10.9.0.3", "secret")],
+    ("", "203.0.113.7", ""),
+    ('osc.allow = ["10.9.0.2/32"]', "10.9.0.3", ""),
+    ('osc.token = "secret"', "10.9.0.3", "secret")],
     ids=["public address", "outside allow", "no token"])
 def test_a_remote_host_controls_the_daemon_and_a_stranger_does_not(lan, settings, stranger, token):
     server, friend = lan.add("10.9.0.1/24"), lan.add("10.9.0.2/24")

@@ -1,0 +1,6 @@
+import os
+
+# No test may reach or start a sound server of the machine's own.
+os.environ.update(JACK_NO_START_SERVER="1", JACK_NO_AUDIO_RESERVATION="1", JACK_DEFAULT_SERVER="iird-test-absent",
+                  PULSE_SERVER="unix:/nonexistent", ALSA_CONFIG_PATH=os.devnull, OPENBLAS_NUM_THREADS="1")
+os.environ.pop("IIRD_TOKEN", None)

@@ -1,0 +1,87 @@
+"""Runs every benchmark, and prints the tables of docs/performance.md."""
+import json
+import pathlib
+import tempfile
+
+import live
+import peers
+from support.programs import BUILD, run
+
+WORK = {
+    "one-node": "one node, 64 channels wide",
+    "wide-chain": "a chain of 16 nodes, 64 channels wide",
+    "mono-chains": "64 separate mono chains of 8 nodes, all different",
+    "one-channel": "one channel through 16 nodes",
+    "stereo": "two channels through 16 nodes",
+    "gliding": "one node, 64 channels wide, gliding all the time",
+    "gliding-apart": "64 separate mono nodes, all gliding all the time",
+}
+TARGET_NAMES = {"AVX3": "AVX-512"}
+# Five of a section's six operations at rest; a narrow or gliding section does more.
+MULTIPLY_ADDS = 5
+
+
+def table(head, rows):
+    for cells in [head, ["---"] * len(head), *rows]:
+        print("| " + " | ".join(cells) + " |")
+    print(flush=True)
+
+
+def medians():
+    """The median of five runs of each, taken in a random order."""
+    printed = run(BUILD / "bin/benchmarks", "--benchmark_format=json", "--benchmark_repetitions=5",
+                  "--benchmark_min_time=0.1", "--benchmark_enable_random_interleaving=true", timeout=1200).stdout
+    return {each["run_name"]: each for each in json.loads(printed)["benchmarks"] if each.get("aggregate_name") == "median"}
+
+
+def report_engine(results):
+    speed = {name: each["items_per_second"] for name, each in results.items() if "items_per_second" in each}
+    targets = sorted((name[5:] for name in speed if name.startswith("peak/")), key=lambda name: -speed["peak/" + name])[:3]
+    rows = [[text, *(f"{speed[f'{name}/{target}'] / speed['baseline']:.2f} ({1e9 / speed[f'{name}/{target}']:.2f} ns)"
+                     for target in targets)] for name, text in WORK.items()]
+    shares = [f"{MULTIPLY_ADDS * speed['wide-chain/' + target] / speed['peak/' + target]:.0%}" for target in targets]
+    table(["times the baseline's speed", *(TARGET_NAMES.get(target, target) for target in targets)],
+          [*rows, ["the wide chain's share of the multiply-add peak", *shares]])
+    return 1e9 / speed["baseline"]
+
+
+def report_peers(folder, baseline):
+    own, sox = peers.file_to_file(folder)
+    times = {
+        "the baseline": baseline,
+        "Faust `fi.lowpass(8)`, `-double`, `-O3 -march=native -ffast-math`": peers.faust(folder),
+        "Csound `clfilt`, ksmps 128": peers.csound(folder),
+        "SciPy `sosfilt`, 64 channels of a second": peers.scipy(folder),
+        "SoX `biquad`, file to file, 8 channels": sox,
+        "`iird render`, file to file, 8 channels": own,
+    }
+    table(["code", "ns", "times the baseline's speed"],
+          [[name, f"{time:.2f}", f"{baseline / time:.2f}"] for name, time in times.items()])
+
+
+def report_growth(results):
+    rows = sorted((int(name.split("/")[1]), each) for name, each in results.items() if name.startswith("growth/"))
+    table(["nodes", "ns a section", "a graph edit, ms", "worst block of a swap / usual block", "heap, MB"],
+          [[str(nodes), f"{each['section'] * 1e9:.2f}", f"{each['edit'] * 1e3:.2f}", f"{each['swap']:.2f}",
+            f"{each['bytes'] / 1e6:.1f}"] for nodes, each in rows])
+    designs = [results[f"redesign/{family}"] for family in range(6)]
+    table(["redesign", *(each["label"] for each in designs)],
+          [["microseconds", *(f"{each['real_time'] / 1000:.1f}" for each in designs)]])
+
+
+def report_live(folder):
+    median, slowest = live.packet_to_sound(folder)
+    share, megabytes = live.idle_demo(folder)
+    table([f"on JACK, {live.BLOCK} frames a block", "measured"], [
+        ["changes a second over UDP, none lost, the last one winning", f"{live.highest_rate(folder):,.0f}"],
+        *([f"packet to sound, {name}", f"{frames / 48:.1f} ms ({frames / live.BLOCK:.2f} blocks)"]
+          for name, frames in [("median", median), ("99th percentile", slowest)]),
+        ["the demo, idle", f"{share:.2%} of a core, {megabytes:.0f} MB"]])
+
+
+if __name__ == "__main__":
+    measured = medians()
+    with tempfile.TemporaryDirectory() as name:
+        report_peers(pathlib.Path(name), report_engine(measured))
+        report_growth(measured)
+        report_live(pathlib.Path(name))
