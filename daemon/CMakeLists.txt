@@ -1,8 +1,9 @@
 # Each layer links only to those above it.
 set(here ${CMAKE_CURRENT_SOURCE_DIR})
 
-# One includes itself, one is slow enough alone, and one needs a macro before every header.
+# In turn: it includes itself, is slow enough alone, needs a macro before every header, is generated.
 set_source_files_properties(dsp/kernels.cpp io/net/web_server.cpp io/net/udp_server.cpp
+                            ${CMAKE_CURRENT_BINARY_DIR}/page_files.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 iird_layer(design ${here}/design fmt::fmt Boost::headers Threads::Threads)

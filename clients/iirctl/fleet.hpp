@@ -53,7 +53,7 @@ class Fleet {
  private:
   void wait(double until, const std::function<bool()>& done);
   void handle(Daemon& daemon, protocol::Message message);
-  void guarded(Daemon& daemon, const std::function<void()>& step);
+  static void guarded(Daemon& daemon, const std::function<void()>& step);
 
   FleetOptions options_;
   std::list<Daemon> daemons_;

@@ -18,6 +18,12 @@ int checkConfig(const std::string& config) {
                        protocol::quote(alias.node())));
     }
   }
+  for (const auto& [name, node] : loaded.graph.nodes) {
+    for (const auto& setting : node.saved()) {
+      if (!node.uses(setting.first))
+        warn(fmt::format("node '{}': {} has no effect on it", name, model::parameter(setting.first).name()));
+    }
+  }
   const bool sounds =
       std::ranges::any_of(loaded.graph.routes, [](const model::Route& route) { return route.to.node == "out"; });
   if (!sounds) warn("no route ends at out, so this config is silent");

@@ -10,9 +10,8 @@ namespace iird::app {
 using io::Level;
 
 Network::Network(io::EventLoop& loop, control::Controller& controller, const model::Setup& setup,
-                 const std::string& token, std::function<void()> onPacket)
-    : onPacket_(std::move(onPacket)),
-      addresses_(io::listenAddresses(setup.osc)),
+                 const std::string& token)
+    : addresses_(io::listenAddresses(setup.osc)),
       gateway_(controller, setup.osc, token),
       udp_(loop, addresses_, packetHandler()),
       web_(loop, controller, gateway_, setup, packetHandler()),
@@ -35,7 +34,6 @@ Network::Network(io::EventLoop& loop, control::Controller& controller, const mod
 
 io::PacketHandler Network::packetHandler() {
   return [this](std::string_view packet, const control::LinkPointer& link) {
-    onPacket_();
     gateway_.receive(packet, link, {steadySeconds(), wallSeconds()});
   };
 }

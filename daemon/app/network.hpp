@@ -12,9 +12,9 @@ namespace iird::app {
 /// Every way in from outside, wired to one controller.
 class Network {
  public:
-  /// `onPacket` is called before each packet is handled. Throws a Refusal if it cannot listen.
-  Network(io::EventLoop& loop, control::Controller& controller, const model::Setup& setup, const std::string& token,
-          std::function<void()> onPacket);
+  /// Throws a Refusal if it cannot listen.
+  Network(io::EventLoop& loop, control::Controller& controller, const model::Setup& setup,
+          const std::string& token);
 
   /// Returns the seconds until it wants the next call.
   double tick(double now);
@@ -25,7 +25,6 @@ class Network {
   io::PacketHandler packetHandler();
   io::TcpServer::Handlers tcpHandlers();
 
-  std::function<void()> onPacket_;
   std::vector<io::ListenAddress> addresses_;
   control::Gateway gateway_;
   io::UdpServer udp_;

@@ -73,6 +73,10 @@ Boot bootFrom(const DaemonOptions& options) {
   if (!options.bind.empty()) setup.osc.bind = options.bind;
   setup.audio.api = options.api.value_or(setup.audio.api);
   setup.audio.device = options.device.value_or(setup.audio.device);
+  // The folder that iird was started in may be gone by the time that a worker needs these.
+  for (std::string* path : {&boot.options.config, &boot.options.state}) {
+    if (!path->empty()) *path = std::filesystem::absolute(*path).string();
+  }
   boot.fingerprint = io::fingerprintOf(bytes);
   boot.token = model::tokenOf(setup.osc);
   std::error_code absent;
@@ -153,17 +157,17 @@ class Supervisor {
 
   /// Returns the worker's wait status, or nothing if the daemon is to stop.
   std::optional<int> watch() {
-    for (int patience = kTicksToStart, ticks = 0; stopping == 0;) {
+    for (int patience = kTicksToStart, pulses = 0; stopping == 0;) {
       const bool ticked = pause(everServed_ ? kTickSeconds : kTickSeconds / 4);
       if (const std::uint64_t pulse = lifeline_.pulse(); pulse != std::exchange(pulse_, pulse)) {
         patience = kTicksUntilHung;
         if (!std::exchange(everServed_, true)) notifySystemd("READY=1");
+        if (pulses++ % 10 == 0) notifySystemd("WATCHDOG=1");
       }
       if (stopping != 0) break;
       if (const auto status = reap()) return status;
       if (reloading != 0) kill(worker_, SIGHUP);
       reloading = 0;
-      if (ticks++ % 10 == 0) notifySystemd("WATCHDOG=1");
       if (ticked && --patience == 0) {
         io::log(Level::Error, "the worker has hung");
         kill(worker_, SIGKILL);

@@ -19,16 +19,22 @@ using io::Level;
 
 constexpr double kIdleSeconds = 0.05;
 constexpr double kBusySeconds = 0.001;
+constexpr std::size_t kNodesKeptAtOnce = 256;
+/// After this long on the schedule, the sockets and the device get a turn.
+constexpr double kLongestTurnSeconds = 0.1;
 
-/// The sender of the reload that SIGHUP asks for.
+/// The sender of the daemon's own messages.
 class LogClient : public control::Client {
  public:
+  explicit LogClient(const char* failure) : failure_(failure) {}
   void send(const protocol::Message& /*reply*/) override {}
-
-  void report(control::Severity severity, const protocol::Message& /*cause*/, std::string_view text) override {
-    if (severity == control::Severity::Warning) return io::log(Level::Warning, "reload: {}", text);
-    io::log(Level::Error, "the config was not reloaded, and the sound stays as it is: {}", text);
+  void report(control::Severity severity, const protocol::Message& cause, std::string_view text) override {
+    if (severity == control::Severity::Warning) return io::log(Level::Warning, "{}: {}", cause.address, text);
+    io::log(Level::Error, "{}: {}", failure_, text);
   }
+
+ private:
+  const char* failure_;
 };
 
 /// The graph to start with: that of the worker before, of the state file, or of the config.
@@ -40,7 +46,7 @@ struct Start {
     };
     if (const std::string state = lifeline.state(); !state.empty()) {
       try {
-        graph = parse(state, "the last worker's state");
+        graph = parse(state, "/(the last worker's state)");
         fingerprint = io::verifyState(state);
         followReload(boot);
       } catch (const Refusal& refusal) {
@@ -60,7 +66,7 @@ struct Start {
       try {
         return io::probeMedia(setup.folders.media, name);
       } catch (const Refusal&) {
-        return 1;
+        return io::channelsInState(text, name);
       }
     };
     return model::parseConfig(text, origin,
@@ -93,13 +99,17 @@ class Worker {
         fingerprint_(start.fingerprint),
         storage_(boot.options.config, boot.config.setup.folders, io::Player::Pace::Live),
         controller_(std::move(start.graph), start.format, boot.config.setup.audio.ceiling, storage_),
-        network_(loop_, controller_, boot.config.setup, boot.token, [this] { lifeline_.beat(); }),
+        network_(loop_, controller_, boot.config.setup, boot.token),
         keeper_(io::makeRtAudioSystem(), boot.config.setup, boot.config.format, controller_, started_) {
     controller_.dispatcher().setAliases(std::move(start.aliases));
     controller_.frameAt = [this](double seconds) { return keeper_.frameAt(seconds); };
     controller_.completeStatus = [this](control::Status& status) { complete(status); };
     storage_.onReload = [this](std::string_view bytes, const model::Setup& setup, model::Warnings& warnings) {
-      adopt(bytes, setup, warnings);
+      return prepareReload(bytes, setup, warnings);
+    };
+    controller_.reportProgress = [this] {
+      lifeline_.beat();
+      return steadySeconds() < turnEnd_;
     };
     if (!boot.options.state.empty()) saver_.emplace(io::StateFile(boot.options.state));
     loop_.onSignal([this](int number) { onSignal(number); });
@@ -128,8 +138,12 @@ class Worker {
   double serve(double now) {
     lifeline_.beat();
     if (stopAt_ == HUGE_VAL) keeper_.tick(now);
-    if (isStateStale() && now >= nextState_) keepState(now);
+    // What /sync has confirmed survives a crash, where keeping it is cheap.
+    const bool confirming = controller_.owesSync() && controller_.graph().nodes.size() <= kNodesKeptAtOnce;
+    if (isStateStale() && (now >= nextState_ || confirming)) keepState(now);
     const engine::Frame lookahead = keeper_.lookahead();
+    if (now >= nextFileCheck_) startReturnedFiles(now);
+    turnEnd_ = steadySeconds() + kLongestTurnSeconds;
     controller_.advance(lookahead);
     if (saver_) saver_->tick(now);
     double wait = network_.tick(now);
@@ -153,14 +167,30 @@ class Worker {
     nextState_ = now + std::min(20 * (steadySeconds() - now), 0.25);
   }
 
-  void adopt(std::string_view bytes, model::Setup setup, model::Warnings& warnings) {
-    fingerprint_ = io::fingerprintOf(bytes);
-    keptRevision_.reset();
-    controller_.dispatcher().setAliases(std::exchange(setup.aliases, boot_.inTheFile.aliases));
+  std::function<void()> prepareReload(std::string_view bytes, model::Setup setup, model::Warnings& warnings) {
+    model::Aliases aliases = std::exchange(setup.aliases, boot_.inTheFile.aliases);
     if (setup != boot_.inTheFile)
       warnings.emplace_back(
           "nodes, routes and aliases are reloaded; the other changes take effect when iird is restarted");
-    io::log(Level::Info, "reloaded {}", boot_.options.config);
+    return [this, fingerprint = io::fingerprintOf(bytes), aliases = std::move(aliases)] {
+      fingerprint_ = fingerprint;
+      keptRevision_.reset();
+      controller_.dispatcher().setAliases(aliases);
+      io::log(Level::Info, "reloaded {}", boot_.options.config);
+    };
+  }
+
+  /// A drive may be mounted after the daemon has started.
+  void startReturnedFiles(double now) {
+    nextFileCheck_ = now + 1;
+    for (const std::string& file : storage_.takeReturnedFiles()) {
+      std::vector<protocol::Message> triggers;
+      for (const auto& [name, node] : controller_.graph().nodes) {
+        if (node.type() == model::NodeType::File && node.file() == file)
+          triggers.push_back({"/node/" + name + "/trigger"});
+      }
+      controller_.receive(triggers, std::make_shared<LogClient>("a file that is back was not started"));
+    }
   }
 
   void complete(control::Status& status) const {
@@ -172,7 +202,9 @@ class Worker {
   }
 
   void onSignal(int number) {
-    if (number == SIGHUP) return controller_.receive({{"/reload"}}, std::make_shared<LogClient>());
+    if (number == SIGHUP)
+      return controller_.receive(
+          {{"/reload"}}, std::make_shared<LogClient>("the config was not reloaded, and the sound stays as it is"));
     if (stopAt_ != HUGE_VAL) return;
     controller_.fadeOutput(0, io::Keeper::kFadeMs);
     const double unheard = static_cast<double>(2 * keeper_.lookahead()) / controller_.format().rate;
@@ -187,6 +219,8 @@ class Worker {
   std::string fingerprint_;
   std::optional<std::uint64_t> keptRevision_;
   double nextState_ = 0;
+  double nextFileCheck_ = 0;
+  double turnEnd_ = 0;
   double stopAt_ = HUGE_VAL;
 
   io::EventLoop loop_;

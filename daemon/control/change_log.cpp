@@ -68,7 +68,7 @@ std::vector<ChangeLog::Notice> ChangeLog::take(const model::Graph& graph, double
     if (entry == nodes_.end() || !entry->second.keys.contains(alias.parameter()->key)) continue;
     const Key key = alias.parameter()->key;
     notices.push_back(
-        {{address, {alias.positionOf(graph.node(alias.node()).get(key, rate)[0])}}, entry->second.keys.at(key)});
+        {{address, {alias.positionOf(graph.node(alias.node()).get(key, rate))}}, entry->second.keys.at(key)});
   }
   if (routesBefore_) addRouteNotices(graph.routes, notices);
   *this = {};

@@ -22,7 +22,7 @@ void Controller::startEngine() {
   patcher_ = std::make_unique<engine::Patcher>(
       *engine_, [this](const engine::Layout& layout, double rate) { return storage_.play(layout, rate); });
   for (const auto& [name, node] : graph_.nodes) patcher_->setNode(name, node.settings(format_.rate), {});
-  patcher_->setTopology(model::resolve(graph_, format_), 0);
+  patcher_->setTopology(model::resolve(graph_, format_), {});
   if (probing_) patcher_->setProbing(probing_);
   patcher_->commit(0);
 }
@@ -46,8 +46,8 @@ model::Warnings Controller::reformat(const model::Format& format) {
   format_ = format;
   earlierClips_ += engine_->clips();
   earlierBadSamples_ += engine_->badSamples();
-  for (Sync& sync : syncs_) sync.change.reset();
   startEngine();
+  for (Sync& sync : syncs_) sync.change = patcher_->sent();
   return all;
 }
 
@@ -55,6 +55,7 @@ void Controller::execute(const std::vector<protocol::Message>& messages, const C
                          engine::Frame frame) {
   std::vector<std::pair<const protocol::Message*, std::function<void()>>> effects;
   const protocol::Message* current = nullptr;
+  reportProgress();
   Changes changes;
   try {
     Transaction transaction(graph_, format_, storage_);
@@ -74,6 +75,7 @@ void Controller::execute(const std::vector<protocol::Message>& messages, const C
   if (!changes.empty() && onChange) onChange(changes, client);
   for (const auto& [cause, effect] : effects) {
     try {
+      reportProgress();
       effect();
     } catch (const Refusal& refusal) {
       client->report(Severity::Error, *cause, refusal.what());
@@ -93,6 +95,7 @@ void Controller::advance(engine::Frame lookahead) {
     if (*frame > open) patcher_->commit(std::exchange(open, *frame));
     const Schedule::Entry entry = schedule_.take(frameAt);
     execute(entry.messages, entry.client, std::max(entry.frame, now - lookahead));
+    if (!reportProgress()) break;
   }
   patcher_->commit(open);
   answerSyncs();
@@ -107,12 +110,16 @@ std::optional<engine::Frame> Controller::nextDeadline() const {
 
 void Controller::replyWhenApplied(ClientPointer client, protocol::Message reply) {
   if (syncs_.size() >= kMaxWaitingSyncs) refuse("{} syncs are already waiting", kMaxWaitingSyncs);
-  syncs_.push_back({std::move(client), std::move(reply), {}});
+  syncs_.push_back({std::move(client), std::move(reply), patcher_->ticket(), {}});
 }
 
 void Controller::answerSyncs() {
-  for (auto sync = syncs_.rbegin(); !patcher_->pending() && sync != syncs_.rend() && !sync->change; ++sync)
-    sync->change = patcher_->sent();
+  const bool allSent = !syncs_.empty() && patcher_->hasSent(syncs_.back().ticket);
+  for (Sync& sync : syncs_) {
+    if (sync.change) continue;
+    if (!allSent && !patcher_->hasSent(sync.ticket)) break;
+    sync.change = patcher_->sent();
+  }
   while (!syncs_.empty() && syncs_.front().change.value_or(UINT64_MAX) <= patcher_->applied()) {
     syncs_.front().client->send(syncs_.front().reply);
     syncs_.pop_front();

@@ -29,6 +29,7 @@ class Controller {
 
   /// The frame by which advance() next has work to do, if no message comes.
   std::optional<engine::Frame> nextDeadline() const;
+  bool owesSync() const { return !syncs_.empty(); }
   /// Whether something is waiting for the engine to take a change.
   bool awaitsEngine() const { return !syncs_.empty() || patcher_->pending() || !engine_->idle(); }
 
@@ -52,6 +53,8 @@ class Controller {
 
   // Hooks for whoever drives the controller.
   std::function<void(Status&)> completeStatus = [](Status&) {};
+  /// Called between steps of long work. If it returns false, advance() leaves the rest of the schedule for later.
+  std::function<bool()> reportProgress = [] { return true; };
   Schedule::FrameAt frameAt = [](double) { return 0; };
   std::function<void(const Changes&, const ClientPointer& origin)> onChange;
 
@@ -59,6 +62,7 @@ class Controller {
   struct Sync {
     ClientPointer client;
     protocol::Message reply;
+    std::uint64_t ticket;
     std::optional<std::uint64_t> change;  ///< the last change that must have been applied, once that is known
   };
 

@@ -48,9 +48,8 @@ void Dispatcher::followAlias(const Request& request, const model::Alias& alias) 
     if (!request.arguments.empty() && !model::switchValue("the button", request.arguments[0])) return;
   } else if (request.arguments.empty()) {
     const model::Node& node = request.transaction.graph().node(alias.node());
-    return request.reply(
-        {request.message.address,
-         {alias.positionOf(node.get(alias.parameter()->key, request.transaction.format().rate)[0])}});
+    return request.reply({request.message.address,
+                          {alias.positionOf(node.get(alias.parameter()->key, request.transaction.format().rate))}});
   } else {
     model::Warnings warnings;
     const bool* flag = std::get_if<bool>(request.arguments.data());

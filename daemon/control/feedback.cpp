@@ -78,7 +78,9 @@ void Feedback::updateProbes() {
 }
 
 void Feedback::note(const Changes& changes, const LinkPointer& origin) {
-  if (anyoneWants(Kind::Changes)) changes_.note(changes, origin, controller_.graph(), controller_.format().rate);
+  // A log that has been begun must stay in step with the graph, even if its last subscriber has left.
+  if (anyoneWants(Kind::Changes) || !changes_.empty())
+    changes_.note(changes, origin, controller_.graph(), controller_.format().rate);
 }
 
 void Feedback::send(Link& target, const protocol::Message& message, double now) {
@@ -88,7 +90,6 @@ void Feedback::send(Link& target, const protocol::Message& message, double now) 
 }
 
 void Feedback::sendChanges(double now) {
-  if (!anyoneWants(Kind::Changes)) changes_ = {};  // it has missed what happened since the last subscriber left
   for (const auto& [message, origin] :
        changes_.take(controller_.graph(), controller_.format().rate, controller_.dispatcher().aliases())) {
     for (const Subscription& each : subscriptions_) {

@@ -126,7 +126,9 @@ void handleVerb(const Request& request, std::string_view verb, const std::vector
                  [=](const model::Node& node, double rate) { return std::array{page(name, node, rate)}; });
       continue;
     }
-    if (patterned && (report ? !model::isFilter(type) : model::isPort(type))) continue;
+    const bool starts = type == model::NodeType::Impulse || type == model::NodeType::File;
+    if (patterned && !(report ? model::isFilter(type) : verb == "trigger" ? starts : !model::isPort(type)))
+      continue;
     if (verb == "set") setMany(request, name, request.arguments);
     if (verb == "response") askResponse(request, name);
     if (verb == "coefficients") askCoefficients(request, name);

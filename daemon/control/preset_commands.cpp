@@ -38,7 +38,9 @@ void load(const Request& request) {
   model::Warnings warnings;
   model::Graph graph =
       request.controller.storage().loadPreset(presetName(request), request.transaction.format(), warnings);
-  request.transaction.replace(std::move(graph), request.timeAt(1));
+  const Transaction::Time time = request.timeAt(1);
+  request.transaction.replace(std::move(graph), time);
+  request.transaction.hasten(time);
   request.transaction.warn(std::move(warnings));
 }
 
@@ -61,7 +63,9 @@ void reload(const Request& request) {
   if (!request.arguments.empty() && !model::switchValue("reload", request.arguments[0])) return;
   request.transaction.spend(kFileSteps);
   model::Warnings warnings;
-  request.transaction.replace(request.controller.storage().reload(request.transaction.format(), warnings), {});
+  Storage::Reloaded reloaded = request.controller.storage().reload(request.transaction.format(), warnings);
+  request.transaction.replace(std::move(reloaded.graph), {});
+  request.afterwards(std::move(reloaded.adopt));
   request.transaction.warn(std::move(warnings));
 }
 

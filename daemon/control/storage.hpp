@@ -10,8 +10,12 @@ class Storage {
  public:
   virtual ~Storage() = default;
 
-  /// The graph in the config file, as it is now.
-  virtual model::Graph reload(const model::Format& format, model::Warnings& warnings) = 0;
+  struct Reloaded {
+    model::Graph graph;
+    std::function<void()> adopt = [] {};  ///< takes over the rest of the file, once the graph has been accepted
+  };
+  /// The config file, as it is now.
+  virtual Reloaded reload(const model::Format& format, model::Warnings& warnings) = 0;
 
   virtual model::Graph loadPreset(const std::string& name, const model::Format& format,
                                   model::Warnings& warnings) = 0;

@@ -64,6 +64,17 @@ void Transaction::rewire(Time time, const Node& affected) {
   wiringTime_ = time.value_or(affected.number(Key::Glide));
 }
 
+void Transaction::timeRoute(const model::Route& route, Time time) {
+  routeTimes_[{route.from.node, route.to.node}] = time;
+}
+
+/// Routes that were given no time share the bundle's, so that those which replace one another cross evenly.
+engine::FadeTimes Transaction::fadeTimes() const {
+  engine::FadeTimes times{wiringTime_};
+  for (const auto& [nodes, time] : routeTimes_) times.between[nodes] = time.value_or(wiringTime_);
+  return times;
+}
+
 void Transaction::set(const std::string& name, const model::Parameter& parameter, model::Arguments values,
                       Time time) {
   graph_.node(name);
@@ -100,20 +111,24 @@ void Transaction::remove(const std::string& name, Time time) {
   if (model::isPort(node.type())) refuse("in and out cannot be removed");
   edit(name, time);
   rewire(time, node);
-  std::erase_if(graph_.routes,
-                [&](const model::Route& route) { return route.from.node == name || route.to.node == name; });
+  std::erase_if(graph_.routes, [&](const model::Route& route) {
+    const bool own = route.from.node == name || route.to.node == name;
+    if (own) timeRoute(route, time);
+    return own;
+  });
   graph_.nodes.erase(name);
 }
 
 void Transaction::connect(const model::Route& route, Time time) {
   graph_.node(route.from.node);
   rewire(time, graph_.node(route.to.node));
-  graph_.routes.insert(route);
+  if (graph_.routes.insert(route).second) timeRoute(route, time);
 }
 
 void Transaction::disconnect(const model::Route& route, Time time) {
   graph_.node(route.from.node);
   rewire(time, graph_.node(route.to.node));
+  timeRoute(route, time);
   // A bare name stands for any of the node's channels.
   const auto covers = [](const model::Endpoint& asked, const model::Endpoint& endpoint) {
     return asked == endpoint || (asked.first == 0 && asked.node == endpoint.node);
@@ -145,6 +160,17 @@ void Transaction::replace(model::Graph graph, Time time) {
   graph_.routes = std::move(graph.routes);
 }
 
+void Transaction::hasten(Time time) { hastened_ = time; }
+
+void Transaction::hastenAll(engine::Patcher& patcher) const {
+  patcher.hastenRoutes(hastened_->value_or(wiringTime_));
+  if (!*hastened_) return;
+  for (const auto& entry : graph_.nodes) {
+    for (int aspect = 0; aspect < engine::kAspects; ++aspect)
+      patcher.hasten(entry.first, static_cast<engine::Aspect>(aspect), **hastened_);
+  }
+}
+
 void Transaction::settle(const std::string& name, Edit& edit) {
   const auto found = graph_.nodes.find(name);
   if (found == graph_.nodes.end() || found->second == edit.before) return;
@@ -156,8 +182,12 @@ void Transaction::settle(const std::string& name, Edit& edit) {
     if (node.halfSpecified() && !(edit.before && edit.before->halfSpecified()))
       warnings.emplace_back("a specification takes effect once both pass and stop are set");
     warn(std::move(warnings));
-    const bool sameFile = edit.before && edit.before->type() == node.type() && edit.before->file() == node.file();
-    if (node.type() == model::NodeType::File && !sameFile) node.fileChannels = storage_.probe(node.file());
+    // A file that starts again is opened again, and may have gone or changed.
+    if (node.type() == model::NodeType::File) {
+      const bool playsOn =
+          edit.before && edit.before->settings(format_.rate).layout == node.settings(format_.rate).layout;
+      node.fileChannels = playsOn ? edit.before->fileChannels : storage_.probe(node.file());
+    }
   }
   if (wiringCause_ == nullptr && edit.before && wiresDifferently(*edit.before, node)) rewire(edit.lastTime, node);
 }
@@ -197,6 +227,10 @@ Changes Transaction::commit(engine::Patcher& patcher) {
     const bool exists = found != graph_.nodes.end();
     if (exists && edit.afterJump) patcher.setNode(name, edit.afterJump->first, edit.afterJump->second);
     if (exists) patcher.setNode(name, found->second.settings(format_.rate), timesOf(edit, found->second));
+    for (int aspect = 0; exists && aspect < engine::kAspects; ++aspect) {
+      if (const Time time = edit.times[aspect].value_or(Time()))
+        patcher.hasten(name, static_cast<engine::Aspect>(aspect), *time);
+    }
     if (exists ? found->second == edit.before : !edit.before) continue;
     membersChanged = membersChanged || !exists || !edit.before || wiresDifferently(*edit.before, found->second);
     changes.nodes.push_back({name, std::move(edit.before)});
@@ -204,7 +238,8 @@ Changes Transaction::commit(engine::Patcher& patcher) {
   if (routesBefore_ && *routesBefore_ != graph_.routes) changes.routesBefore = std::move(routesBefore_);
   routesBefore_.reset();
   if (topology_ && (membersChanged || changes.routesBefore))
-    patcher.setTopology(std::move(*topology_), wiringTime_);
+    patcher.setTopology(std::move(*topology_), fadeTimes());
+  if (hastened_) hastenAll(patcher);
   return changes;
 }
 

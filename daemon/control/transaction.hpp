@@ -58,6 +58,9 @@ class Transaction {
   /// Changes only what differs.
   void replace(model::Graph graph, Time time);
 
+  /// Whatever is still on its way from earlier changes arrives within the time too. Without one, only routes do.
+  void hasten(Time time);
+
   /// Checks the result as a whole. Throws a MessageRefusal.
   void validate();
   /// Hands a valid result to the engine's side.
@@ -78,6 +81,9 @@ class Transaction {
 
   Edit& edit(const std::string& name, Time time);
   void rewire(Time time, const model::Node& affected);
+  void timeRoute(const model::Route& route, Time time);
+  engine::FadeTimes fadeTimes() const;
+  void hastenAll(engine::Patcher& patcher) const;
   void settle(const std::string& name, Edit& edit);
   static engine::Times timesOf(const Edit& edit, const model::Node& node);
 
@@ -89,6 +95,8 @@ class Transaction {
   std::optional<model::Routes> routesBefore_;
   const protocol::Message* wiringCause_ = nullptr;
   double wiringTime_ = 0;
+  std::map<std::pair<std::string, std::string>, Time> routeTimes_;
+  std::optional<Time> hastened_;
   std::size_t steps_ = 0;
   std::optional<engine::Topology> topology_;
   std::vector<std::pair<const protocol::Message*, std::string>> warnings_;

@@ -11,6 +11,8 @@ struct Draft {
     change->frame = frame;
   }
 
+  Frame after(double milliseconds) const { return change->frame + std::llround(milliseconds * rate / 1000); }
+
   void move(Mover& mover, Target target, double milliseconds) {
     change->commands.push_back({&mover, target, milliseconds * rate / 1000});
   }

@@ -36,12 +36,15 @@ struct Request {
   Times times{};
   std::array<bool, kAspects> touched{};
   std::array<std::optional<Target>, kLayout> jumps;
+  std::array<std::optional<double>, kAspects> within;  ///< ms by which a change that is under way must be over
+  std::uint64_t ticket = 0;                            ///< when it was opened, counted in requests
 };
 
 /// One running node.
 struct Instance {
   std::string name;
   Settings sent;
+  std::array<Frame, kAspects> arrivals{};  ///< when each aspect will be as sent
   std::optional<Request> request;
   std::vector<Part> parts;     ///< oldest first; the last is the current layout
   std::optional<Part> bypass;  ///< a plain wire, while the node is bypassed or fading out of it
@@ -66,6 +69,7 @@ struct Link {
   Span toSpan;
   std::unique_ptr<Fader> fader;
   int gain = 1;  ///< how many routes it stands for; 0 while it fades out
+  Frame arrival = 0;
   std::optional<Expiry> expiry;
 };
 

@@ -7,16 +7,35 @@ namespace iird::engine {
 Patcher::Patcher(Engine& engine, FileOpener openFile)
     : engine_(engine), openFile_(std::move(openFile)), compiler_(engine.rate()) {}
 
-void Patcher::setNode(const std::string& name, const Settings& settings, const Times& times) {
+Instance& Patcher::openRequest(const std::string& name) {
   Instance*& instance = directory_[name];
   if (instance == nullptr) instance = &network_.instances.emplace_back(Instance{.name = name});
-  if (!instance->request) requested_.push_back(name);
-  request(*instance, settings, times);
+  if (!instance->request) {
+    instance->request = Request{.settings = instance->sent, .ticket = ++tickets_};
+    requested_.push_back(name);
+  }
+  return *instance;
 }
 
-void Patcher::setTopology(Topology topology, double milliseconds) {
+void Patcher::setNode(const std::string& name, const Settings& settings, const Times& times) {
+  request(openRequest(name), settings, times);
+}
+
+void Patcher::hasten(const std::string& name, Aspect aspect, double milliseconds) {
+  openRequest(name).request->within[aspect] = milliseconds;
+}
+
+void Patcher::setTopology(Topology topology, const FadeTimes& times) {
+  if (!topology_) fadeTimes_ = {};
   topology_ = std::move(topology);
-  topologyTime_ = milliseconds;
+  fadeTimes_.usual = times.usual;
+  for (const auto& [nodes, milliseconds] : times.between) fadeTimes_.between[nodes] = milliseconds;
+}
+
+bool Patcher::hasSent(std::uint64_t ticket) const {
+  return !topology_ && std::ranges::none_of(requested_, [&](const std::string& name) {
+    return directory_.at(name)->request->ticket <= ticket;
+  });
 }
 
 void Patcher::fadeOutput(double gain, double milliseconds) { outputFades_.emplace_back(gain, milliseconds); }
@@ -41,7 +60,7 @@ void Patcher::commit(Frame frame) {
   if (due) sweep(network_, applied_, draft);
   const bool rewired = topology_.has_value();
   if (rewired) {
-    rewire(network_, directory_, *topology_, topologyTime_, draft);
+    rewire(network_, directory_, *topology_, fadeTimes_, draft);
     topology_.reset();
     requested_.clear();
     for (const Instance& instance : network_.instances) {
@@ -49,11 +68,13 @@ void Patcher::commit(Frame frame) {
     }
   }
   fulfilRequests(draft);
+  if (const auto within = std::exchange(routesWithin_, {})) engine::hastenRoutes(network_, *within, draft);
   if (rewired) sweep(network_, applied_, draft);
   for (const auto& [gain, milliseconds] : std::exchange(outputFades_, {})) {
     draft.move(*directory_.at("out")->parts.back().voice, {Control::Fade, gain}, milliseconds);
   }
   if (draft.needsPlan) draft.change->plan = compiler_.compile(network_);
+  if (draft.needsPlan && isCrowded(network_)) relieve(draft);
   if (draft.change->commands.empty() && !draft.needsPlan) return;
 
   if (draft.needsPlan || draft.changedFades) findDeadline();
@@ -62,10 +83,16 @@ void Patcher::commit(Frame frame) {
   engine_.submit(std::move(draft.change));
 }
 
+/// Long morphs in quick succession would otherwise pile up without limit.
+void Patcher::relieve(Draft& draft) {
+  engine::hastenRoutes(network_, kRoundingMs, draft);
+  for (Instance& instance : network_.instances) hastenCrossfade(instance, kRoundingMs, draft);
+}
+
 void Patcher::fulfilRequests(Draft& draft) {
   std::erase_if(requested_, [&](const std::string& name) {
     Instance& instance = *directory_.at(name);
-    fulfil(instance, topologyTime_, openFile_, draft);
+    fulfil(instance, fadeTimes_.usual, openFile_, draft);
     return !instance.request;
   });
 }

@@ -18,7 +18,11 @@ class Patcher {
   // These take effect together at the next commit. Until then a later value replaces an earlier one.
   /// A new name must be followed by a topology that has it.
   void setNode(const std::string& name, const Settings& settings, const Times& times);
-  void setTopology(Topology topology, double milliseconds);
+  void setTopology(Topology topology, const FadeTimes& times);
+  /// If this aspect is already on its way to where it was last set, it gets there within the time.
+  void hasten(const std::string& name, Aspect aspect, double milliseconds);
+  /// The same for every route.
+  void hastenRoutes(double milliseconds) { routesWithin_ = milliseconds; }
   /// Glides the whole output to a gain, for the start and end of a stream.
   void fadeOutput(double gain, double milliseconds);
   /// Says which nodes are measured.
@@ -35,7 +39,12 @@ class Patcher {
   std::optional<Frame> nextDeadline() const { return deadline_; }
 
   /// Whether something asked for has yet to be sent.
-  bool pending() const { return !requested_.empty() || topology_ || !outputFades_.empty() || probingChanged_; }
+  bool pending() const {
+    return !requested_.empty() || topology_ || !outputFades_.empty() || probingChanged_ || routesWithin_;
+  }
+  /// Marks all that has been asked for so far, and tells whether that has been sent.
+  std::uint64_t ticket() const { return tickets_; }
+  bool hasSent(std::uint64_t ticket) const;
 
   /// Serial numbers of changes: the last sent, and the last known to have been applied.
   std::uint64_t sent() const { return sent_; }
@@ -47,6 +56,8 @@ class Patcher {
     bool beganFades;
   };
 
+  Instance& openRequest(const std::string& name);
+  void relieve(Draft& draft);
   void collect();
   void fulfilRequests(Draft& draft);
   template <typename Visit>
@@ -61,7 +72,9 @@ class Patcher {
 
   std::vector<std::string> requested_;
   std::optional<Topology> topology_;
-  double topologyTime_ = 0;
+  FadeTimes fadeTimes_;
+  std::optional<double> routesWithin_;
+  std::uint64_t tickets_ = 0;
   bool probingChanged_ = false;
   std::vector<std::pair<double, double>> outputFades_;
 

@@ -7,9 +7,6 @@
 namespace iird::engine {
 namespace {
 
-/// More fading links than this are hurried, so that long morphs in quick succession cannot pile up.
-constexpr std::size_t kMaxFadingLinks = 16384;
-
 using LinkKey = std::tuple<std::size_t, Span, std::size_t, Span>;
 
 /// A removed node that has not been sent yet has nothing to fade.
@@ -56,6 +53,7 @@ void splitCycles(Network& network, Directory& directory, const Topology& topolog
 
 void setGain(Link& link, int gain, double milliseconds, Draft& draft) {
   link.gain = gain;
+  link.arrival = draft.after(milliseconds);
   link.expiry.reset();
   if (gain == 0) {
     link.expiry = draft.fadeOut(*link.fader, Control::Fade, milliseconds);
@@ -91,7 +89,8 @@ void dropUnheard(Network& network, Draft& draft) {
 
 }  // namespace
 
-void rewire(Network& network, Directory& directory, const Topology& topology, double milliseconds, Draft& draft) {
+void rewire(Network& network, Directory& directory, const Topology& topology, const FadeTimes& times,
+            Draft& draft) {
   dropAbsent(directory, topology);
   splitCycles(network, directory, topology);
   const std::vector<Instance*> all = network.numbered();
@@ -101,13 +100,11 @@ void rewire(Network& network, Directory& directory, const Topology& topology, do
   for (const auto& route : topology.routes)
     ++wanted[{indices[route.from], route.fromSpan, indices[route.to], route.toSpan}];
 
-  const bool crowded = network.links.size() > wanted.size() + kMaxFadingLinks;
   for (Link& link : network.links) {
     if (link.to->removed) continue;  // it keeps its input for as long as it is heard
     const auto match = wanted.extract({link.from->index, link.fromSpan, link.to->index, link.toSpan});
     const int gain = match.empty() ? 0 : match.mapped();
-    if (crowded || gain != link.gain)
-      setGain(link, gain, crowded ? std::min(milliseconds, kRoundingMs) : milliseconds, draft);
+    if (gain != link.gain) setGain(link, gain, times.of(link.from->name, link.to->name), draft);
   }
   for (const auto& [key, gain] : wanted) {
     const auto& [from, fromSpan, to, toSpan] = key;
@@ -115,9 +112,40 @@ void rewire(Network& network, Directory& directory, const Topology& topology, do
     const bool atOnce = all[to]->parts.empty();
     auto fader = std::make_unique<Fader>(atOnce ? gain : 0, kRoundingMs * draft.rate / 1000);
     Link& link = network.links.emplace_back(Link{all[from], fromSpan, all[to], toSpan, std::move(fader), gain});
-    if (!atOnce) setGain(link, gain, milliseconds, draft);
+    if (!atOnce) setGain(link, gain, times.of(link.from->name, link.to->name), draft);
   }
   draft.needsPlan = true;
+}
+
+void hastenRoutes(Network& network, double milliseconds, Draft& draft) {
+  for (Link& link : network.links) {
+    if (link.arrival > draft.after(milliseconds)) setGain(link, link.gain, milliseconds, draft);
+  }
+}
+
+bool isCrowded(const Network& network) {
+  // Twice a graph's limits: room for one whole graph to morph into another.
+  constexpr std::size_t kLanesInAll = 131072;
+  constexpr std::size_t kDelayLines = 1024;
+  constexpr std::size_t kFiles = 128;
+  constexpr std::size_t kVoices = 16384;
+  constexpr std::size_t kConnections = 524288;
+  std::size_t lanes = 0;
+  std::size_t lines = 0;
+  std::size_t files = 0;
+  std::size_t voices = 0;
+  std::size_t connections = 0;
+  for (const Instance& instance : network.instances) {
+    lines += instance.lines.size();
+    voices += instance.parts.size();
+    for (const Part& part : instance.parts) {
+      lanes += part.lanes;
+      files += part.voice->kind() == Kind::File ? 1 : 0;
+    }
+  }
+  for (const Link& link : network.links) connections += std::max(link.fromSpan.count, link.toSpan.count);
+  return lanes > kLanesInAll || lines > kDelayLines || files > kFiles || voices > kVoices ||
+         connections > kConnections;
 }
 
 void sweep(Network& network, std::uint64_t lastApplied, Draft& draft) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -71,6 +72,17 @@ struct Span {
 
   int end() const { return first + count; }
   auto operator<=>(const Span&) const = default;
+};
+
+/// How long routes take to fade, in ms.
+struct FadeTimes {
+  double usual = 0;
+  std::map<std::pair<std::string, std::string>, double> between{};  ///< two nodes
+
+  double of(const std::string& from, const std::string& to) const {
+    const auto own = between.find({from, to});
+    return own == between.end() ? usual : own->second;
+  }
 };
 
 /// The shape of a valid graph: no cycle, and spans that are equally wide or have one channel on one side.

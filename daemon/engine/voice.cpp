@@ -1,5 +1,7 @@
 #include "engine/voice.hpp"
 
+#include <utility>
+
 #include "dsp/coefficients.hpp"
 
 namespace iird::engine {
@@ -42,7 +44,7 @@ Voice::Voice(const Settings& settings, double rate, std::unique_ptr<dsp::Source>
       designed_(firstSections(kind_, designer_, settings, rate)),
       sections_(static_cast<int>(designed_.size())),
       parallel_(designer_ && designer_->parallel()),
-      hasWidth_(settings.layout.shape.type > design::Type::Highpass),
+      hasWidth_(designer_ && settings.layout.shape.type > design::Type::Highpass),
       paths_{{{dsp::Spline(std::max(1, sections_ * dsp::kCoefficients))}, {dsp::Spline(1)}, {dsp::Spline(1)}}} {
   for (const Target& target : targetsOf(settings)) glide(target.control).jump(target.value);
   glide(Control::HoldsQuality).jump(settings.widthIsQ ? 1 : 0);
@@ -50,6 +52,7 @@ Voice::Voice(const Settings& settings, double rate, std::unique_ptr<dsp::Source>
   glide(Control::Onset).jump(1);
   for (const PathName path : {kTuning, kOutput, kInput}) {
     paths_[path].spline.reset([&](double* row) { evaluate(path, 0, row); });
+    paths_[path].jumped = false;
   }
 }
 
@@ -121,15 +124,36 @@ double Voice::logBandwidthAt(Frame time, double logFrequency) {
          (1 - holds) * glide(Control::Bandwidth).advanceTo(time);
 }
 
-void Voice::evaluateTuning(Frame time, double* row) {
+/// A narrow section holds its tone at 1 / k times the input's level, and would let it out as a burst when k rises.
+/// So while k rises, the state is damped at just the rate that keeps it in proportion. Returns whether it is.
+bool Voice::drain(bool gliding) {
+  constexpr double kCritical = 2;
+  bool draining = false;
+  for (int index = 0; index < sections_; ++index) {
+    design::Section& section = designed_[index];
+    const double before = std::exchange(dampings_[index], section.k);
+    if (!gliding || section.k <= before || section.firstOrder) continue;
+    const double risePerFrame = 2 * (section.k - before) / (section.k + before) / dsp::kGridStep;
+    const double wanted = risePerFrame * (section.g + 1 / section.g);
+    const double extra = wanted / std::hypot(1.0, wanted / kCritical);
+    section.k += extra;
+    section.band += extra * section.high;  // the taps on the input and the two states stay as they were
+    draining = true;
+  }
+  return draining;
+}
+
+bool Voice::evaluateTuning(Frame time, double* row) {
   const double frequency = glide(Control::Frequency).advanceTo(time);
   const double logBandwidth = logBandwidthAt(time, frequency);
   const design::Tuning tuning{hertz_(frequency), bandwidth_(hasWidth_ ? logBandwidth : 0),
                               ripple_(glide(Control::Ripple).advanceTo(time)),
                               glide(Control::Attenuation).advanceTo(time), glide(Control::Gain).advanceTo(time)};
   if (designer_) designer_->design(tuning, designed_);
+  const bool draining = hasWidth_ && drain(!paths_[kTuning].jumped);
   if (sections_ == 0) *row = tuning.frequency / rate_;
   for (int index = 0; index < sections_; ++index) dsp::fold(designed_[index], row + index * dsp::kCoefficients);
+  return draining;
 }
 
 bool Voice::evaluate(PathName path, Frame time, double* row) {
@@ -137,8 +161,7 @@ bool Voice::evaluate(PathName path, Frame time, double* row) {
     return std::any_of(&glide(first), &glide(last) + 1, [](const dsp::Glide& one) { return one.moving(); });
   };
   if (path == kTuning) {
-    evaluateTuning(time, row);
-    return anyMoving(Control::Frequency, Control::Gain);
+    return evaluateTuning(time, row) || anyMoving(Control::Frequency, Control::Gain);
   }
   if (path == kInput) {
     *row = glide(Control::Onset).advanceTo(time);

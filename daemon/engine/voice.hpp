@@ -45,7 +45,7 @@ class Voice : public Mover {
   enum PathName { kTuning, kOutput, kInput };
   struct Path {
     dsp::Spline spline;
-    bool jumped = false;
+    bool jumped = true;
   };
 
   /// Most of a tuning stands still while one parameter glides, so the last result is kept.
@@ -65,7 +65,8 @@ class Voice : public Mover {
   void holdWidth(Control held, Frame now, double length);
   double logBandwidthAt(Frame time, double logFrequency);
   bool evaluate(PathName path, Frame time, double* row);
-  void evaluateTuning(Frame time, double* row);
+  bool evaluateTuning(Frame time, double* row);
+  bool drain(bool gliding);
 
   const Kind kind_;
   const double rate_;
@@ -74,6 +75,7 @@ class Voice : public Mover {
   const std::unique_ptr<dsp::Source> source_;
   std::optional<design::Designer> designer_;
   design::Sections designed_;
+  std::array<double, design::kMaxSections> dampings_{};  ///< as designed at the last grid point
   const int sections_;
   const bool parallel_;
   const bool hasWidth_;

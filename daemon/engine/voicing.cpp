@@ -65,6 +65,7 @@ bool glidesAcross(const Instance& instance, int aspect) {
 }
 
 void moveAspect(Instance& instance, int aspect, Target target, double milliseconds, Draft& draft) {
+  instance.arrivals[aspect] = draft.after(milliseconds);
   for (Part& part : instance.parts) draft.move(*part.voice, target, milliseconds);
   if (isTuning(aspect) || !instance.bypass) return;
   Voice& wire = *instance.bypass->voice;
@@ -75,18 +76,25 @@ void moveAspect(Instance& instance, int aspect, Target target, double millisecon
   instance.bypass->expiry = draft.fadeOut(wire, Control::Share, milliseconds);
 }
 
-void sendGlides(Instance& instance, Draft& draft) {
-  const Request& request = *instance.request;
+/// Sends the aspects from `first` on, but for the layout.
+void sendGlides(Instance& instance, int first, Draft& draft) {
+  Request& request = *instance.request;
   if (request.touched[kBypass] && !instance.bypass) {
     addBypassWire(instance, instance.sent, draft);
     draft.inherit(*instance.bypass->voice, *instance.parts.back().voice, false);
     draft.move(*instance.bypass->voice, {Control::Share, 0}, 0);
   }
   const auto targets = targetsOf(request.settings);
-  for (int aspect = 0; aspect < kLayout; ++aspect) {
-    if (!request.touched[aspect] || (isTuning(aspect) && !glidesAcross(instance, aspect))) continue;
-    if (request.jumps[aspect]) moveAspect(instance, aspect, *request.jumps[aspect], 0, draft);
-    moveAspect(instance, aspect, targets[aspect], request.times[aspect], draft);
+  for (int aspect = first; aspect < kLayout; ++aspect) {
+    const auto within = std::exchange(request.within[aspect], {});
+    const auto jump = std::exchange(request.jumps[aspect], {});
+    if (!std::exchange(request.touched[aspect], false)) {
+      if (within && instance.arrivals[aspect] > draft.after(*within))
+        moveAspect(instance, aspect, targets[aspect], *within, draft);
+    } else if (!isTuning(aspect) || glidesAcross(instance, aspect)) {
+      if (jump) moveAspect(instance, aspect, *jump, 0, draft);
+      moveAspect(instance, aspect, targets[aspect], request.times[aspect], draft);
+    }
   }
 }
 
@@ -106,22 +114,32 @@ void crossfade(Instance& instance, const FileOpener& openFile, Draft& draft) {
   if (voice->kind() != Kind::Impulse) fadeIn(*voice, Control::Fade, fade, draft);
   for (Part& part : instance.parts) part.expiry = draft.fadeOut(*part.voice, Control::Fade, fade);
   instance.parts.push_back({std::move(voice)});
+  instance.arrivals[kLayout] = draft.after(fade);
   draft.needsPlan = true;
 }
 
-void hurry(Instance& instance, Draft& draft) {
-  const Frame soon = draft.change->frame + std::llround(3 * kRoundingMs * draft.rate / 1000);
-  if (instance.parts.front().expiry->frame <= soon) return;
-  for (Part& part : instance.parts) {
-    if (part.expiry) part.expiry = draft.fadeOut(*part.voice, Control::Fade, kRoundingMs);
-  }
-  draft.move(*instance.parts.back().voice, {Control::Fade, 1}, kRoundingMs);
+/// A node that has no room for another voice keeps its new layout and tuning waiting, and nothing else.
+void hold(Instance& instance, Draft& draft) {
+  sendGlides(instance, kLevel, draft);
+  const Settings& asked = instance.request->settings;
+  Settings& sent = instance.sent;
+  std::tie(sent.level, sent.mute, sent.invert, sent.bypass) =
+      std::tie(asked.level, asked.mute, asked.invert, asked.bypass);
+  hastenCrossfade(instance, kRoundingMs, draft);
 }
 
 }  // namespace
 
+void hastenCrossfade(Instance& instance, double milliseconds, Draft& draft) {
+  if (instance.arrivals[kLayout] <= draft.after(milliseconds)) return;
+  instance.arrivals[kLayout] = draft.after(milliseconds);
+  for (Part& part : instance.parts) {
+    if (part.expiry) part.expiry = draft.fadeOut(*part.voice, Control::Fade, milliseconds);
+  }
+  draft.move(*instance.parts.back().voice, {Control::Fade, 1}, milliseconds);
+}
+
 void request(Instance& instance, const Settings& settings, const Times& times) {
-  if (!instance.request) instance.request = Request{instance.sent};
   Request& pending = *instance.request;
   const auto before = targetsOf(pending.settings);
   const auto after = targetsOf(settings);
@@ -140,9 +158,14 @@ void fulfil(Instance& instance, double onset, const FileOpener& openFile, Draft&
     start(instance, onset, openFile, draft);
   } else {
     const bool newLayout = instance.request->settings.layout != instance.sent.layout;
-    if (newLayout && instance.parts.size() == kMaxVoices) return hurry(instance, draft);
-    sendGlides(instance, draft);
-    if (newLayout) crossfade(instance, openFile, draft);
+    if (newLayout && instance.parts.size() == kMaxVoices) return hold(instance, draft);
+    sendGlides(instance, 0, draft);
+    const auto within = instance.request->within[kLayout];
+    if (newLayout) {
+      crossfade(instance, openFile, draft);
+    } else if (within) {
+      hastenCrossfade(instance, *within, draft);
+    }
   }
   instance.sent = std::move(instance.request->settings);
   instance.request.reset();

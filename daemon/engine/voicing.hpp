@@ -12,7 +12,10 @@ using FileOpener = std::function<std::unique_ptr<dsp::Source>(const Layout& layo
 /// A node runs at most this many layouts at once.
 inline constexpr std::size_t kMaxVoices = 4;
 
-/// Merges new settings into the instance's request.
+/// Ends the instance's crossfade within this time.
+void hastenCrossfade(Instance& instance, double milliseconds, Draft& draft);
+
+/// Merges new settings into the instance's request, which must be open.
 void request(Instance& instance, const Settings& settings, const Times& times);
 
 /// Turns the instance's request into glides and crossfades. If that would take a voice too many, the running

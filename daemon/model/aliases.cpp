@@ -7,6 +7,7 @@
 namespace iird::model {
 
 std::array<double, 2> usualRange(const Parameter& parameter) {
+  if (parameter.key == Key::Type) return {0, static_cast<double>(NodeType::Allpass)};
   if (parameter.kind == ValueKind::Word) return {0, static_cast<double>(parameter.words.size() - 1)};
   switch (parameter.key) {
     case Key::Bandwidth: return {1, 20000};
@@ -29,8 +30,9 @@ Alias::Alias(std::string_view target, std::optional<std::array<double, 2>> range
     refuse("the target {}: {}", protocol::quote(target), error.what());
   }
   const auto parts = protocol::split(target_.address, "/");
+  const bool isEdge = parts.size() == 5 && (parts[4] == "1" || parts[4] == "2");
   const bool isFader =
-      target_.arguments.empty() && parts.size() == 4 && parts[1] == "node" && parts[3] != "trigger";
+      target_.arguments.empty() && (parts.size() == 4 || isEdge) && parts[1] == "node" && parts[3] != "trigger";
   if (!isFader) {
     if (range || logarithmic) refuse("range and scale need a target of the form /node/NAME/KEY");
     return;
@@ -38,9 +40,10 @@ Alias::Alias(std::string_view target, std::optional<std::array<double, 2>> range
   node_ = parts[2];
   parameter_ = &parameterNamed(parts[3]);
   if (parameter_->kind == ValueKind::Sections || parameter_->kind == ValueKind::Text ||
-      parameter_->key == Key::Band) {
-    refuse("a fader cannot set {}", parameter_->name());
+      (isEdge ? parameter_->kind != ValueKind::Edges : parameter_->key == Key::Band)) {
+    refuse("a fader sets one number or word, such as freq or band/2, and not {}", protocol::quote(target_.address));
   }
+  edge_ = isEdge && parts[4] == "2" ? 1 : 0;
   if (range && parameter_->kind == ValueKind::Word)
     refuse("{} is a word, so it takes no range", parameter_->name());
   range_ = range.value_or(usualRange(*parameter_));
@@ -63,7 +66,8 @@ protocol::Value Alias::valueAt(double position) const {
   return parameter_->kind == ValueKind::Integer ? std::round(value) : value;
 }
 
-float Alias::positionOf(const protocol::Value& value) const {
+float Alias::positionOf(const protocol::Values& values) const {
+  const protocol::Value& value = values[std::min(edge_, values.size() - 1)];
   const auto [from, to] = range_;
   const double number = parameter_->kind == ValueKind::Word
                             ? static_cast<double>(wordIndex("", value, parameter_->words))

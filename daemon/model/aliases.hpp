@@ -21,7 +21,7 @@ class Alias {
 
   /// A fader's position to the parameter's value, and back.
   protocol::Value valueAt(double position) const;
-  float positionOf(const protocol::Value& value) const;
+  float positionOf(const protocol::Values& values) const;
 
   bool operator==(const Alias&) const = default;
 
@@ -29,6 +29,7 @@ class Alias {
   protocol::Message target_;
   const Parameter* parameter_ = nullptr;
   std::string node_;
+  std::size_t edge_ = 0;
   std::array<double, 2> range_{0, 1};
   bool logarithmic_ = false;
 };

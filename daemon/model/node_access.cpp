@@ -58,7 +58,7 @@ std::string parseFileName(const protocol::Value& value) {
 std::vector<double> Node::parseNumbers(const Parameter& parameter, Arguments values, double rate, Range range,
                                        Warnings& warnings) const {
   // Replies are floats. One that is sent back must not round away the digits that it could not carry.
-  const std::vector<double> current = exact(parameter.key, rate);
+  std::vector<double> current = exact(parameter.key, rate);
   const bool echo = std::ranges::equal(values, current, [](const protocol::Value& value, double number) {
     return value == protocol::Value(static_cast<float>(number));
   });

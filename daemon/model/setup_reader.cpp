@@ -127,7 +127,13 @@ void readAliases(const TomlReader& toml, Value table, Aliases& aliases) {
     }
     if (address.starts_with("/node/")) refuse("an alias cannot be under /node");
     if (aliases.size() == kMaxAliases) refuse("a config has at most {} aliases", kMaxAliases);
-    aliases.emplace(address, aliasOf(toml, value));
+    const Alias& alias = aliases.emplace(address, aliasOf(toml, value)).first->second;
+    if (protocol::lowercase(alias.target().address).starts_with("/after")) {
+      for (const protocol::Value& argument : alias.target().arguments) {
+        if (table.as_table()->contains(protocol::spell(argument)))
+          refuse("an alias cannot schedule an alias, which might never end");
+      }
+    }
   });
 }
 

@@ -84,6 +84,27 @@ TEST_F(GatewayTest, ASubscriptionExpiresUnlessItIsRenewed) {
   EXPECT_EQ(near_->inbox.take(), "");
 }
 
+TEST_F(GatewayTest, ANodeMayGoBetweenTwoSubscriptions) {
+  send(near_, "/graph/add x mix");
+  for (const char* line : {"/subscribe changes", "/node/x/level -3", "/unsubscribe changes", "/graph/remove x"})
+    send(near_, line);
+  const auto other = linkFrom("192.168.1.3");
+  send(other, "/subscribe changes");
+  wait(0.1);
+  EXPECT_THAT(other->inbox.take(), testing::Not(HasSubstr("/node/x")));
+}
+
+TEST_F(GatewayTest, ASyncIsAnsweredWhileOthersKeepLayoutsWaiting) {
+  for (int node = 0; node < 8; ++node) send(near_, fmt::format("/graph/add d{} delay", node));
+  for (int step = 0; step < 100; ++step) {
+    for (int node = 0; node < std::min(step, 8); ++node)
+      send(near_, fmt::format("/node/d{}/delay {} 40", node, step));
+    if (step == 50) send(near_, "/sync 1");
+    wait(0.01);
+  }
+  EXPECT_EQ(near_->inbox.take(), "/synced 1\n");
+}
+
 TEST(Access, GuessesAtTheTokenAreSlowedDown) {
   control::Access access({}, "secret");
   const protocol::Host host = linkFrom("10.0.0.1")->remote.host;

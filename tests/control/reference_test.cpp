@@ -1,4 +1,6 @@
 // The manual's reference pages say what the parameter table and the dispatcher do.
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gmock/gmock.h>
 
 #include <set>

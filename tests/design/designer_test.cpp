@@ -37,7 +37,7 @@ TEST(Designer, EveryShapeHasItsEdgeWhereItWasAskedFor) {
 }
 
 TEST(Designer, SectionsKeepTheirPlacesWhileParametersMove) {
-  forEveryShape([](Filter filter) {
+  forEveryShape([](const Filter& filter) {
     Designer designer(filter);
     Sections before;
     Sections after;

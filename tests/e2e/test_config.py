@@ -56,6 +56,7 @@ def check(tmp_path):
     ("lp -> out", "lp -> out:1-3", 7, "2 channels cannot go into 3"),
     ("lp -> out", "lp -> out:257", 7, "1 to 256"),
     ("[nodes.lp]", '[nodes."l p"]', 2, "not a node name"),
+    ("[graph]", '[aliases]\n"/x" = "/after 0 /x"\n[graph]', 7, "never end"),
     ("[nodes.lp]", "version = 2\n[nodes.lp]", 2, "upgrade iird"),
 ])
 def test_a_fault_gets_its_file_line_and_cause(check, old, new, line, cause):
@@ -66,6 +67,10 @@ def test_a_fault_gets_its_file_line_and_cause(check, old, new, line, cause):
 def test_a_typo_in_the_40th_node(check):
     nodes = {f"n{index}": {"type": "peak", "frqe" if index == 40 else "freq": 100} for index in range(1, 50)}
     assert "c.toml:121: node 'n40': unknown parameter 'frqe'; did you mean 'freq'?" in check(config_of(nodes))
+
+
+def test_a_key_without_effect_only_warns(check):
+    assert "q has no effect" in check(LOWPASS.replace("order", "q"), status=0)
 
 
 def test_a_frequency_above_nyquist_only_warns(check):

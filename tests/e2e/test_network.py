@@ -143,3 +143,9 @@ def test_a_stock_controller_plays_through_aliases_and_follows_others(start):
     daemon.osc.do("/node/lp/order", 2)
     daemon.osc.do("/1/push1", 0.0)
     assert daemon.osc.get("/node/lp/order") == 2
+
+
+def test_a_fader_on_one_edge(start):
+    client = start(LOWPASS + '[aliases]\n"/hi" = { to = "/node/lp/band/2", range = [1000, 4000] }').osc
+    client.do("/hi", 0.5)
+    assert (client.get("/node/lp/band/2"), client.get("/hi")) == (2000, 0.5)

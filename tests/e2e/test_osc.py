@@ -247,3 +247,18 @@ def test_users_text_stays_text_in_the_log_and_repeats_are_limited(daemon):
     for _ in range(200):
         daemon.osc.refusal("/node/lp/family", "a\x1b[2J\nforged {}")
     assert "\x1b" not in daemon.log and "\nforged" not in daemon.log and 0 < daemon.log.count("forged") <= 11
+
+
+def test_a_reload_in_a_refused_bundle_takes_over_nothing(daemon):
+    daemon.config.write_text(LOWPASS.replace("1000", "700") + '[aliases]\n"/x" = "/ping"')
+    daemon.osc.send_packet(bundle(message("/reload"), message("/node/absent/freq", 1)))
+    assert daemon.osc.sync()[0][0] == "/error"
+    assert "unknown address" in daemon.osc.refusal("/x") and "reloaded" not in daemon.log
+
+
+def test_a_heavy_schedule_does_not_keep_others_waiting(start):
+    client = start(config_of({f"n{index}": dict(type="mix") for index in range(2000)}, [])).osc
+    client.send_packet(bundle(*[message("/after", 0, "/node/*/glide", 5)] * 1400, message("/after", 1, "/node/n0/glide", 7)))
+    wait_for(lambda: client.get("/node/n0/glide") == 5)
+    client.do("/cancel")
+    assert client.get("/node/n0/glide") == 5

@@ -167,3 +167,15 @@ def test_each_parameter_glides_on_its_own_clock(render):
     assert pitch_in_octaves(output)[300] == pytest.approx(np.log2(400) + 1.5, abs=0.01)
     levels = decibels(np.abs(signal.hilbert(output)))
     assert levels[[24000, 72000, 120000]] == pytest.approx([0, -20, -40], abs=0.2)
+
+
+@pytest.mark.parametrize("settings", [
+    dict(type="bandpass"), dict(type="bandpass", family="elliptic", order=5), dict(type="bandstop", order=3),
+    dict(type="notch"), dict(type="allpass"), dict(type="peak", gain=-20), dict(type="bandpass", order=4, method="step"),
+], ids=lambda settings: " ".join(map(str, settings.values())))
+@pytest.mark.parametrize("q", [10, 100])
+def test_widening_a_narrow_filter_lets_out_no_burst(render, figure, settings, q):
+    output = render(one({**settings, "freq": 220, "q": q}, head="audio.ceiling = 60"), tone(5), "4 /node/f/q 1")
+    burst = peak_db(output[4 * RATE:]) - decibels(TONE_AMPLITUDE)
+    assert figure("peak over the tone while a narrow filter widens, dB", burst) < 3
+    assert figure("click, dB: a narrow filter widened", click_level(output, 3.9)) <= -100

@@ -136,3 +136,26 @@ def test_systemd_is_told_of_readiness_and_gets_a_pulse(start, tmp_path):
         systemd.settimeout(10)
         start(env={"NOTIFY_SOCKET": str(tmp_path / "notify")})
         assert {systemd.recv(100) for _ in range(3)} == {b"READY=1", b"WATCHDOG=1"}
+
+
+def test_a_missing_sound_file_loses_nothing_and_plays_when_it_is_back(keeping, tmp_path):
+    run("sox", "-n", "-c", 2, tmp_path / "a.wav", "synth", 1, "sine", 440)
+    keeping.osc.do("/graph/add", "p", "file", "file", "a.wav", "loop", 1)
+    keeping.osc.do("/graph/connect", "p:2", "out:2")
+    keeping.stop()
+    (tmp_path / "a.wav").rename(tmp_path / "away.wav")
+    keeping.start()
+    assert "not found" in keeping.osc.refusal("/node/p/trigger")
+    (tmp_path / "away.wav").rename(tmp_path / "a.wav")
+    keeping.osc.send("/subscribe", "meters:out")
+    wait_for(lambda: keeping.osc.until("/meter/out")[-1][4] > -10)
+
+
+def test_a_worker_starts_although_the_working_folder_is_gone(start, tmp_path):
+    (tmp_path / "gone").mkdir()
+    daemon = start(program=["env", "-C", tmp_path / "gone", IIRD])
+    daemon.may_restart = True
+    daemon.osc.do(FREQ, 321)
+    (tmp_path / "gone").rmdir()
+    os.kill(daemon.worker, signal.SIGKILL)
+    wait_for(lambda: "restarting" in daemon.log and daemon.peek(FREQ) == 321)

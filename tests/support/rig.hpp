@@ -10,8 +10,8 @@ namespace iird::test {
 /// Keeps presets as text, and has no media.
 class MemoryStorage : public control::Storage {
  public:
-  model::Graph reload(const model::Format& format, model::Warnings& warnings) override {
-    return loadPreset("config", format, warnings);
+  Reloaded reload(const model::Format& format, model::Warnings& warnings) override {
+    return {loadPreset("config", format, warnings)};
   }
   model::Graph loadPreset(const std::string& name, const model::Format& format, model::Warnings& warnings) override;
   void savePreset(const std::string& name, const model::Graph& graph) override {

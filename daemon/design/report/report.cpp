@@ -12,6 +12,9 @@ namespace iird::design {
 Report::Report(const Filter& designed, std::optional<Specification> specification, double gain)
     : filter(designed), mask(std::move(specification)), cascade(cascadeOf(designed)), unscaled(cascade) {
   cascade[0].scale(gain);
+  // A low q can ask for more width than there is.
+  if (hasWidth())
+    filter.tuning.bandwidth = std::clamp(filter.tuning.bandwidth, kLowestBandwidth, highestFrequency(filter.rate));
 }
 
 std::string Report::title() const {

@@ -14,9 +14,9 @@ constexpr double kStuckSeconds = 15;
 
 }  // namespace
 
-Keeper::Keeper(std::shared_ptr<SoundSystem> system, const model::Setup& setup, const model::Format& least,
+Keeper::Keeper(std::shared_ptr<SoundSystem> system, model::Setup setup, const model::Format& least,
                control::Controller& controller, double now)
-    : system_(std::move(system)), setup_(setup), least_(least), controller_(controller), lastTick_(now) {
+    : system_(std::move(system)), setup_(std::move(setup)), least_(least), controller_(controller), lastTick_(now) {
   startNull();
   if (setup_.audio.api == "null") return;
   reason_ = "looking for the device";

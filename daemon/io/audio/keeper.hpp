@@ -13,7 +13,7 @@ class Keeper {
   static constexpr double kFadeMs = 50;
 
   /// `least` is the format that the config's own graph needs.
-  Keeper(std::shared_ptr<SoundSystem> system, const model::Setup& setup, const model::Format& least,
+  Keeper(std::shared_ptr<SoundSystem> system, model::Setup setup, const model::Format& least,
          control::Controller& controller, double now);
   ~Keeper();
   Keeper(const Keeper&) = delete;

@@ -33,6 +33,7 @@ const Device& chooseOutput(const std::vector<Device>& devices, const std::string
   if (const Device* output = choose(devices, name, false)) return *output;
   if (name.empty()) refuse("no device has outputs");
   std::vector<std::string> names;
+  names.reserve(devices.size());
   for (const Device& device : devices) names.push_back(protocol::quote(device.name));
   refuse("no device with outputs has {} in its name (there are {})", protocol::quote(name), fmt::join(names, ", "));
 }

@@ -48,13 +48,12 @@ model::Surroundings DiskStorage::surroundings(const model::Format& format) {
           .probe = [this](const auto&, const std::string& name) { return probe(name); }};
 }
 
-model::Graph DiskStorage::reload(const model::Format& format, model::Warnings& warnings) {
+control::Storage::Reloaded DiskStorage::reload(const model::Format& format, model::Warnings& warnings) {
   if (configFile_.empty()) refuse("iird was started without a config, so there is nothing to reload");
   const std::string bytes = model::readConfig(configFile_);
   model::Config config = model::parseConfig(bytes, configFile_, surroundings(format));
   warnings = std::move(config.warnings);
-  onReload(bytes, config.setup, warnings);
-  return std::move(config.graph);
+  return {std::move(config.graph), onReload(bytes, config.setup, warnings)};
 }
 
 fs::path DiskStorage::existingPreset(const std::string& name) {
@@ -104,12 +103,27 @@ std::vector<std::string> DiskStorage::presets() {
   return names;
 }
 
+std::vector<std::string> DiskStorage::takeReturnedFiles() {
+  std::vector<std::string> returned;
+  std::erase_if(missing_, [&](const std::string& name) {
+    try {
+      probe(name);
+    } catch (const Refusal&) {
+      return false;
+    }
+    returned.push_back(name);
+    return true;
+  });
+  return returned;
+}
+
 std::unique_ptr<dsp::Source> DiskStorage::play(const engine::Layout& layout, double rate) {
   try {
     return player_.play(mediaPath(folders_.media, layout.file), layout.loop, rate);
   } catch (const Refusal& refusal) {
     if (pace_ == Player::Pace::Offline) throw;
-    log(Level::Error, "cannot play: {}", refusal.what());
+    log(Level::Error, "cannot play, until it is back: {}", refusal.what());
+    missing_.insert(layout.file);
     return std::make_unique<Silence>();
   }
 }

@@ -17,7 +17,7 @@ class DiskStorage : public control::Storage {
   /// `configFile` is empty if there is none.
   DiskStorage(std::filesystem::path configFile, model::Folders folders, Player::Pace pace);
 
-  model::Graph reload(const model::Format& format, model::Warnings& warnings) override;
+  Reloaded reload(const model::Format& format, model::Warnings& warnings) override;
   model::Graph loadPreset(const std::string& name, const model::Format& format, model::Warnings& warnings) override;
   void savePreset(const std::string& name, const model::Graph& graph) override;
   void deletePreset(const std::string& name) override;
@@ -25,9 +25,12 @@ class DiskStorage : public control::Storage {
   int probe(const std::string& name) override { return probeMedia(folders_.media, name); }
   std::unique_ptr<dsp::Source> play(const engine::Layout& layout, double rate) override;
 
-  /// Told of each config that reload() has read without fault.
-  std::function<void(std::string_view bytes, const model::Setup& setup, model::Warnings& warnings)> onReload =
-      [](auto, auto&, auto&) {};
+  /// Told of each config that reload() has read without fault. It returns what to do if that is accepted.
+  std::function<std::function<void()>(std::string_view bytes, const model::Setup& setup, model::Warnings& warnings)>
+      onReload = [](auto, auto&, auto&) { return [] {}; };
+
+  /// The files that could not be played and are there now. Each is given once.
+  std::vector<std::string> takeReturnedFiles();
 
  private:
   model::Surroundings surroundings(const model::Format& format);
@@ -37,6 +40,7 @@ class DiskStorage : public control::Storage {
   model::Folders folders_;
   Player::Pace pace_;
   Player player_;
+  std::set<std::string> missing_;
 };
 
 }  // namespace iird::io

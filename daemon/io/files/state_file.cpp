@@ -1,5 +1,7 @@
 #include "io/files/state_file.hpp"
 
+#include <algorithm>
+#include <charconv>
 #include <utility>
 
 #include <boost/crc.hpp>
@@ -22,6 +24,8 @@ constexpr std::size_t kDigits = 8;
 constexpr double kFirstSaveSeconds = 0.2;
 constexpr double kSaveInterval = 1.5;
 
+std::string channelsNote(const std::string& file) { return fmt::format("# channels of {}\t", file); }
+
 }  // namespace
 
 std::string fingerprintOf(std::string_view bytes) {
@@ -31,8 +35,21 @@ std::string fingerprintOf(std::string_view bytes) {
 }
 
 std::string stateText(const model::Graph& graph, const std::string& configFingerprint) {
-  const std::string body = fmt::format("{}{}\n{}", kHeader, configFingerprint, model::writeGraph(graph));
+  std::string body = fmt::format("{}{}\n{}", kHeader, configFingerprint, model::writeGraph(graph));
+  for (const auto& entry : graph.nodes) {
+    const model::Node& node = entry.second;
+    if (node.type() == model::NodeType::File)
+      body += fmt::format("{}{}\n", channelsNote(node.file()), node.fileChannels);
+  }
   return fmt::format("{}{}{}\n", body, kTrailer, fingerprintOf(body));
+}
+
+int channelsInState(std::string_view text, const std::string& file) {
+  const std::string note = "\n" + channelsNote(file);
+  const std::size_t at = text.find(note);
+  int channels = 1;
+  if (at != std::string_view::npos) std::from_chars(&text[at + note.size()], text.data() + text.size(), channels);
+  return std::clamp(channels, 1, model::kMaxChannels);
 }
 
 std::string verifyState(std::string_view text) {

@@ -12,12 +12,15 @@ namespace iird::io {
 /// Identifies a config's exact bytes.
 std::string fingerprintOf(std::string_view bytes);
 
-/// A state is a config of nodes and routes, with two comments: the fingerprint of the config that it grew from,
+/// A state is a config of nodes and routes, with comments: the fingerprint of the config that it grew from,
 /// and a checksum, without which a file that was cut off between two lines would look whole.
 std::string stateText(const model::Graph& graph, const std::string& configFingerprint);
 
 /// The fingerprint in a state. Throws a Refusal if the state is damaged.
 std::string verifyState(std::string_view text);
+
+/// How many channels a sound file had when the state was saved, which is needed if it has gone since.
+int channelsInState(std::string_view text, const std::string& file);
 
 /// The file named by `--state`, with FILE.bak for the version before it.
 class StateFile {
