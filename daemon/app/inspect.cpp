@@ -24,9 +24,7 @@ int checkConfig(const std::string& config) {
         warn(fmt::format("node '{}': {} has no effect on it", name, model::parameter(setting.first).name()));
     }
   }
-  const bool sounds =
-      std::ranges::any_of(loaded.graph.routes, [](const model::Route& route) { return route.to.node == "out"; });
-  if (!sounds) warn("no route ends at out, so this config is silent");
+  if (!loaded.graph.reachesOutput()) warn("no route ends at out, so this config is silent");
   fmt::print("{}: OK: {} nodes, {} routes, {} in, {} out, checked at {} Hz\n", protocol::printable(config),
              loaded.graph.nodes.size() - 2, loaded.graph.routes.size(),
              loaded.graph.usesInput() ? loaded.format.inputs : 0, loaded.format.outputs, loaded.format.rate);

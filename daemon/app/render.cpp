@@ -103,6 +103,8 @@ int render(const RenderOptions& options) {
   for (const std::string& warning : config.warnings) warn(warning);
   if (!input && config.graph.usesInput()) warn("a route starts at in, which is silent without an input file");
   auto score = options.score.empty() ? std::vector<protocol::Cue>() : protocol::loadScore(options.score);
+  if (score.empty() && !options.score.empty()) warn(fmt::format("{}: the score has no messages", options.score));
+  if (score.empty() && !config.graph.reachesOutput()) warn("no route ends at out, so the result is silent");
   protectSources(options, config, score);
 
   const auto [rate, inputs, outputs] = config.format;

@@ -66,6 +66,8 @@ Boot bootFrom(const DaemonOptions& options) {
   boot.config =
       model::parseConfig(bytes, options.config.empty() ? "none" : options.config, {.probe = io::probeMedia});
   for (const std::string& warning : boot.config.warnings) io::log(Level::Warning, "config: {}", warning);
+  if (!options.config.empty() && !boot.config.graph.reachesOutput())
+    io::log(Level::Warning, "config: no route ends at out, so it is silent");
   model::Setup& setup = boot.config.setup;
   boot.inTheFile = setup;
   if (options.config.empty()) setup.folders = {{}, defaultPresets()};

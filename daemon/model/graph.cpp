@@ -1,5 +1,6 @@
 #include "model/graph.hpp"
 
+#include <algorithm>
 #include <charconv>
 
 #include "protocol/text.hpp"
@@ -49,6 +50,10 @@ const Node& Graph::node(std::string_view name) const {
 bool Graph::usesInput() const {
   const auto first = routes.lower_bound({{"in"}, {}});
   return first != routes.end() && first->from.node == "in";
+}
+
+bool Graph::reachesOutput() const {
+  return std::ranges::any_of(routes, [](const Route& route) { return route.to.node == "out"; });
 }
 
 void checkNodeName(std::string_view name) {

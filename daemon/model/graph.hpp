@@ -44,6 +44,7 @@ struct Graph {
   const Node& node(std::string_view name) const;
 
   bool usesInput() const;
+  bool reachesOutput() const;
 
   bool operator==(const Graph&) const = default;
 };

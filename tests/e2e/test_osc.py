@@ -229,6 +229,8 @@ def test_reload_and_sighup(daemon):
     daemon.config.write_text(LOWPASS.replace("1000", "700"))
     daemon.osc.do("/reload")
     assert daemon.osc.get(FREQ) == 700
+    daemon.config.write_text("")
+    assert "empty" in daemon.osc.refusal("/reload")
     daemon.config.write_text(LOWPASS.replace("1000", "oops"))
     assert ":5:" in daemon.osc.refusal("/reload")
     daemon.process.send_signal(signal.SIGHUP)

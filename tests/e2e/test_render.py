@@ -147,6 +147,11 @@ def test_a_refused_line_fails_the_render_and_keeps_an_earlier_result(render, tmp
     assert (tmp_path / "out.wav").read_text() == "earlier" and not list(tmp_path.glob(".*"))
 
 
+def test_an_empty_config_or_score_is_pointed_out(render):
+    errors = render.attempt("", noise(480), "")
+    assert "silent" in errors and "no messages" in errors
+
+
 def test_a_clamped_value_only_warns(render):
     assert "score.txt:1" in render.attempt(LOWPASS, noise(480), "0 /node/lp/freq 1e9")
 

@@ -51,6 +51,8 @@ model::Surroundings DiskStorage::surroundings(const model::Format& format) {
 control::Storage::Reloaded DiskStorage::reload(const model::Format& format, model::Warnings& warnings) {
   if (configFile_.empty()) refuse("iird was started without a config, so there is nothing to reload");
   const std::string bytes = model::readConfig(configFile_);
+  if (protocol::trimmed(bytes).empty())
+    refuse("{}: the file is empty, as a failed save leaves it", configFile_.string());
   model::Config config = model::parseConfig(bytes, configFile_, surroundings(format));
   warnings = std::move(config.warnings);
   return {std::move(config.graph), onReload(bytes, config.setup, warnings)};

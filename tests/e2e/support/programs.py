@@ -85,7 +85,9 @@ def is_alive(pid):
 
 def resources_of(pid):
     status = dict(line.split(":", 1) for line in pathlib.Path(f"/proc/{pid}/status").read_text().splitlines())
-    return {"resident": int(status["VmRSS"].split()[0]), "virtual": int(status["VmSize"].split()[0]),
+    # Shared memory is left out: nearly all of it is the JACK server's, which libjack maps and locks.
+    resident = sum(int(status[kind].split()[0]) for kind in ("RssAnon", "RssFile"))
+    return {"resident": resident, "virtual": int(status["VmSize"].split()[0]),
             "threads": int(status["Threads"]), "descriptors": len(os.listdir(f"/proc/{pid}/fd"))}
 
 
