@@ -2,6 +2,8 @@
 
 #include <fmt/ranges.h>
 
+#include <optional>
+
 #include "design/elliptic.hpp"
 #include "design/refusal.hpp"
 #include "design/transform.hpp"
@@ -108,10 +110,6 @@ std::optional<int> orderFor(const Filter& filter, Family family, double selectiv
 }
 
 }  // namespace
-
-std::optional<int> leastOrder(const Filter& filter, const Specification& specification) {
-  return orderFor(filter, filter.shape.family, reduce(filter, specification).selectivity);
-}
 
 void fit(Filter& filter, const Specification& specification) {
   auto& [shape, tuning, rate] = filter;

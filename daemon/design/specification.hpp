@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "design/types.hpp"
 
 namespace iird::design {
@@ -14,10 +12,6 @@ struct Specification {
 
   bool operator==(const Specification&) const = default;
 };
-
-/// The least order at which the filter's family meets the mask. It may be above kMaxOrder; it is empty if no Bessel
-/// filter does. Throws a Refusal if the specification contradicts itself.
-std::optional<int> leastOrder(const Filter& filter, const Specification& specification);
 
 /// Sets order, frequency and bandwidth so that the filter meets the mask, with its pass edges exactly on it.
 /// Throws a Refusal that says what can be reached.

@@ -60,6 +60,12 @@ def test_a_route_from_in_opens_the_inputs(on_jack, jackd):
     assert peak_db(jackd.record(0.3, tone())) == pytest.approx(-12, abs=0.01)
 
 
+def test_sigterm_fades_the_sound_out(on_jack, jackd):
+    daemon = on_jack(config_of({}), block=2048)
+    heard = jackd.record(1, np.full(1, 0.5), daemon.process.terminate)
+    assert np.count_nonzero((heard > 0.01) & (heard < 0.49)) > 0.02 * RATE and heard[-1] == 0
+
+
 def test_bundles_land_as_far_apart_as_their_time_tags(on_jack, jackd, figure):
     daemon = on_jack(config_of({"m": dict(type="mix", mute=True, glide=0)}), block=2048)
 

@@ -1,4 +1,7 @@
 """`iird render`: scores, routing, sources, presets and sound files."""
+import os
+import subprocess
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -186,3 +189,18 @@ def test_a_full_disk_leaves_no_half_file(render, tmp_path):
     render(LOWPASS, noise(RATE))
     result = run("prlimit", "--fsize=50000", IIRD, "render", "config.toml", "in.wav", "big.wav", cwd=tmp_path, status=1)
     assert "cannot be written" in result.stderr and not list(tmp_path.glob("*big*"))
+
+
+def test_a_long_render_shows_progress_on_a_terminal_and_can_be_interrupted(tmp_path):
+    nodes = {f"f{index}": dict(type="bandpass", order=32, channels=256) for index in range(50)}
+    (tmp_path / "c.toml").write_text(config_of(nodes, [], "audio.outputs = 1"))
+    screen, terminal = os.openpty()
+    command = [IIRD, "render", "c.toml", "o.wav", "--duration", "10000"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=terminal) as process:
+        os.close(terminal)
+        shown = b""
+        while b"rendering:" not in shown:
+            shown += os.read(screen, 1000)
+        process.terminate()
+    os.close(screen)
+    assert process.returncode == 1 and [path.name for path in tmp_path.iterdir()] == ["c.toml"]

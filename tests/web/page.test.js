@@ -90,7 +90,7 @@ test("a specification is drawn as a mask and dragged, and a refusal is shown", a
   await page.getByLabel("spec", { exact: true }).click();
   await waitFor(async () => (await page.locator(".mask").count()) === 3);
   const order = Number(daemon.get("order"));
-  await drag(page, "stop 2", -35, 40);
+  await drag(page, "stop 2", -25, 70);
   await waitFor(() => Number(daemon.get("order")) > order && Number(daemon.get("attenuation")) > 70);
   await page.locator("#set-pass").fill("900 100");
   await page.locator("#set-pass").press("Enter");
