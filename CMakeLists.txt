@@ -25,6 +25,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
   # It takes a source file in a batch for a header.
   add_compile_options(-Wno-subobject-linkage)
+  # Asio has fences, which the thread sanitizer does not follow; each event loop here has one thread.
+  if(IIRD_SANITIZE STREQUAL thread)
+    add_compile_options(-Wno-tsan)
+  endif()
 endif()
 if(IIRD_WERROR)
   add_compile_options(-Werror)

@@ -148,7 +148,7 @@ export class Daemon extends EventTarget {
       this.#stale.clear();
       const whole = names.includes("*") || names.length > 100;
       await this.#readGraph(whole ? null : names);
-      if (whole || names.includes(this.chosen)) await this.#readChosen();
+      if (this.nodes.has(this.chosen) && (whole || names.includes(this.chosen))) await this.#readChosen();
     }
     this.#reading = false;
   }
@@ -164,7 +164,8 @@ export class Daemon extends EventTarget {
     for (const [address, ...words] of replies.filter((reply) => reply[0].endsWith("/summary"))) {
       this.nodes.set(address.split("/")[2], Object.fromEntries(words.map((word) => String(word).split(/=(.*)/s))));
     }
-    if (!this.nodes.has(this.chosen)) {
+    // A node that was just added is not known until the whole graph has been read since.
+    if (!names && !this.#stale.has("*") && !this.nodes.has(this.chosen)) {
       const filter = [...this.nodes].find(([, summary]) => FILTERS.includes(summary.type));
       this.choose(this.nodes.has(location.hash.slice(1)) ? location.hash.slice(1) : (filter?.[0] ?? "out"));
     }

@@ -9,7 +9,7 @@ const browser = await launchBrowser();
 after(() => browser.close());
 
 /** A script error fails the test, and so does a request that leaves the machine. */
-async function open(t, url, options = {}) {
+async function open(t, url, { readyText = "chebyshev bandpass", ...options } = {}) {
   const context = await browser.newContext(options);
   const page = await context.newPage();
   const faults = [];
@@ -21,6 +21,7 @@ async function open(t, url, options = {}) {
     assert.deepEqual(faults, []);
   });
   await page.goto(url);
+  await page.getByText(readyText).waitFor();
   return page;
 }
 
@@ -124,7 +125,7 @@ test("nodes, routes and presets, whose names stay text", async (t) => {
 });
 
 test("the page asks for the token", async (t) => {
-  const page = await open(t, (await startDaemon(t, `osc.token = "secret"\n${DEMO}`)).url);
+  const page = await open(t, (await startDaemon(t, `osc.token = "secret"\n${DEMO}`)).url, { readyText: "needs its token" });
   for (const [token, outcome] of [["wrong", "the token is wrong"], ["secret", "chebyshev bandpass"]]) {
     await page.getByLabel("needs its token").fill(token);
     assert.equal(await page.locator(".node").count(), 0);
@@ -141,6 +142,6 @@ test("another site's page cannot open a socket", async (t) => {
   const connect = (port) => new Promise((resolve) => {
     Object.assign(new WebSocket(`ws://127.0.0.1:${port}/`), { onopen: () => resolve("open"), onerror: () => resolve("refused") });
   });
-  assert.equal(await (await open(t, `http://127.0.0.1:${site.address().port}/`)).evaluate(connect, daemon.port), "refused");
+  assert.equal(await (await open(t, `http://127.0.0.1:${site.address().port}/`, { readyText: "elsewhere" })).evaluate(connect, daemon.port), "refused");
   assert.equal(await (await open(t, daemon.url)).evaluate(connect, daemon.port), "open");
 });
