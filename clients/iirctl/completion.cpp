@@ -8,25 +8,25 @@ namespace {
 // Nodes, keys and presets are asked of the daemon. Its answers are only ever compared and copied, never expanded.
 constexpr std::string_view kFunction = R"SHELL(
 _iirctl() {
-  local current=${COMP_WORDS[COMP_CWORD]} options=() words=() typed=() choice index
-  local line=${COMP_LINE:0:COMP_POINT-${#current}}
+  local current=${COMP_WORDS[COMP_CWORD]} flags=() plain=() typed=() choice index
+  local line=${COMP_LINE:0:$((COMP_POINT - ${#current}))}
   if [ -n "${ZSH_VERSION:-}" ]; then eval 'typed=(${=line})'; else read -ra typed <<<"$line"; fi
   for ((index = 1; index < ${#typed[@]}; index++)); do
     case ${typed[index]} in
-      --to | --token-file) options+=("${typed[index]}" "${typed[index + 1]}") && ((index++)) ;;
+      --to | --token-file) flags+=("${typed[index]}" "${typed[index + 1]}") && ((index++)) ;;
       --timeout | --delay | --duration) ((index++)) ;;
       --*) ;;
-      *) words+=("${typed[index]}") ;;
+      *) plain+=("${typed[index]}") ;;
     esac
   done
-  _iirctl_ask() { "${typed[0]}" "${options[@]}" --timeout 0.3 "$@" 2>/dev/null; }
+  _iirctl_ask() { "${typed[0]}" "${flags[@]}" --timeout 0.3 "$@" 2>/dev/null; }
   _iirctl_choices() {
-    case "$current ${words[0]:-} ${#words[@]}" in
+    case "$current ${plain[0]:-} ${#plain[@]}" in
       -*) printf '%s\n' --to --all --json --tcp --timeout --delay --duration --token-file --help --version ;;
       *\ 0) printf '%s\n' "${_iirctl_commands[@]}" ;;
       *\ set\ 1 | *\ plot\ 1 | *\ sweep\ 1 | *\ remove\ 1 | *\ meters\ 1 | *connect\ [12])
         _iirctl_ask get '/node/*/level' | cut -d/ -f3 ;;
-      *\ set\ *) _iirctl_ask get "/node/${words[1]}" | sed 's|^/node/[^/]*/\([a-z]*\).*|\1=|' ;;
+      *\ set\ *) _iirctl_ask get "/node/${plain[1]}" | sed 's|^/node/[^/]*/\([a-z]*\).*|\1=|' ;;
       *\ sweep\ 2) printf '%s\n' freq bandwidth q ripple attenuation gain level ;;
       *\ get\ 1 | *\ send\ 1) _iirctl_ask get / | cut -d' ' -f1 ;;
       *\ preset\ 1) printf '%s\n' list save load delete ;;

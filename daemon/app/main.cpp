@@ -109,8 +109,8 @@ class CommandLine {
             CLI::IsMember({"text", "json", "csv", "csound", "supercollider", "pd", "max"}, CLI::ignore_case));
     design->add_option("--plot", design_.plot, "Write an SVG file with every view of the filter");
     design->add_flag("--compare", design_.compare, "Set the five families side by side");
-    design->add_option("KEY=VALUE", design_.settings,
-                       "Parameters, such as: type=bandpass family=elliptic pass=300,3400 stop=200,4400");
+    design->add_option("SETTING", design_.settings,
+                       "KEY=VALUE, such as: type=bandpass family=elliptic pass=300,3400 stop=200,4400");
   }
 
   void addBench() {

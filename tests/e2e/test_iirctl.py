@@ -1,4 +1,6 @@
 import json
+import os
+import select
 import socket
 import subprocess
 
@@ -82,3 +84,25 @@ def test_completion(daemon, typed, expected):
              'COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _iirctl; echo "${COMPREPLY[@]}"'
     line = f"{IIRCTL} --to localhost:{daemon.port} {typed}"
     wait_for(lambda: run("bash", "-c", script, "bash", IIRCTL, line).stdout == expected + "\n")
+
+
+def test_completion_in_zsh(daemon):
+    screen, terminal = os.openpty()
+    with subprocess.Popen(["setsid", "--ctty", "zsh", "-fi"], stdin=terminal, stdout=terminal, stderr=terminal,
+                          env={"PATH": f"{IIRCTL.parent}:/usr/bin:/bin", "TERM": "xterm"}) as shell:
+        shown = bytearray()
+
+        def shows(text):
+            while select.select([screen], [], [], 0.3)[0]:
+                shown.extend(os.read(screen, 4096))
+            return text in shown
+
+        try:
+            os.write(screen, b"autoload -U compinit; compinit -Du; source <(iirctl completion zsh); echo $((6 * 7))\n")
+            wait_for(lambda: shows(b"42"))
+            line = f"\x15iirctl --to localhost:{daemon.port} set lp fam\t".encode()
+            wait_for(lambda: os.write(screen, line) and shows(b"ily="))
+        finally:
+            shell.kill()
+            os.close(screen)
+            os.close(terminal)
