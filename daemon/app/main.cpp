@@ -6,6 +6,7 @@
 #include "app/commands.hpp"
 #include "control/status.hpp"
 #include "io/log.hpp"
+#include "model/setup.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::app {
@@ -20,6 +21,12 @@ CLI::Validator between(double lowest, double highest) {
                : fmt::format("{} is not a number from {:g} to {:g}", protocol::quote(text), lowest, highest);
   };
   return {check, ""};
+}
+
+std::vector<std::string> apiNames() {
+  std::vector<std::string> names;
+  for (const model::Spellings& api : model::audioApis()) names.emplace_back(api.front());
+  return names;
 }
 
 class CommandLine {
@@ -64,8 +71,7 @@ class CommandLine {
         cli_.add_option("--bind", daemon_.bind, "An address to listen on (localhost), or 'any'; may be repeated")
             ->allow_extra_args(false),
         cli_.add_option("--api", daemon_.api, "The audio API (auto)")
-            ->transform(CLI::IsMember({"auto", "jack", "alsa", "pulse", "core", "wasapi", "asio", "null"},
-                                      CLI::ignore_case)),
+            ->transform(CLI::IsMember(apiNames(), CLI::ignore_case)),
         cli_.add_option("--device", daemon_.device, "Part of the device's name; see 'iird devices'"),
         cli_.add_option("--state", daemon_.state, "A file in which the live graph is kept across restarts")};
     cli_.add_option("--log-level", logLevel_, "What is logged (info); debug shows every incoming message")
@@ -103,7 +109,8 @@ class CommandLine {
   void addDesign() {
     CLI::App* design =
         command("design", "Design a filter, show it, or export it", [this] { return designFilter(design_); });
-    design->add_option("--rate", design_.rate, "The sample rate in Hz (48000)")->check(between(8000, 384000));
+    design->add_option("--rate", design_.rate, "The sample rate in Hz (48000)")
+        ->check(between(model::kLowestRate, model::kHighestRate));
     design->add_option("--format", design_.format, "The form of the result (text)")
         ->transform(
             CLI::IsMember({"text", "json", "csv", "csound", "supercollider", "pd", "max"}, CLI::ignore_case));

@@ -26,7 +26,7 @@ void checkMethod(const Shape& shape) {
   }
   if (shape.method == Method::Step) return;
   constexpr const char* kCause = "impulse invariance needs a response that falls to zero at high frequencies";
-  if (shape.type == Type::Highpass || shape.type == Type::Bandstop) {
+  if (passesHigh(shape.type)) {
     refuse("{}, which a {} does not; use method step or bilinear", kCause,
            isBand(shape.type) ? "bandstop" : "highpass");
   }

@@ -107,10 +107,8 @@ Achieved achievedBy(const Sections& cascade, Type type, const Specification& spe
     const auto upper = lossRange(cascade, edges.back(), rate / 2, rate);
     return std::array{std::min(lower[0], upper[0]), std::max(lower[1], upper[1])};
   };
-  const bool passesLow = type == Type::Lowpass || type == Type::Bandstop;
-  const bool passesHigh = type == Type::Highpass || type == Type::Bandstop;
-  return {within(specification.pass, passesLow, passesHigh)[1],
-          within(specification.stop, !passesLow, !passesHigh)[0]};
+  return {within(specification.pass, passesLow(type), passesHigh(type))[1],
+          within(specification.stop, !passesLow(type), !passesHigh(type))[0]};
 }
 
 std::optional<std::string> aliasingWarning(const Filter& filter) {

@@ -32,6 +32,8 @@ enum class Method { Bilinear, Impulse, Step };
 
 constexpr bool hasPrototype(Type type) { return type <= Type::Bandstop; }
 constexpr bool isBand(Type type) { return type == Type::Bandpass || type == Type::Bandstop; }
+constexpr bool passesLow(Type type) { return type == Type::Lowpass || type == Type::Bandstop; }
+constexpr bool passesHigh(Type type) { return type == Type::Highpass || type == Type::Bandstop; }
 
 /// b0 b1 b2 a0 a1 a2, as SciPy's sosfilt takes them.
 using Biquad = std::array<double, 6>;

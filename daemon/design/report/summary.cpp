@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "design/biquad.hpp"
+#include "design/designer.hpp"
 #include "design/report/text_plot.hpp"
 
 namespace iird::design {
@@ -57,10 +58,8 @@ std::string figuresText(const Report& report) {
     row("stop", fmt::format("{}: loses at least {} ({:g} asked for)", hertz(report.mask->stop),
                             decibels(reached->attenuation), tuning.attenuation));
   } else if (hasPrototype(shape.type)) {
-    if (shape.family == Family::Chebyshev || shape.family == Family::Elliptic)
-      row("ripple", decibels(tuning.ripple));
-    if (shape.family == Family::InverseChebyshev || shape.family == Family::Elliptic)
-      row("attenuation", decibels(tuning.attenuation));
+    if (usesRipple(shape.family)) row("ripple", decibels(tuning.ripple));
+    if (usesAttenuation(shape.family)) row("attenuation", decibels(tuning.attenuation));
   }
   const auto [least, most] = std::ranges::minmax(report.passBand(), {}, &ResponsePoint::delay);
   row("group delay", fmt::format("{:.4g} to {:.4g} ms{}, longest at {:.5g} Hz", least.delay, most.delay,

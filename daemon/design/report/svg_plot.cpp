@@ -110,10 +110,9 @@ class Page {
       if (above) panel.forbid({edges.back(), limit}, {panel.across().highest * 2, beyond});
       if (!below && !above) panel.forbid({edges.front(), limit}, {edges.back(), beyond});
     };
-    const bool passesLow = type == Type::Lowpass || type == Type::Bandstop;
-    const bool passesHigh = type == Type::Highpass || type == Type::Bandstop;
-    forbid(first_.mask->pass, passesLow, passesHigh, level() - first_.filter.tuning.ripple, -HUGE_VAL);
-    forbid(first_.mask->stop, !passesLow, !passesHigh, level() - first_.filter.tuning.attenuation, HUGE_VAL);
+    forbid(first_.mask->pass, passesLow(type), passesHigh(type), level() - first_.filter.tuning.ripple, -HUGE_VAL);
+    forbid(first_.mask->stop, !passesLow(type), !passesHigh(type), level() - first_.filter.tuning.attenuation,
+           HUGE_VAL);
   }
 
   std::string magnitude(SvgPanel::Box box) const {
