@@ -23,7 +23,7 @@ iird_layer(model ${here}/model iird_engine iird_protocol)
 target_link_libraries(iird_model PRIVATE PkgConfig::toml)
 
 iird_layer(control ${here}/control iird_model)
-target_link_libraries(iird_control PRIVATE PkgConfig::kissfft nlohmann_json::nlohmann_json)
+target_link_libraries(iird_control PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
 
 iird_layer(io ${here}/io iird_control PkgConfig::sndfile)
 target_link_libraries(iird_io PRIVATE PkgConfig::rtaudio PkgConfig::soxr spdlog::spdlog ${CMAKE_DL_LIBS})

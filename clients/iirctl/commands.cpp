@@ -1,6 +1,6 @@
 #include "iirctl/commands.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

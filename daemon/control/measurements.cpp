@@ -1,6 +1,6 @@
 #include "control/measurements.hpp"
 
-#include <kissfft/kissfft.hh>
+#include <unsupported/Eigen/FFT>
 
 #include "design/types.hpp"
 
@@ -14,17 +14,17 @@ float levelOf(double amplitude) { return static_cast<float>(std::max(design::dec
 /// Scaled so that a sine shows its amplitude.
 std::vector<double> amplitudesOf(const std::vector<float>& samples) {
   constexpr std::size_t kSize = engine::Probe::kScopeSize;
-  static const kissfft<double> kTransform(kSize, false);
+  static thread_local Eigen::FFT<double> transform;
   static const std::vector<double> kWindow = [] {
     std::vector<double> hann(kSize);
     for (std::size_t at = 0; at < kSize; ++at)
       hann[at] = (1 - std::cos(2 * design::kPi * static_cast<double>(at) / kSize)) * 2 / kSize;
     return hann;
   }();
-  std::vector<design::Complex> windowed(kSize);
+  std::vector<double> windowed(kSize);
   std::vector<design::Complex> lines(kSize);
   for (std::size_t at = 0; at < kSize; ++at) windowed[at] = samples[at] * kWindow[at];
-  kTransform.transform(windowed.data(), lines.data());
+  transform.fwd(lines.data(), windowed.data(), kSize);
   std::vector<double> amplitudes(kSize / 2 + 1);
   for (std::size_t at = 0; at < amplitudes.size(); ++at) amplitudes[at] = std::sqrt(std::norm(lines[at]));
   return amplitudes;

@@ -1,6 +1,6 @@
 #include "design/response.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "design/biquad.hpp"
 #include "design/designer.hpp"

@@ -30,8 +30,19 @@ class FlushDenormals {
     return bits;
   }
   static void write(std::uint64_t bits) { asm volatile("msr fpcr, %0" : : "r"(bits)); }
+#elif defined(__arm__) && defined(__ARM_FP)
+  static constexpr std::uint64_t kFlushBits = 1U << 24;  // FZ
+  static std::uint64_t read() {
+    std::uint32_t bits = 0;
+    asm volatile("vmrs %0, fpscr" : "=r"(bits));
+    return bits;
+  }
+  static void write(std::uint64_t bits) { asm volatile("vmsr fpscr, %0" : : "r"(static_cast<std::uint32_t>(bits))); }
 #else
-#error "iird needs x86-64 or 64-bit ARM"
+  // The result is the same on any other processor, but silence may cost more than sound.
+  static constexpr std::uint64_t kFlushBits = 0;
+  static std::uint64_t read() { return 0; }
+  static void write(std::uint64_t /*bits*/) {}
 #endif
 
   std::uint64_t saved_ = read();

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string_view>
 
@@ -19,7 +19,11 @@ void writeLog(Level level, std::string_view kind, std::string_view text);
 /// The format string is the line's kind.
 template <typename... Args>
 void log(Level level, fmt::format_string<Args...> format, Args&&... args) {
+#if FMT_VERSION >= 100000
+  const fmt::string_view kind = format.get();
+#else
   const fmt::string_view kind = format;
+#endif
   if (logs(level)) writeLog(level, {kind.data(), kind.size()}, fmt::format(format, std::forward<Args>(args)...));
 }
 

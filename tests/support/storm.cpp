@@ -1,6 +1,6 @@
 #include "support/storm.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace iird::test {
 

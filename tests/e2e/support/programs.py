@@ -13,6 +13,7 @@ ROOT = pathlib.Path(__file__).resolve().parents[3]
 BUILD = ROOT / os.environ.get("IIRD_BUILD", "build")
 IIRD = BUILD / "bin/iird"
 IIRCTL = BUILD / "bin/iirctl"
+CACHE = pathlib.Path(os.environ.get("XDG_CACHE_HOME") or pathlib.Path.home() / ".cache") / "iird"
 WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw9")[2:])
 
 LOWPASS = """

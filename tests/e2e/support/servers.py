@@ -1,20 +1,28 @@
 """Private sound servers."""
+import json
 import os
+import shutil
 import subprocess
 import threading
 
 import jack
 import numpy as np
 
-from .programs import WORKER, run, wait_for
+from .programs import CACHE, WORKER, run, wait_for
+
+# scripts/packages unpacks a server here if installing it would change the machine's own sound.
+UNPACKED = CACHE / "servers/usr"
 
 
 class Server:
     process = None
 
-    def launch(self, *command):
-        self.process = subprocess.Popen([str(word) for word in command], env={**os.environ, **self.env},
-                                        stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    def spawn(self, *command, **env):
+        return subprocess.Popen([str(word) for word in command], env={**os.environ, **self.env, **env},
+                                stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+    def launch(self, *command, **env):
+        self.process = self.spawn(*command, **env)
         wait_for(self.answers)
 
     def tool(self, *command, **options):
@@ -79,6 +87,7 @@ class Jack(Server):
 
 class Pulse(Server):
     api = "pulse"
+    SINK = "sink_name=room sink_properties=device.description=Room norewinds=1"
 
     def __init__(self, folder):
         self.socket = folder / "socket"
@@ -88,17 +97,87 @@ class Pulse(Server):
     def start(self, rate=48000):
         self.rate = rate
         self.socket.unlink(missing_ok=True)
-        self.launch("pulseaudio", "-n", "--daemonize=no", "--use-pid-file=no", "--exit-idle-time=-1", "--disable-shm",
-                    "--realtime=no", "-L", f"module-null-sink sink_name=room norewinds=1 format=float32le rate={rate}",
-                    "-L", f"module-native-protocol-unix auth-anonymous=1 socket={self.socket}")
+        program, env = ["pulseaudio"], {}
+        if not shutil.which("pulseaudio"):
+            modules = next(UNPACKED.glob("lib/**/module-null-sink.so")).parent
+            program = [UNPACKED / "bin/pulseaudio", "-p", modules]
+            env["LD_LIBRARY_PATH"] = f"{modules}:{next(UNPACKED.glob('lib/**/libpulsecore*')).parent}"
+        self.launch(*program, "-n", "--daemonize=no", "--use-pid-file=no", "--exit-idle-time=-1", "--disable-shm",
+                    "--realtime=no", "-L", f"module-native-protocol-unix auth-anonymous=1 socket={self.socket}",
+                    "-L", f"module-null-sink {self.SINK} format=float32le rate={rate}", **env)
 
     def answers(self):
         return "room" in self.tool("pactl", "list", "short", "sinks", status=None).stdout
 
-    def record(self, seconds):
-        command = ["parec", "-d", "room.monitor", "--format=float32le", f"--rate={self.rate}", "--channels=2",
+    def record(self, seconds, sink="room"):
+        command = ["parec", "-d", f"{sink}.monitor", "--format=float32le", f"--rate={self.rate}", "--channels=2",
                    "--latency-msec=20"]
         with subprocess.Popen(command, env={**os.environ, **self.env}, stdout=subprocess.PIPE) as recorder:
             data = recorder.stdout.read(int(seconds * self.rate) * 8)
             recorder.kill()
         return np.frombuffer(data, np.float32)[::2]
+
+
+class PipeWire(Pulse):
+    """With WirePlumber's policy, and none of its search for cards. `env` leads to its Pulse side and its JACK side."""
+
+    MODULES = ["protocol-native", "metadata", "spa-node-factory", "client-node", "access", "adapter", "link-factory",
+               "session-manager"]
+    session = None
+
+    def __init__(self, folder):
+        super().__init__(folder)
+        self.folder = folder
+        self.env.update(LD_LIBRARY_PATH=str(next(UNPACKED.glob("lib/*/pipewire-0.3/jack"))), PIPEWIRE_RUNTIME_DIR=str(folder),
+                        XDG_STATE_HOME=str(folder), XDG_CONFIG_HOME=str(folder), DISABLE_RTKIT="1",
+                        DBUS_SYSTEM_BUS_ADDRESS="disabled:")
+        for config in UNPACKED.glob("share/pipewire/*.conf"):
+            (folder / "pipewire").mkdir(exist_ok=True)
+            shutil.copy(config, folder / "pipewire")
+
+    @staticmethod
+    def node(name, description, kind="Audio/Sink"):
+        return {"factory.name": "support.null-audio-sink", "node.name": name, "node.description": description,
+                "media.class": kind, "audio.position": "FL,FR", "object.linger": True}
+
+    def start(self, rate=48000):
+        self.rate = rate
+        driver = {"factory.name": "support.node.driver", "node.name": "clock", "node.group": "pipewire.dummy",
+                  "priority.driver": 20000}
+        (self.folder / "server.conf").write_text(json.dumps({
+            "context.properties": {"core.daemon": True, "core.name": "pipewire-0", "support.dbus": False,
+                                   "default.clock.rate": rate, "default.clock.min-quantum": 1024},
+            "context.spa-libs": {"audio.convert.*": "audioconvert/libspa-audioconvert", "support.*": "support/libspa-support"},
+            "context.modules": [{"name": f"libpipewire-module-{name}"} for name in self.MODULES],
+            "context.objects": [{"factory": "spa-node-factory", "args": driver}]}))
+        (self.folder / "pulse.conf").write_text(json.dumps({
+            "context.properties": {"support.dbus": False},
+            "context.spa-libs": {"audio.convert.*": "audioconvert/libspa-audioconvert", "support.*": "support/libspa-support"},
+            "context.modules": [{"name": f"libpipewire-module-{name}"}
+                                for name in ["protocol-native", "client-node", "adapter", "metadata", "protocol-pulse"]],
+            "pulse.properties": {"server.address": [f"unix:{self.socket}"]}}))
+        self.process = self.spawn("pipewire", "-c", self.folder / "server.conf")
+        wait_for(lambda: self.tool("pw-cli", "info", 0, status=None).returncode == 0)
+        self.session = [self.start_policy(), self.spawn("pipewire", "-c", self.folder / "pulse.conf")]
+        self.add("room", "Room")
+        wait_for(lambda: self.tool("pactl", "get-default-sink", status=None).stdout == "room\n")
+
+    def start_policy(self):
+        data = self.folder / "policy"
+        shutil.copytree(UNPACKED / "share/wireplumber", data, dirs_exist_ok=True)
+        flags = ["--profile", "policy"]
+        if (data / "main.lua.d").exists():  # before 0.5
+            flags = []
+            (data / "bluetooth.lua.d/90-enable-all.lua").write_text("")
+            (data / "main.lua.d/90-enable-all.lua").write_text('load_module("metadata")\ndevice_defaults.enable()\n')
+        return self.spawn(UNPACKED / "bin/wireplumber", *flags, WIREPLUMBER_CONFIG_DIR=data, WIREPLUMBER_DATA_DIR=data)
+
+    def add(self, name, description, kind="Audio/Sink"):
+        self.tool("pw-cli", "create-node", "adapter", json.dumps(self.node(name, description, kind)))
+        wait_for(lambda: f"\n{name}:" in "\n" + self.tool("pw-link", "--input", "--output").stdout)
+
+    def stop(self):
+        for process in self.session or []:
+            process.kill()
+            process.wait()
+        super().stop()
