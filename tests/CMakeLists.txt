@@ -20,7 +20,8 @@ function(iird_tests name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
 endfunction()
 
-file(GLOB single CONFIGURE_DEPENDS protocol/*.cpp design/*.cpp dsp/*.cpp engine/*.cpp model/*.cpp control/*.cpp)
+file(GLOB single CONFIGURE_DEPENDS protocol/*.cpp design/*.cpp dsp/*.cpp engine/*.cpp model/*.cpp control/*.cpp
+     audio/*.cpp)
 file(GLOB threaded CONFIGURE_DEPENDS io/*.cpp)
 iird_tests(threaded_tests ${threaded})
 if(NOT IIRD_SANITIZE STREQUAL thread)
