@@ -31,7 +31,7 @@ endif()
 
 # A sanitizer replaces malloc as well, and would spoil every measurement.
 if(NOT IIRD_SANITIZE)
-  iird_tests(realtime_tests realtime/watch.cpp realtime/audio_thread_test.cpp)
+  iird_tests(realtime_tests realtime/watch.cpp realtime/audio_thread_test.cpp realtime/drift_hour_test.cpp)
   target_include_directories(realtime_tests PRIVATE ${here})
 
   find_package(benchmark REQUIRED)
