@@ -1,11 +1,12 @@
 cmake_minimum_required(VERSION 3.20)
-project(iird VERSION 1.0.0 LANGUAGES CXX
+project(iird VERSION 1.1.0 LANGUAGES CXX
         DESCRIPTION "A daemon that runs a graph of IIR filters and redesigns them from OSC messages")
 
 option(IIRD_TESTS "Build the tests and benchmarks" OFF)
 option(IIRD_WERROR "Treat warnings as errors" OFF)
 option(IIRD_UNITY "Compile sources in batches" ON)
 option(IIRD_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
+option(IIRD_PORTABLE "Leave out what only Linux has, as a build on macOS does" OFF)
 set(IIRD_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -44,6 +45,17 @@ endif()
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   # Looking a function up on its first call would take a lock on the audio thread.
   add_link_options(LINKER:-z,now LINKER:-z,relro LINKER:--as-needed)
+endif()
+
+set(IIRD_PLATFORM other)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux AND NOT IIRD_PORTABLE)
+  set(IIRD_PLATFORM linux)
+endif()
+if(CMAKE_SIZEOF_VOID_P EQUAL 4)
+  # For files over 2 GB and for 64-bit counters. GCC's notes on argument passing are about compilers before 7.1.
+  add_compile_definitions(_FILE_OFFSET_BITS=64)
+  add_compile_options(-Wno-psabi)
+  link_libraries(atomic)
 endif()
 
 include(cmake/dependencies.cmake)

@@ -14,6 +14,10 @@ pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(soxr REQUIRED IMPORTED_TARGET soxr)
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
 
+if(IIRD_PLATFORM STREQUAL linux)
+  pkg_check_modules(sound REQUIRED IMPORTED_TARGET alsa jack libpulse)
+endif()
+
 pkg_check_modules(avahi IMPORTED_TARGET avahi-client)
 pkg_check_modules(systemd IMPORTED_TARGET libsystemd)
 

@@ -29,6 +29,14 @@ iird_layer(io ${here}/io iird_control PkgConfig::sndfile)
 target_link_libraries(iird_io PRIVATE PkgConfig::rtaudio PkgConfig::soxr spdlog::spdlog ${CMAKE_DL_LIBS})
 target_compile_definitions(iird_io PRIVATE BOOST_ASIO_DISABLE_CO_AWAIT)
 iird_link_optional(iird_io avahi)
+if(IIRD_PLATFORM STREQUAL linux)
+  iird_link_optional(iird_io systemd)
+  target_link_libraries(iird_io PRIVATE PkgConfig::sound)
+  # RtAudio must find these in the program before it does in libjack and libpulse-simple.
+  foreach(name jack_on_shutdown jack_get_buffer_size jack_get_ports pa_simple_new)
+    target_link_options(iird_io INTERFACE LINKER:--export-dynamic-symbol=${name})
+  endforeach()
+endif()
 
 file(GLOB page CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/clients/web/*.*)
 add_custom_command(OUTPUT page_files.cpp DEPENDS ${page} ${PROJECT_SOURCE_DIR}/cmake/embed.cmake VERBATIM
@@ -37,9 +45,6 @@ target_sources(iird_io PRIVATE page_files.cpp)
 
 iird_layer(app ${here}/app iird_io)
 target_link_libraries(iird_app PRIVATE nlohmann_json::nlohmann_json)
-iird_link_optional(iird_app systemd)
 
 add_executable(iird app/main.cpp)
 target_link_libraries(iird PRIVATE iird_app PkgConfig::cli11)
-# RtAudio must find this program's jack_on_shutdown (io/audio/library_hooks.cpp) before libjack's.
-target_link_options(iird_io INTERFACE $<$<PLATFORM_ID:Linux>:LINKER:--export-dynamic-symbol=jack_on_shutdown>)

@@ -4,7 +4,7 @@ import tempfile
 import pytest
 
 from support.programs import Daemon
-from support.servers import Jack, Pulse
+from support.servers import Jack, PipeWire, Pulse
 from support.sound import Renderer
 
 
@@ -43,13 +43,22 @@ def jackd():
     server.stop()
 
 
-@pytest.fixture
-def pulse():
+def serve(kind):
     # The path of a socket must be short.
     with tempfile.TemporaryDirectory() as folder:
-        server = Pulse(pathlib.Path(folder))
+        server = kind(pathlib.Path(folder))
         yield server
         server.stop()
+
+
+@pytest.fixture
+def pulse():
+    yield from serve(Pulse)
+
+
+@pytest.fixture
+def pipewire():
+    yield from serve(PipeWire)
 
 
 @pytest.fixture

@@ -12,16 +12,17 @@ function setText(id, text) {
 
 /** @param {Daemon} daemon */
 export function drawStatus({ status, link }) {
-  const { name = "iird", state = "connecting", reason = "", api, device, rate, block, load, xruns, clips } = status;
+  const { name = "iird", state = "connecting", reason = "", api, device, format, rate, block, load, overload, xruns, clips } = status;
   const open = link.state === "open";
   document.title = String(name);
   setText("name", String(name));
   setText("state", open ? String(state) : link.state === "locked" ? "locked" : "reconnecting");
   byId("state").className = open ? String(state) : "";
-  setText("device", open && api ? `${api === "null" ? "no device" : `${api} ${device}`} · ${rate} Hz · ${block} frames` : "");
+  setText("device", open && api ? `${api === "null" ? "no device" : `${api} ${device} ${format}`} · ${rate} Hz · ${block} frames` : "");
   setText("counters", open && api ? `load ${(100 * Number(load)).toFixed(1)} % · ${xruns} xruns · ${clips} clips` : "");
-  setText("reason", String(reason));
-  byId("reason").hidden = !open || !reason;
+  const trouble = overload ? "Overload: the graph takes more time than a block lasts, so the sound has gaps." : reason;
+  setText("reason", String(trouble));
+  byId("reason").hidden = !open || !trouble;
   byId("unlock").hidden = link.state !== "locked";
   byId("main").inert = !open;
 }

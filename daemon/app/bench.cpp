@@ -83,9 +83,10 @@ class Trial {
 
 }  // namespace
 
-int bench(const BenchOptions& options) {
+int bench(const BenchOptions& options, const FormatOptions& format) {
   constexpr double kComfortable = 0.5;
-  const model::Config config = model::loadConfig(options.config, {.probe = io::probeMedia});
+  model::Config config = model::loadConfig(options.config, surroundingsOf(format));
+  applyFormat(format, config.setup.audio);
   for (const std::string& warning : config.warnings) warn(warning);
   const int block = config.setup.audio.block;
   fmt::print("{} nodes, {} frames a block at {:g} Hz: a deadline of {:.3f} ms; {} kernels\n\n",

@@ -1,9 +1,13 @@
 #pragma once
 
+#include <sys/types.h>
+
 #include <optional>
 #include <stdexcept>
 #include <string>
 #include <vector>
+
+#include "model/config.hpp"
 
 // What the command line can ask for. Each returns the exit status, or throws an exception whose text is for the
 // user.
@@ -20,19 +24,40 @@ class UsageError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// These take the place of the keys under [audio].
+struct FormatOptions {
+  std::optional<int> rate;
+  std::optional<int> block;
+  std::optional<int> inputs;
+  std::optional<int> outputs;
+};
+/// For reading a config under these options, with its sound files on the disk.
+model::Surroundings surroundingsOf(const FormatOptions& format);
+void applyFormat(const FormatOptions& format, model::AudioConfig& audio);
+
 struct DaemonOptions {
   std::string config;
   std::optional<int> port;
   std::vector<std::string> bind;
   std::optional<std::string> api;
   std::optional<std::string> device;
+  std::optional<std::string> inputDevice;
+  FormatOptions format;
   std::string state;
+  std::string logLevel = "info";
 };
 int runDaemon(const DaemonOptions& options);
 
+/// Has a running daemon reload its config, and fails if it does.
+int reloadDaemon(pid_t supervisor);
+
+/// The supervisor starts each worker as `iird --worker PID DESCRIPTOR`, which leads here.
+inline constexpr const char* kWorkerFlag = "--worker";
+[[noreturn]] void joinSupervisor(pid_t supervisor, int descriptor);
+
 int listDevices();
 
-int checkConfig(const std::string& config);
+int checkConfig(const std::string& config, const FormatOptions& format);
 
 struct RenderOptions {
   std::string config;
@@ -41,7 +66,7 @@ struct RenderOptions {
   std::string score;
   std::optional<double> duration;
 };
-int render(const RenderOptions& options);
+int render(const RenderOptions& options, const FormatOptions& format);
 
 struct DesignOptions {
   double rate = 48000;
@@ -56,7 +81,7 @@ struct BenchOptions {
   std::string config;
   double seconds = 10;
 };
-int bench(const BenchOptions& options);
+int bench(const BenchOptions& options, const FormatOptions& format);
 
 /// Writes "iird: warning: ..." to stderr.
 void warn(const std::string& text);

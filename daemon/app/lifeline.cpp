@@ -1,16 +1,21 @@
 #include "app/lifeline.hpp"
 
 #include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include <array>
 #include <atomic>
 #include <system_error>
+#include <utility>
 
+#include "io/platform/platform.hpp"
 #include "protocol/text_file.hpp"
 
 namespace iird::app {
 
 /// Fresh pages are zero, which is its starting value, and take no memory until they are written.
+/// The boot's bytes follow it.
 struct Lifeline::Shared {
   struct Slot {
     std::size_t size;
@@ -18,18 +23,58 @@ struct Lifeline::Shared {
   };
 
   std::atomic<std::uint64_t> pulse;
+  std::atomic<std::uint32_t> reloadsAsked;
+  std::atomic<std::uint32_t> reloadsAnswered;
+  std::atomic<bool> reloadWorked;
+  std::size_t bootSize;
   std::atomic<std::size_t> current;
   std::array<Slot, 2> slots;
 };
 
-Lifeline::Lifeline()
-    : shared_(static_cast<Shared*>(
-          mmap(nullptr, sizeof(Shared), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0))) {
-  if (shared_ == MAP_FAILED)
-    throw std::system_error(errno, std::generic_category(), "cannot share memory with the worker");
+Lifeline::Lifeline(std::string_view boot)
+    : descriptor_(io::platform::makeMemoryFile()), size_(sizeof(Shared) + boot.size()) {
+  // A limit on the size of files holds for this one too.
+  if (descriptor_ >= 0 && ftruncate(descriptor_, static_cast<off_t>(size_)) != 0)
+    close(std::exchange(descriptor_, -1));
+  map(descriptor_);
+  shared_->bootSize = boot.copy(reinterpret_cast<char*>(shared_ + 1), boot.size());
 }
 
-Lifeline::~Lifeline() { munmap(shared_, sizeof(Shared)); }
+Lifeline::Lifeline(int descriptor) {
+  struct stat file {};
+  if (fstat(descriptor, &file) == 0 && file.st_size > static_cast<off_t>(sizeof(Shared))) size_ = file.st_size;
+  map(descriptor);
+  close(descriptor);
+}
+
+void Lifeline::map(int descriptor) {
+  void* memory =
+      mmap(nullptr, size_, PROT_READ | PROT_WRITE, MAP_SHARED | (descriptor < 0 ? MAP_ANON : 0), descriptor, 0);
+  if (memory == MAP_FAILED)
+    throw std::system_error(errno, std::generic_category(), "cannot share memory with the worker");
+  shared_ = static_cast<Shared*>(memory);
+}
+
+Lifeline::~Lifeline() {
+  munmap(shared_, size_);
+  if (descriptor_ >= 0) close(descriptor_);
+}
+
+std::string_view Lifeline::boot() const { return {reinterpret_cast<const char*>(shared_ + 1), shared_->bootSize}; }
+
+void Lifeline::askForReload() { ++shared_->reloadsAsked; }
+
+std::uint32_t Lifeline::reloadsAsked() const { return shared_->reloadsAsked; }
+
+void Lifeline::answerReloads(std::uint32_t asked, bool success) {
+  shared_->reloadWorked = success;
+  shared_->reloadsAnswered = asked;
+}
+
+std::optional<bool> Lifeline::reloaded() const {
+  if (shared_->reloadsAnswered != shared_->reloadsAsked) return std::nullopt;
+  return shared_->reloadWorked.load();
+}
 
 void Lifeline::beat() { shared_->pulse.fetch_add(1, std::memory_order_relaxed); }
 

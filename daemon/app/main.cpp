@@ -38,8 +38,10 @@ class CommandLine {
     cli_.require_subcommand(0, 1);
     cli_.fallthrough();
     addDaemon();
+    addFormat();
     command("devices", "List the sound devices", listDevices);
-    command("check", "Check a config without opening a device", [this] { return checkConfig(checked_); })
+    command("check", "Check a config without opening a device",
+            [this] { return checkConfig(checked_, daemon_.format); })
         ->add_option("CONFIG", checked_)
         ->required();
     addRender();
@@ -54,7 +56,7 @@ class CommandLine {
     } catch (const CLI::ParseError& error) {
       return cli_.exit(error) == 0 ? kDone : kWrongUsage;
     }
-    io::startLog(logLevel_);
+    io::startLog(daemon_.logLevel);
     return action_();
   }
 
@@ -72,19 +74,35 @@ class CommandLine {
             ->allow_extra_args(false),
         cli_.add_option("--api", daemon_.api, "The audio API (auto)")
             ->transform(CLI::IsMember(apiNames(), CLI::ignore_case)),
-        cli_.add_option("--device", daemon_.device, "Part of the device's name; see 'iird devices'"),
+        cli_.add_option("--device", daemon_.device, "Part of the device's name, or an id; see 'iird devices'"),
+        cli_.add_option("--input-device", daemon_.inputDevice, "Where the input comes from (the same device)"),
+        cli_.add_option("--reload", reloaded_, "Have the daemon with this process id reload its config, and wait")
+            ->check(between(1, INT32_MAX)),
         cli_.add_option("--state", daemon_.state, "A file in which the live graph is kept across restarts")};
-    cli_.add_option("--log-level", logLevel_, "What is logged (info); debug shows every incoming message")
+    cli_.add_option("--log-level", daemon_.logLevel, "What is logged (info); debug shows every incoming message")
         ->transform(CLI::IsMember({"trace", "debug", "info", "warning", "warn", "error", "off"}, CLI::ignore_case));
   }
 
+  void addFormat() {
+    FormatOptions& format = daemon_.format;
+    format_ = {
+        cli_.add_option("--rate", format.rate, "The sample rate in Hz (the device's own)")
+            ->check(between(model::kLowestRate, model::kHighestRate)),
+        cli_.add_option("--block", format.block, "Frames in a block (128)")->check(between(1, model::kMaxBlock)),
+        cli_.add_option("--inputs", format.inputs, "Channels of in")->check(between(0, model::kMaxChannels)),
+        cli_.add_option("--outputs", format.outputs, "Channels of out")->check(between(1, model::kMaxChannels))};
+  }
+
   void checkNoDaemonOptions() const {
-    for (const CLI::Option* option : daemonOnly_) {
+    const std::string command = cli_.get_subcommands()[0]->get_name();
+    std::vector<const CLI::Option*> unexpected = daemonOnly_;
+    if (command == "design" || command == "devices")
+      unexpected.insert(unexpected.end(), format_.begin(), format_.end());
+    for (const CLI::Option* option : unexpected) {
       if (!option->empty())
         throw CLI::ValidationError(
             fmt::format("{} is not expected with '{}'",
-                        option->get_positional() ? protocol::quote(daemon_.config) : option->get_name(),
-                        cli_.get_subcommands()[0]->get_name()));
+                        option->get_positional() ? protocol::quote(daemon_.config) : option->get_name(), command));
     }
   }
 
@@ -102,7 +120,7 @@ class CommandLine {
       if (render_.output.empty() && !render_.duration)
         throw CLI::ValidationError("render needs IN and OUT, or OUT and --duration");
       if (render_.output.empty()) std::swap(render_.input, render_.output);
-      action_ = [this] { return app::render(render_); };
+      action_ = [this] { return app::render(render_, daemon_.format); };
     });
   }
 
@@ -121,8 +139,8 @@ class CommandLine {
   }
 
   void addBench() {
-    CLI::App* bench =
-        command("bench", "Measure how much of this machine a config takes", [this] { return app::bench(bench_); });
+    CLI::App* bench = command("bench", "Measure how much of this machine a config takes",
+                              [this] { return app::bench(bench_, daemon_.format); });
     bench->add_option("CONFIG", bench_.config)->required();
     bench->add_option("--duration", bench_.seconds, "Seconds of sound for each measurement (10)")
         ->check(between(0.01, 3600));
@@ -130,13 +148,14 @@ class CommandLine {
 
   CLI::App cli_{"iird runs a graph of IIR filters on the sound card and redesigns them from OSC messages.", "iird"};
   std::vector<const CLI::Option*> daemonOnly_;
-  std::string logLevel_ = "info";
+  std::vector<const CLI::Option*> format_;
+  std::optional<int> reloaded_;
   std::string checked_;
   DaemonOptions daemon_;
   RenderOptions render_;
   DesignOptions design_;
   BenchOptions bench_;
-  std::function<int()> action_ = [this] { return runDaemon(daemon_); };
+  std::function<int()> action_ = [this] { return reloaded_ ? reloadDaemon(*reloaded_) : runDaemon(daemon_); };
 };
 
 }  // namespace
@@ -150,12 +169,14 @@ int main(int count, char** words) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   try {
+    if (count == 4 && std::string_view(words[1]) == iird::app::kWorkerFlag)
+      iird::app::joinSupervisor(std::stoi(words[2]), std::stoi(words[3]));
     const int status = iird::app::CommandLine().run(count, words);
     if (std::fflush(stdout) != 0)
       throw std::system_error(errno, std::generic_category(), "the result cannot be written");
     return status;
   } catch (const std::exception& error) {
-    std::fprintf(stderr, "iird: %s\n", iird::protocol::printable(error.what(), 2000).c_str());
+    iird::io::printFailure(error.what());
     return dynamic_cast<const iird::app::UsageError*>(&error) != nullptr ? iird::app::kWrongUsage
                                                                          : iird::app::kFailed;
   }

@@ -89,17 +89,21 @@ void reportFaults(const control::Status& status, const protocol::Cue* unreached,
 
 }  // namespace
 
-int render(const RenderOptions& options) {
+int render(const RenderOptions& options, const FormatOptions& format) {
   std::optional<io::SoundReader> input;
-  model::Surroundings surroundings{.probe = io::probeMedia};
+  model::Surroundings surroundings = surroundingsOf(format);
   if (!options.input.empty()) {
     input.emplace(options.input);
-    surroundings = {.rate = input->rate(),
-                    .inputs = input->channels(),
-                    .usualOutputs = input->channels(),
-                    .probe = io::probeMedia};
+    if (format.rate.value_or(input->rate()) != input->rate() ||
+        format.inputs.value_or(input->channels()) != input->channels()) {
+      refuse("{} has {} channel{} at {} Hz, and --inputs and --rate cannot change that", options.input,
+             input->channels(), input->channels() == 1 ? "" : "s", input->rate());
+    }
+    surroundings.rate = input->rate();
+    surroundings.inputs = surroundings.usualOutputs = input->channels();
   }
   model::Config config = model::loadConfig(options.config, surroundings);
+  applyFormat(format, config.setup.audio);
   for (const std::string& warning : config.warnings) warn(warning);
   if (!input && config.graph.usesInput()) warn("a route starts at in, which is silent without an input file");
   auto score = options.score.empty() ? std::vector<protocol::Cue>() : protocol::loadScore(options.score);

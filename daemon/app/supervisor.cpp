@@ -5,21 +5,13 @@
 
 #include <csignal>
 #include <cstring>
-
-#ifdef __linux__
-#include <sys/prctl.h>
-#else
-#include <thread>
 #include <utility>
-#endif
-#ifdef IIRD_HAVE_SYSTEMD
-#include <systemd/sd-daemon.h>
-#endif
 
+#include "app/boot.hpp"
 #include "app/worker.hpp"
-#include "io/files/disk_storage.hpp"
 #include "io/files/state_file.hpp"
 #include "io/log.hpp"
+#include "io/platform/platform.hpp"
 #include "protocol/clock.hpp"
 
 namespace iird::app {
@@ -35,66 +27,23 @@ constexpr double kSecondsToStop = 1.4;
 
 volatile std::sig_atomic_t stopping = 0;
 volatile std::sig_atomic_t reloading = 0;
+volatile std::sig_atomic_t reloadWaiter = 0;
 
-void notifySystemd([[maybe_unused]] const char* state) {
-#ifdef IIRD_HAVE_SYSTEMD
-  sd_notify(0, state);
-#endif
-}
-
-void dieWith(pid_t parent) {
-#ifdef __linux__
-  prctl(PR_SET_PDEATHSIG, SIGKILL);
-  if (getppid() != parent) _exit(kFailed);
-#else
-  std::thread([parent] {
-    while (getppid() == parent) usleep(100000);
-    _exit(kFailed);
-  }).detach();
-#endif
-}
-
-std::filesystem::path defaultPresets() {
-  if (const char* state = std::getenv("XDG_STATE_HOME")) return std::filesystem::path(state) / "iird/presets";
-  const char* home = std::getenv("HOME");
-  return std::filesystem::path(home != nullptr ? home : ".") / ".local/state/iird/presets";
-}
-
-Boot bootFrom(const DaemonOptions& options) {
-  Boot boot{options};
-  const std::string bytes = options.config.empty() ? "" : model::readConfig(options.config);
-  boot.config =
-      model::parseConfig(bytes, options.config.empty() ? "none" : options.config, {.probe = io::probeMedia});
-  for (const std::string& warning : boot.config.warnings) io::log(Level::Warning, "config: {}", warning);
-  if (!options.config.empty() && !boot.config.graph.reachesOutput())
-    io::log(Level::Warning, "config: no route ends at out, so it is silent");
-  model::Setup& setup = boot.config.setup;
-  boot.inTheFile = setup;
-  if (options.config.empty()) setup.folders = {{}, defaultPresets()};
-  setup.osc.port = options.port.value_or(setup.osc.port);
-  if (!options.bind.empty()) setup.osc.bind = options.bind;
-  setup.audio.api = options.api.value_or(setup.audio.api);
-  setup.audio.device = options.device.value_or(setup.audio.device);
-  // The folder that iird was started in may be gone by the time that a worker needs these.
-  for (std::string* path : {&boot.options.config, &boot.options.state}) {
-    if (!path->empty()) *path = std::filesystem::absolute(*path).string();
-  }
-  boot.fingerprint = io::fingerprintOf(bytes);
-  boot.token = model::tokenOf(setup.osc);
-  std::error_code absent;
-  if (std::filesystem::equivalent(options.state, options.config, absent))
-    refuse("--state would replace the config; name another file");
-  return boot;
+void noteSignal(int number, siginfo_t* signal, void* /*context*/) {
+  if (number == SIGINT || number == SIGTERM) stopping = 1;
+  if (number != SIGHUP) return;
+  reloading = 1;
+  if (const pid_t waiter = io::platform::waiterOf(*signal)) reloadWaiter = waiter;
 }
 
 class Supervisor {
  public:
-  explicit Supervisor(Boot boot) : boot_(std::move(boot)) {
+  explicit Supervisor(const DaemonOptions& options)
+      : lifeline_(readBoot(options)),
+        stateFile_(options.state.empty() ? std::filesystem::path() : std::filesystem::absolute(options.state)) {
     struct sigaction action {};
-    action.sa_handler = [](int number) {
-      if (number == SIGHUP) reloading = 1;
-      if (number == SIGINT || number == SIGTERM) stopping = 1;
-    };
+    action.sa_sigaction = noteSignal;
+    action.sa_flags = SA_SIGINFO;
     sigset_t handled;
     sigemptyset(&handled);
     for (const int number : {SIGINT, SIGTERM, SIGHUP, SIGCHLD}) {
@@ -141,15 +90,24 @@ class Supervisor {
       pause(kTickSeconds);
     }
     if (worker_ > 0) return;
-    dieWith(parent);
-    int status = kFailed;
-    try {
-      status = runWorker(boot_, lifeline_);
-    } catch (const std::exception& error) {
-      io::logs(Level::Error) ? io::log(Level::Error, "{}", error.what())
-                             : void(std::fprintf(stderr, "iird: %s\n", error.what()));
+    // A new program, because CoreAudio and others must not be used after a fork alone.
+    if (lifeline_.descriptor() >= 0) {
+      execl(program_.c_str(), "iird", kWorkerFlag, std::to_string(parent).c_str(),
+            std::to_string(lifeline_.descriptor()).c_str(), nullptr);
     }
-    _exit(status);  // a thread may still be inside a library that has hung
+    runWorker(parent, lifeline_);  // better than no sound, as when the program's file has gone
+  }
+
+  void passOnReload() {
+    if (reloading != 0) {
+      reloading = 0;
+      lifeline_.askForReload();
+      kill(worker_, SIGHUP);
+    }
+    if (const std::optional<bool> success = lifeline_.reloaded(); success && reloadWaiter != 0) {
+      io::platform::answerHangup(reloadWaiter, *success);
+      reloadWaiter = 0;
+    }
   }
 
   std::optional<int> reap() const {
@@ -163,13 +121,12 @@ class Supervisor {
       const bool ticked = pause(everServed_ ? kTickSeconds : kTickSeconds / 4);
       if (const std::uint64_t pulse = lifeline_.pulse(); pulse != std::exchange(pulse_, pulse)) {
         patience = kTicksUntilHung;
-        if (!std::exchange(everServed_, true)) notifySystemd("READY=1");
-        if (pulses++ % 10 == 0) notifySystemd("WATCHDOG=1");
+        if (!std::exchange(everServed_, true)) io::platform::notifyServiceManager("READY=1");
+        if (pulses++ % 10 == 0) io::platform::notifyServiceManager("WATCHDOG=1");
       }
       if (stopping != 0) break;
       if (const auto status = reap()) return status;
-      if (reloading != 0) kill(worker_, SIGHUP);
-      reloading = 0;
+      passOnReload();
       if (ticked && --patience == 0) {
         io::log(Level::Error, "the worker has hung");
         kill(worker_, SIGKILL);
@@ -186,7 +143,7 @@ class Supervisor {
   }
 
   int stop() {
-    notifySystemd("STOPPING=1");
+    io::platform::notifyServiceManager("STOPPING=1");
     kill(worker_, SIGTERM);
     std::optional<int> status;
     for (const double until = steadySeconds() + kSecondsToStop; !(status = reap()) && steadySeconds() < until;)
@@ -204,14 +161,15 @@ class Supervisor {
   /// For a worker that could not do it. No fork follows, so a thread is safe now.
   void save() const {
     const std::string state = lifeline_.state();
-    if (boot_.options.state.empty() || state.empty()) return;
-    io::StateSaver saver(io::StateFile(boot_.options.state));
+    if (stateFile_.empty() || state.empty()) return;
+    io::StateSaver saver{io::StateFile(stateFile_)};
     saver.offer(state, 0);
     saver.flush(0.1);
   }
 
-  Boot boot_;
   Lifeline lifeline_;
+  std::filesystem::path stateFile_;
+  std::string program_ = io::platform::ownProgram();
   pid_t worker_ = 0;
   std::uint64_t pulse_ = 0;
   bool everServed_ = false;
@@ -219,6 +177,14 @@ class Supervisor {
 
 }  // namespace
 
-int runDaemon(const DaemonOptions& options) { return Supervisor(bootFrom(options)).run(); }
+int runDaemon(const DaemonOptions& options) { return Supervisor(options).run(); }
+
+int reloadDaemon(pid_t supervisor) {
+  constexpr int kPatienceSeconds = 30;
+  const std::optional<bool> success = io::platform::hangupAndWait(supervisor, kPatienceSeconds);
+  if (!success) refuse("process {} did not say how the reload went; restart it if it is an older iird", supervisor);
+  if (!*success) refuse("the config was not reloaded; the daemon's log has the cause");
+  return kDone;
+}
 
 }  // namespace iird::app

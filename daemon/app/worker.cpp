@@ -1,15 +1,19 @@
 #include "app/worker.hpp"
 
+#include <unistd.h>
+
 #include <csignal>
 #include <random>
 #include <utility>
 
+#include "app/boot.hpp"
 #include "app/network.hpp"
 #include "io/audio/keeper.hpp"
 #include "io/audio/realtime.hpp"
 #include "io/files/disk_storage.hpp"
 #include "io/files/state_file.hpp"
 #include "io/log.hpp"
+#include "io/platform/platform.hpp"
 #include "protocol/clock.hpp"
 
 namespace iird::app {
@@ -31,7 +35,10 @@ class LogClient : public control::Client {
   void report(control::Severity severity, const protocol::Message& cause, std::string_view text) override {
     if (severity == control::Severity::Warning) return io::log(Level::Warning, "{}: {}", cause.address, text);
     io::log(Level::Error, "{}: {}", failure_, text);
+    failed = true;
   }
+
+  bool failed = false;
 
  private:
   const char* failure_;
@@ -100,7 +107,7 @@ class Worker {
         storage_(boot.options.config, boot.config.setup.folders, io::Player::Pace::Live),
         controller_(std::move(start.graph), start.format, boot.config.setup.audio.ceiling, storage_),
         network_(loop_, controller_, boot.config.setup, boot.token),
-        keeper_(io::makeRtAudioSystem(), boot.config.setup, boot.config.format, controller_, started_) {
+        keeper_(io::platform::makeSoundSystem(), boot.config.setup, boot.config.format, controller_, started_) {
     controller_.dispatcher().setAliases(std::move(start.aliases));
     controller_.frameAt = [this](double seconds) { return keeper_.frameAt(seconds); };
     controller_.completeStatus = [this](control::Status& status) { complete(status); };
@@ -201,10 +208,15 @@ class Worker {
     status.instance = instance_;
   }
 
+  void reload() {
+    const std::uint32_t asked = lifeline_.reloadsAsked();
+    const auto client = std::make_shared<LogClient>("the config was not reloaded, and the sound stays as it is");
+    controller_.receive({{"/reload"}}, client);
+    lifeline_.answerReloads(asked, !client->failed);
+  }
+
   void onSignal(int number) {
-    if (number == SIGHUP)
-      return controller_.receive(
-          {{"/reload"}}, std::make_shared<LogClient>("the config was not reloaded, and the sound stays as it is"));
+    if (number == SIGHUP) return reload();
     if (stopAt_ != HUGE_VAL) return;
     controller_.fadeOutput(0, io::Keeper::kFadeMs);
     const double unheard = static_cast<double>(2 * keeper_.lookahead()) / controller_.format().rate;
@@ -231,13 +243,31 @@ class Worker {
   io::Keeper keeper_;  // last, so that the sound stops before anything that it uses is freed
 };
 
-}  // namespace
-
-int runWorker(const Boot& boot, Lifeline& lifeline) {
+int work(Lifeline& lifeline) {
+  const Boot boot = unpackBoot(lifeline.boot());
+  io::startLog(boot.options.logLevel);
   const std::string advice = boot.config.setup.audio.api == "null" ? "" : io::claimRealtime();
   Worker worker(boot, lifeline, Start(boot, lifeline));
   if (!advice.empty()) io::log(Level::Info, "{}", advice);
   return worker.run();
+}
+
+}  // namespace
+
+void runWorker(pid_t supervisor, Lifeline& lifeline) {
+  io::platform::becomeChildOf(supervisor);
+  int status = kFailed;
+  try {
+    status = work(lifeline);
+  } catch (const std::exception& error) {
+    io::logs(Level::Error) ? io::log(Level::Error, "{}", error.what()) : io::printFailure(error.what());
+  }
+  _exit(status);  // a thread may still be inside a library that has hung
+}
+
+void joinSupervisor(pid_t supervisor, int descriptor) {
+  Lifeline lifeline(descriptor);
+  runWorker(supervisor, lifeline);
 }
 
 }  // namespace iird::app

@@ -1,22 +1,13 @@
 #pragma once
 
-#include "app/commands.hpp"
+#include <sys/types.h>
+
 #include "app/lifeline.hpp"
-#include "model/config.hpp"
 
 namespace iird::app {
 
-/// What the supervisor reads once, and each worker starts from.
-struct Boot {
-  DaemonOptions options;
-  model::Config config;    ///< with the command line's settings applied
-  model::Setup inTheFile;  ///< without them
-  std::string fingerprint;
-  std::string token;
-};
-
-/// The daemon proper: sound, sockets and state. Returns the exit status after SIGINT or SIGTERM, which must be
-/// blocked when it is called. Throws if it cannot start.
-int runWorker(const Boot& boot, Lifeline& lifeline);
+/// The daemon proper: sound, sockets and state. It ends the process after SIGINT or SIGTERM, which must be blocked
+/// when it is called, or when it cannot go on.
+[[noreturn]] void runWorker(pid_t supervisor, Lifeline& lifeline);
 
 }  // namespace iird::app

@@ -56,6 +56,7 @@ class Gateway::Peer : public Client {
 Gateway::Gateway(Controller& controller, const model::OscConfig& config, std::string token)
     : controller_(controller),
       ownPort_(config.port),
+      ignoreTimeTags_(config.ignoreTimeTags),
       access_(config.allow, std::move(token)),
       feedback_(controller, access_) {
   controller_.onChange = [this](const Changes& changes, const ClientPointer& origin) {
@@ -172,7 +173,7 @@ bool Gateway::authorise(std::vector<protocol::Bundle>& bundles, Peer& peer) {
 
 void Gateway::deliver(protocol::Bundle& bundle, const ClientPointer& peer, Moment now) {
   // The wall clock is read once, here. If it steps later, what is waiting keeps its time.
-  const double ahead = bundle.time <= protocol::kImmediately
+  const double ahead = ignoreTimeTags_ || bundle.time <= protocol::kImmediately
                            ? 0
                            : protocol::secondsBetween(protocol::timeTagAt(now.wall), bundle.time);
   const protocol::Message first{bundle.messages[0].address};

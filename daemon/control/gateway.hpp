@@ -50,6 +50,7 @@ class Gateway {
 
   Controller& controller_;
   int ownPort_;
+  bool ignoreTimeTags_;
   Access access_;
   Feedback feedback_;
   double now_ = 0;

@@ -12,12 +12,15 @@ struct Status {
   std::string reason;  ///< why it is waiting, or why it is on the null clock
   std::string api = "null";
   std::string device;
+  std::string source;  ///< the input's device, while it is open
+  std::string format;  ///< of the device's samples
   double rate = 0;
   int block = 0;
   int inputs = 0;
   int outputs = 0;
   double latency = 0;  ///< ms
   double load = 0;     ///< share of the time that the engine takes
+  bool overload = false;
   std::int64_t xruns = 0;
   std::int64_t clips = 0;
   std::int64_t badSamples = 0;

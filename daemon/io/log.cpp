@@ -2,6 +2,8 @@
 
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include <map>
 #include <mutex>
@@ -21,11 +23,33 @@ struct Kind {
 
 spdlog::level::level_enum spdlogLevel(Level level) { return static_cast<spdlog::level::level_enum>(level); }
 
+/// The variable alone does not tell, since a program that was started by a service inherits it.
+bool writesToJournal() {
+  const char* journal = std::getenv("JOURNAL_STREAM");
+  struct stat stream {};
+  return journal != nullptr && fstat(STDERR_FILENO, &stream) == 0 &&
+         fmt::format("{}:{}", stream.st_dev, stream.st_ino) == journal;
+}
+
+/// The journal has time stamps of its own, and reads a line's level from its start.
+class JournalFormatter : public spdlog::formatter {
+  void format(const spdlog::details::log_msg& message, spdlog::memory_buf_t& line) override {
+    constexpr std::string_view kSyslogLevels = "776432";
+    fmt::format_to(std::back_inserter(line), "<{}>{}\n", kSyslogLevels[message.level], message.payload);
+  }
+  std::unique_ptr<spdlog::formatter> clone() const override { return std::make_unique<JournalFormatter>(); }
+};
+
 }  // namespace
 
+void printFailure(std::string_view text) {
+  std::fprintf(stderr, "%s%s\n", writesToJournal() ? "<3>" : "iird: ", protocol::printable(text, 2000).c_str());
+}
+
 void startLog(std::string_view level) {
-  auto logger = spdlog::stderr_color_mt("iird");
+  auto logger = std::make_shared<spdlog::logger>("iird", std::make_shared<spdlog::sinks::stderr_color_sink_mt>());
   logger->set_pattern("%Y-%m-%d %H:%M:%S.%e %^%l%$: %v");
+  if (writesToJournal()) logger->set_formatter(std::make_unique<JournalFormatter>());
   logger->set_level(spdlog::level::from_str(std::string(level)));
   spdlog::set_default_logger(std::move(logger));
 }

@@ -8,9 +8,12 @@ namespace iird::io {
 
 enum class Level { Trace, Debug, Info, Warning, Error, Off };
 
-/// Logs go to stderr. The names are those of `--log-level`.
+/// Logs go to stderr, in the journal's form if that is where it leads. The names are those of `--log-level`.
 void startLog(std::string_view level);
 bool logs(Level level);
+
+/// Writes why the program ends, whatever the level.
+void printFailure(std::string_view text);
 
 /// Control characters are spelled out. Lines of one `kind` are limited: after a few, they are counted, and at most
 /// one a minute gets through. Trace and debug lines are not limited. Not for the audio thread.

@@ -7,7 +7,7 @@
 
 namespace iird::model {
 
-inline constexpr int kConfigVersion = 1;
+inline constexpr int kConfigVersion = 2;
 
 struct Config {
   Setup setup;

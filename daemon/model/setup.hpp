@@ -12,12 +12,14 @@ namespace iird::model {
 struct AudioConfig {
   std::string api = "auto";
   std::string device;
+  std::string inputDevice;  ///< empty: the input that goes with `device`
   std::optional<int> rate;
   int block = 128;
   std::optional<int> inputs;
   std::optional<int> outputs;
   bool connect = true;
   double ceiling = 0;
+  std::optional<bool> dither;  ///< absent: only at 16 bits and below
 
   bool operator==(const AudioConfig&) const = default;
 };
@@ -39,6 +41,7 @@ struct OscConfig {
   std::string token;
   std::filesystem::path tokenFile;
   bool announce = true;
+  bool ignoreTimeTags = false;
   std::vector<Destination> destinations;
 
   bool operator==(const OscConfig&) const = default;

@@ -50,6 +50,11 @@ void readAudio(const TomlReader& toml, Value table, AudioConfig& audio) {
         [&](Value value) {
           audio.device = stringOf("device, which is part of a name and never an index,", value);
         }},
+       {"input_device",
+        [&](Value value) {
+          audio.inputDevice = stringOf("input_device, which is part of a name and never an index,", value);
+        }},
+       {"dither", [&](Value value) { audio.dither = flagOf("dither", value); }},
        {"rate", [&](Value value) { audio.rate = integerIn("rate", value, kLowestRate, kHighestRate); }},
        {"block", [&](Value value) { audio.block = integerIn("block", value, 1, kMaxBlock); }},
        {"inputs", [&](Value value) { audio.inputs = integerIn("inputs", value, 0, kMaxChannels); }},
@@ -87,6 +92,10 @@ void readOsc(const TomlReader& toml, const std::filesystem::path& home, Value ta
   const auto readDestinations = [&](Value list) {
     osc.destinations = listOf("feedback", list, [&](Value item) { return destinationOf(toml, item); });
   };
+  const auto readTimeTags = [&](Value word) {
+    osc.ignoreTimeTags =
+        wordIndex("time_tags", scalarOf("time_tags", word), {{"obey", "honour", "honor"}, {"ignore"}}) == 1;
+  };
   toml.fields(table, "osc",
               {{"port", [&](Value value) { osc.port = integerIn("port", value, 1, 65535); }},
                {"bind", [&](Value value) { osc.bind = stringsOf("bind", value); }},
@@ -94,6 +103,7 @@ void readOsc(const TomlReader& toml, const std::filesystem::path& home, Value ta
                {"token", [&](Value value) { osc.token = checkedToken(stringOf("token", value)); }},
                {"token_file", [&](Value value) { osc.tokenFile = home / stringOf("token_file", value); }},
                {"announce", [&](Value value) { osc.announce = flagOf("announce", value); }},
+               {"time_tags", readTimeTags},
                {"feedback", readDestinations}});
   if (osc.bind.empty()) refuse("bind needs at least one address");
   if (!osc.token.empty() && !osc.tokenFile.empty()) refuse("give token or token_file, not both");

@@ -57,7 +57,7 @@ def check(tmp_path):
     ("lp -> out", "lp -> out:257", 7, "1 to 256"),
     ("[nodes.lp]", '[nodes."l p"]', 2, "not a node name"),
     ("[graph]", '[aliases]\n"/x" = "/after 0 /x"\n[graph]', 7, "never end"),
-    ("[nodes.lp]", "version = 2\n[nodes.lp]", 2, "upgrade iird"),
+    ("[nodes.lp]", "version = 3\n[nodes.lp]", 2, "upgrade iird"),
 ])
 def test_a_fault_gets_its_file_line_and_cause(check, old, new, line, cause):
     message = check(LOWPASS.replace(old, new))

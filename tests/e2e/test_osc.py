@@ -264,3 +264,10 @@ def test_a_heavy_schedule_does_not_keep_others_waiting(start):
     wait_for(lambda: client.get("/node/n0/glide") == 5)
     client.do("/cancel")
     assert client.get("/node/n0/glide") == 5
+
+
+def test_time_tags_can_be_ignored(start):
+    client = start('osc.time_tags = "ignore"' + LOWPASS).osc
+    for hertz, seconds in [(300, 3600), (400, -3600)]:
+        client.send_packet(bundle(message("/node/lp/freq", hertz), at=time.time() + seconds))
+        assert client.ask("/node/lp/freq") == [("/node/lp/freq", hertz)]

@@ -114,7 +114,7 @@ def test_200_kills_never_leave_a_state_that_fails_to_load(start, state):
     assert len(restored) > 10
 
 
-@pytest.mark.parametrize("folder", [ROOT / "tests/fixtures/version-1"], ids=lambda path: path.name)
+@pytest.mark.parametrize("folder", sorted(ROOT.glob("tests/fixtures/version-*")), ids=lambda path: path.name)
 def test_files_of_every_released_format_open_whole(start, tmp_path, folder):
     shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
     run("sox", "-n", "-c", 2, tmp_path / "rain.wav", "synth", 0.1, "noise")
@@ -159,3 +159,28 @@ def test_a_worker_starts_although_the_working_folder_is_gone(start, tmp_path):
     (tmp_path / "gone").rmdir()
     os.kill(daemon.worker, signal.SIGKILL)
     wait_for(lambda: "restarting" in daemon.log and daemon.peek(FREQ) == 321)
+
+
+def test_a_worker_is_a_new_program_and_needs_none_of_the_files(start, tmp_path):
+    run("sox", "-n", "-c", 2, tmp_path / "a.wav", "synth", 1, "sine", 440)
+    shutil.copy(IIRD, tmp_path / "iird")
+    daemon = start(config_of({"p": dict(type="file", file="a.wav")}, ["p:2 -> out"]), "--outputs", 3, program=[tmp_path / "iird"])
+    daemon.may_restart = True
+    daemon.osc.sync()
+    for path in (daemon.config, tmp_path / "a.wav", tmp_path / "iird"):
+        path.unlink()
+    os.kill(daemon.worker, signal.SIGKILL)
+    wait_for(lambda: "restarting" in daemon.log and daemon.peek("/status/outputs") == 3)
+    assert run("ps", "-o", "comm=,args=", daemon.worker).stdout.split()[:3] == ["iird", "iird", "--worker"]
+
+
+def test_a_limit_on_the_size_of_files_stops_nothing(start):
+    assert start(program=["prlimit", "--fsize=10000", IIRD]).osc.get(FREQ) == 1000
+
+
+def test_a_reload_by_process_id_tells_how_it_went(daemon):
+    daemon.config.write_text(LOWPASS.replace("1000", "nonsense"))
+    assert "not reloaded" in run(IIRD, "--reload", daemon.process.pid, status=1).stderr
+    daemon.config.write_text(LOWPASS.replace("1000", "321"))
+    run(IIRD, "--reload", daemon.process.pid)
+    assert daemon.osc.get(FREQ) == 321

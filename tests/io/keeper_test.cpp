@@ -20,11 +20,12 @@ struct Rack : io::SoundSystem {
       return rack.cards;
     }
     std::unique_ptr<io::Stream> open(const io::StreamRequest& request,
-                                     std::shared_ptr<io::Bridge> bridge) override {
+                                     std::shared_ptr<io::Callback> bridge) override {
       const std::scoped_lock lock(rack.mutex);
       rack.opened.push_back(request);
       rack.bridge = std::move(bridge);
       auto stream = std::make_unique<io::Stream>();
+      stream->rate = request.rate;
       stream->block = request.block;
       return stream;
     }
@@ -39,13 +40,19 @@ struct Rack : io::SoundSystem {
   void plug(const std::vector<std::string>& names, int rate = 48000) {
     const std::scoped_lock lock(mutex);
     cards.clear();
-    for (const std::string& name : names) cards.push_back({name, static_cast<unsigned>(cards.size()), 2, 2, rate});
+    for (const std::string& name : names)
+      cards.push_back({.name = name,
+                       .address = std::to_string(cards.size()),
+                       .output = {2},
+                       .input = {2},
+                       .rate = rate,
+                       .card = name});
   }
 
   std::mutex mutex;
   std::vector<io::Device> cards;
   std::vector<io::StreamRequest> opened;
-  std::shared_ptr<io::Bridge> bridge;
+  std::shared_ptr<io::Callback> bridge;
 };
 
 class KeeperTest : public testing::Test {
@@ -106,15 +113,22 @@ TEST_F(KeeperTest, ACardThatFallsSilentIsFoundAgainByNameAndNeverMistakenForAnot
   rack_->plug({"HDMI", "Webcam", "Scarlett 2i2"});
   EXPECT_LT(await(true), 2);
   ASSERT_EQ(rack_->opened.size(), 2U);
-  EXPECT_EQ(rack_->opened[1].output.id, 2U);
+  EXPECT_EQ(rack_->opened[1].output.address, "2");
   EXPECT_NEAR(play(30), 0.1, 1e-6);
+}
+
+TEST_F(KeeperTest, APartOfANameMeansWhatItDidBeforeCardsHadIds) {
+  rack_->plug({"Focusrite", "Scarlett 2i2"});
+  rack_->cards[0].ids = {"Scarlett"};
+  await(true);
+  EXPECT_EQ(status().device, "Scarlett 2i2");
 }
 
 TEST_F(KeeperTest, AnUnpluggedCardThatSpinsIsCutOff) {
   rack_->plug({"Scarlett 2i2"});
   await(true);
   rack_->plug({});
-  while (!rack_->bridge->runaway() && rack_->bridge->callbacks() < 1000000) play(1);
+  while (!rack_->bridge->runaway() && rack_->bridge->calls() < 1000000) play(1);
   EXPECT_LT(await(false), 0.1);
   EXPECT_THAT(status().reason, HasSubstr("ran away"));
 }

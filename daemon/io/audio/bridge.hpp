@@ -1,46 +1,53 @@
 #pragma once
 
-#include <atomic>
-
 #include "engine/engine.hpp"
+#include "io/audio/callback.hpp"
 #include "io/audio/clock_filter.hpp"
+#include "io/audio/drift_follower.hpp"
 
 namespace iird::io {
 
-/// Stands between one stream's callback and the engine. The control thread can cut it off at any time, even if the
-/// stream can no longer be stopped, and watches its pulse from outside.
-class Bridge {
+/// Leads from the stream that plays to the engine, and times it.
+class Bridge : public Callback {
  public:
-  /// Audio thread. Gives silence while no engine is attached.
-  void process(const engine::Buffers& buffers, int frames, bool xrun);
-
   // Control thread.
-  /// A paced stream that runs seconds ahead of the clock is a runaway, and no longer reaches the engine.
   void attach(engine::Engine& engine, bool paced);
-  /// Returns once the callback is out of the engine for good.
-  void detach();
+  /// Takes the input from there, and not from the stream. Returns once the one before is no longer used.
+  void listenTo(DriftFollower* input);
 
-  std::int64_t callbacks() const { return callbacks_.load(std::memory_order_relaxed); }
-  std::int64_t xruns() const { return xruns_.load(std::memory_order_relaxed); }
+  // Any thread.
   double load() const { return load_.load(std::memory_order_relaxed); }
-  bool runaway() const { return runaway_; }
+  /// Whether most blocks take about all of their time, or more.
+  bool overloaded() const { return overloaded_.load(std::memory_order_relaxed); }
   /// The steady clock's time at the engine's frame 0.
   double origin() const { return origin_.load(std::memory_order_relaxed); }
 
  private:
-  bool keepsPace(double now, double duration);
+  void run(const engine::Buffers& buffers, int frames, bool afterGap, double now) override;
+  void noteTime(double taken, double duration);
 
-  std::atomic<engine::Engine*> engine_ = nullptr;
-  std::atomic<bool> inside_ = false;
-  std::atomic<bool> runaway_ = false;
-  std::atomic<std::int64_t> callbacks_ = 0;
-  std::atomic<std::int64_t> xruns_ = 0;
+  engine::Engine* engine_ = nullptr;
+  std::atomic<DriftFollower*> input_ = nullptr;
   std::atomic<double> load_ = 0;
+  std::atomic<bool> overloaded_ = false;
   std::atomic<double> origin_ = 0;
 
-  bool paced_ = true;
-  double reached_ = 0;  ///< the time up to which audio has been made
+  double tightShare_ = 0;  ///< of the recent blocks
   ClockFilter clock_;
+};
+
+/// Leads from a stream that only records, on a clock of its own, to a DriftFollower.
+class InputBridge : public Callback {
+ public:
+  /// Once, from the thread that opened the stream.
+  void attach(const DriftFollower::Setup& setup);
+
+  DriftFollower& follower() { return *follower_; }
+
+ private:
+  void run(const engine::Buffers& buffers, int frames, bool afterGap, double now) override;
+
+  std::unique_ptr<DriftFollower> follower_;
 };
 
 }  // namespace iird::io

@@ -9,24 +9,28 @@ namespace {
 
 constexpr double kRetrySeconds = 0.4;
 constexpr double kSearchSeconds = 1;  // on the null clock by choice, there is less hurry
-constexpr double kStallSeconds = 0.7;
 constexpr double kStuckSeconds = 15;
 
 }  // namespace
 
 Keeper::Keeper(std::shared_ptr<SoundSystem> system, model::Setup setup, const model::Format& least,
                control::Controller& controller, double now)
-    : system_(std::move(system)), setup_(std::move(setup)), least_(least), controller_(controller), lastTick_(now) {
+    : system_(std::move(system)), setup_(std::move(setup)), least_(least), controller_(controller) {
   startNull();
   if (setup_.audio.api == "null") return;
   reason_ = "looking for the device";
   startOpening(now);
 }
 
+template <typename Resource>
+void Keeper::discard(Resource resource) {
+  background_.run([owned = std::move(resource)]() mutable { owned = {}; });
+}
+
 Keeper::~Keeper() {
   stop(null_);
   stop(device_);
-  if (opening_.valid()) background_.run([opening = std::move(opening_)]() mutable { opening.get(); });
+  discard(std::move(opening_));
 }
 
 bool Keeper::mayUseNullClock() const {
@@ -59,10 +63,9 @@ void Keeper::finishOpening(double now) {
   Opened opened = opening_.get();
   nextAttempt_ = now + (mayUseNullClock() ? kSearchSeconds : kRetrySeconds);
   try {
-    if (opened.stream) model::resolve(controller_.graph(), opened.format);
+    if (opened.stream) model::resolve(controller_.graph(), opened.output.format);
   } catch (const Refusal& refusal) {  // the graph changed while the device was being opened
-    close(std::move(opened.stream));
-    opened.reason = refusal.what();
+    discard(std::exchange(opened, {.reason = refusal.what()}));
   }
   if (!opened.stream) {
     if (opened.reason == std::exchange(reason_, opened.reason)) return;
@@ -72,22 +75,72 @@ void Keeper::finishOpening(double now) {
     return log(Level::Warning, "waiting for the device ({})", reason_);
   }
   stop(null_);
+  OpenedInput input = std::exchange(opened.input, {});
   device_ = std::move(opened);
-  if (device_.format != controller_.format()) {
-    for (const std::string& warning : controller_.reformat(device_.format))
+  const OutputInUse& output = device_.output;
+  if (output.format != controller_.format()) {
+    for (const std::string& warning : controller_.reformat(output.format))
       log(Level::Warning, "at the new rate, {}", warning);
   }
   controller_.fadeOutput(0, 0);
   controller_.fadeOutput(1, kFadeMs);
   controller_.advance(0);
-  device_.bridge->attach(controller_.engine(), device_.api != "jack");  // JACK may freewheel
+  device_.bridge->attach(controller_.engine(), output.api != "jack");  // JACK may freewheel
   reason_.clear();
-  lastPulse_ = now;
-  const auto& [rate, inputs, outputs] = device_.format;
-  if (setup_.audio.rate.value_or(static_cast<int>(rate)) != rate)
-    log(Level::Warning, "JACK runs at {} Hz, so audio.rate is not used", rate);
-  log(Level::Info, "running on {} '{}': {} Hz, {} frames a block, {} in, {} out", device_.api, device_.device, rate,
-      device_.stream->block, device_.hasInput ? inputs : 0, outputs);
+  outputWatch_ = StreamWatch(now);
+  for (const std::string& warning : device_.warnings) writeLog(Level::Warning, "about the device", warning);
+  log(Level::Info, "running on {} '{}': {} Hz, {} frames a block, {} in, {} out, {}", output.api,
+      output.device.name, output.format.rate, output.block, input.name.empty() ? 0 : output.format.inputs,
+      output.format.outputs, device_.stream->format);
+  adoptInput(std::move(input), now);
+}
+
+void Keeper::adoptInput(OpenedInput input, double now) {
+  if (!input.reason.empty() && input.reason != device_.input.reason)
+    log(Level::Warning, "playing without the input, and waiting for it ({})", input.reason);
+  device_.input = std::move(input);
+  nextAttempt_ = now + kRetrySeconds;
+  if (!device_.input.stream) return;
+  device_.bridge->listenTo(&device_.input.bridge->follower());
+  inputWatch_ = StreamWatch(now);
+  log(Level::Info, "the input is '{}': {} Hz, {}, resampled to follow its clock", device_.input.name,
+      device_.input.stream->rate, device_.input.stream->format);
+}
+
+void Keeper::stopInput() {
+  if (openingInput_.valid()) discard(std::move(openingInput_));
+  if (!device_.input.stream) return;
+  device_.bridge->listenTo(nullptr);
+  device_.input.bridge->detach();
+  earlierXruns_ += device_.input.bridge->follower().dropouts();
+  discard(std::exchange(device_.input, {}));
+}
+
+void Keeper::tendInput(double now) {
+  OpenedInput& input = device_.input;
+  if (input.stream) {
+    const std::string fault = inputWatch_.fault(*input.stream, *input.bridge, now);
+    if (fault.empty()) return;
+    const std::string reason = fmt::format("lost '{}': {}", input.name, fault);
+    stopInput();
+    adoptInput({.reason = reason}, now);
+  } else if (isReady(openingInput_)) {
+    if (std::optional<OpenedInput> opened = openingInput_.get()) return adoptInput(std::move(*opened), now);
+    log(Level::Info,
+        "the stream is reopened to get its inputs; with audio.inputs set, a new route causes no such gap");
+    reopenSoon(now);
+  } else if (input.name.empty() && (!input.reason.empty() || controller_.graph().usesInput()) &&
+             !openingInput_.valid() && now >= nextAttempt_) {
+    openingSince_ = now;
+    openingInput_ = background_.run([system = system_, wanted = wish(), output = device_.output] {
+      return openInput(*system, wanted, output);
+    });
+  }
+}
+
+void Keeper::reopenSoon(double now) {
+  controller_.fadeOutput(0, kFadeMs);
+  reopenAt_ = now + 2 * kFadeMs / 1000 + device_.stream->latency / controller_.format().rate;
 }
 
 void Keeper::startNull() {
@@ -101,12 +154,12 @@ void Keeper::stop(Opened& opened) {
   if (!opened.stream) return;
   opened.bridge->detach();
   earlierXruns_ += opened.bridge->xruns();
-  if (&opened == &device_) close(std::move(opened.stream));
+  earlierClips_ += opened.stream->clips();
+  if (&opened == &device_) {
+    stopInput();
+    discard(std::move(opened.stream));
+  }
   opened = {};
-}
-
-void Keeper::close(std::unique_ptr<Stream> stream) {
-  background_.run([closing = std::move(stream)]() mutable { closing.reset(); });
 }
 
 void Keeper::release(const std::string& reason, double now) {
@@ -118,53 +171,61 @@ void Keeper::release(const std::string& reason, double now) {
 }
 
 void Keeper::watch(double now) {
-  const Bridge& bridge = *device_.bridge;
-  // If this thread was itself held up, as by a suspend, the stream's silence proves nothing.
-  if (bridge.callbacks() != std::exchange(lastCallbacks_, bridge.callbacks()) || now - lastTick_ > kStallSeconds)
-    lastPulse_ = now;
-  const bool stalled = now - lastPulse_ > kStallSeconds + 3 * device_.stream->block / device_.format.rate;
-  const char* fault = device_.stream->lost() ? "its server has gone"
-                      : bridge.runaway()     ? "it ran away, as it does when its card or server has gone"
-                      : stalled              ? "it stalled"
-                                             : nullptr;
-  if (fault != nullptr) {
-    const std::string reason = fmt::format("lost the stream on {} '{}': {}", device_.api, device_.device, fault);
+  if (const std::string fault = outputWatch_.fault(*device_.stream, *device_.bridge, now); !fault.empty()) {
+    const std::string reason =
+        fmt::format("lost the stream on {} '{}': {}", device_.output.api, device_.output.device.name, fault);
     log(Level::Warning, "{}; reopening", reason);
     release(reason, now);
     nextAttempt_ += kRetrySeconds / 2;  // a device that fails at once must not be reopened in a tight loop
-  } else if (reopenAt_ && now >= *reopenAt_) {
+  } else if (!reopenAt_) {
+    tendInput(now);
+  } else if (now >= *reopenAt_) {
     release("opening the inputs", now);
-  } else if (!reopenAt_ && !device_.hasInput && controller_.graph().usesInput()) {
-    log(Level::Info,
-        "a route now starts at in, so the stream is reopened with inputs; set audio.inputs to avoid the gap");
-    controller_.fadeOutput(0, kFadeMs);
-    reopenAt_ = now + 2 * kFadeMs / 1000 + device_.stream->latency / device_.format.rate;
   }
+}
+
+void Keeper::reportOverload() {
+  const bool overloaded = active().bridge->overloaded();
+  if (overloaded == std::exchange(overloaded_, overloaded)) return;
+  if (!overloaded) return log(Level::Info, "the graph fits its deadline again");
+  log(Level::Warning,
+      "overload: the graph takes more time than a block lasts, so the sound has gaps; see 'iird bench'");
 }
 
 void Keeper::tick(double now) {
   if (isReady(opening_)) finishOpening(now);
   if (device_.stream) watch(now);
   if (!device_.stream && !opening_.valid() && setup_.audio.api != "null" && now >= nextAttempt_) startOpening(now);
-  lastTick_ = now;
+  reportOverload();
 }
 
-void Keeper::awaitDevice(double seconds) const { isReady(opening_, seconds); }
+void Keeper::awaitDevice(double seconds) const {
+  isReady(opening_, seconds);
+  isReady(openingInput_, seconds);
+}
 
 bool Keeper::stuck(double now) const {
-  return opening_.valid() && now - openingSince_ > kStuckSeconds && !isReady(opening_);
+  const auto pending = [](const auto& future) { return future.valid() && !isReady(future); };
+  return now - openingSince_ > kStuckSeconds && (pending(opening_) || pending(openingInput_));
 }
 
 void Keeper::complete(control::Status& status) const {
   const Opened& opened = active();
+  const DriftFollower* follower = opened.input.stream ? &opened.input.bridge->follower() : nullptr;
   status.running = device_.stream || mayUseNullClock();
-  status.reason = reason_;
-  status.api = device_.stream ? device_.api : status.running ? "null" : setup_.audio.api;
-  status.device = opened.device;
+  status.reason = opened.input.reason.empty() ? reason_ : "waiting for the input: " + opened.input.reason;
+  status.api = device_.stream ? opened.output.api : status.running ? "null" : setup_.audio.api;
+  status.device = opened.output.device.name;
+  status.source = opened.input.name;
+  status.format = opened.stream->format;
   status.block = opened.stream->block;
-  status.latency = 1000 * opened.stream->latency / controller_.format().rate;
+  status.latency =
+      1000 * (follower == nullptr ? opened.stream->latency / controller_.format().rate
+                                  : follower->latency() + opened.stream->outputLatency / controller_.format().rate);
   status.load = opened.bridge->load();
-  status.xruns = earlierXruns_ + opened.bridge->xruns();
+  status.overload = opened.bridge->overloaded();
+  status.xruns = earlierXruns_ + opened.bridge->xruns() + (follower == nullptr ? 0 : follower->dropouts());
+  status.clips += earlierClips_ + opened.stream->clips();
 }
 
 engine::Frame Keeper::frameAt(double seconds) const {

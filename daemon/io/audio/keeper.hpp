@@ -2,12 +2,14 @@
 
 #include "control/controller.hpp"
 #include "io/audio/opener.hpp"
+#include "io/audio/stream_watch.hpp"
 #include "io/background.hpp"
 
 namespace iird::io {
 
 /// Keeps the engine running: on the device while there is one, and on the null clock while there is not, so that
-/// messages, glides and the schedule go on. Whatever may block happens on a thread of its own. Control thread only.
+/// messages, glides and the schedule go on. An input on another card may come and go while the output plays.
+/// Whatever may block happens on a thread of its own. Control thread only.
 class Keeper {
  public:
   static constexpr double kFadeMs = 50;
@@ -42,11 +44,18 @@ class Keeper {
   Wish wish() const;
   void startOpening(double now);
   void finishOpening(double now);
+  void adoptInput(OpenedInput input, double now);
+  void stopInput();
+  void tendInput(double now);
+  void reopenSoon(double now);
+  void reportOverload();
   void startNull();
   void stop(Opened& opened);
   void watch(double now);
   void release(const std::string& reason, double now);
-  void close(std::unique_ptr<Stream> stream);
+  /// Closing a stream may block, and so may waiting for one that is being opened.
+  template <typename Resource>
+  void discard(Resource resource);
 
   std::shared_ptr<SoundSystem> system_;
   model::Setup setup_;
@@ -56,14 +65,16 @@ class Keeper {
   Opened null_;
   std::string reason_;
   std::int64_t earlierXruns_ = 0;
+  std::int64_t earlierClips_ = 0;
+  bool overloaded_ = false;
 
   std::future<Opened> opening_;
+  std::future<std::optional<OpenedInput>> openingInput_;
   double openingSince_ = 0;
   double nextAttempt_ = 0;
-  std::int64_t lastCallbacks_ = 0;
-  double lastPulse_ = 0;
-  double lastTick_ = 0;
-  std::optional<double> reopenAt_;  ///< once faded out, to get the inputs that a new route needs
+  StreamWatch outputWatch_;
+  StreamWatch inputWatch_;
+  std::optional<double> reopenAt_;  ///< once faded out, to get the inputs
   Background background_;
 };
 

@@ -7,9 +7,11 @@ namespace {
 
 class NullClock : public Stream {
  public:
-  NullClock(double rate, int frames, int outputs, std::shared_ptr<Bridge> bridge) : bridge_(std::move(bridge)) {
+  NullClock(double framesASecond, int frames, int outputs, std::shared_ptr<Callback> callback)
+      : callback_(std::move(callback)) {
+    rate = static_cast<int>(framesASecond);
     block = frames;
-    thread_ = std::thread([this, rate, outputs] { run(rate, outputs); });
+    thread_ = std::thread([this, outputs] { run(outputs); });
   }
 
   ~NullClock() override {
@@ -20,7 +22,7 @@ class NullClock : public Stream {
   NullClock& operator=(const NullClock&) = delete;
 
  private:
-  void run(double rate, int outputs) {
+  void run(int outputs) {
     using Clock = std::chrono::steady_clock;
     using namespace std::chrono_literals;
     std::vector<float> discarded(static_cast<std::size_t>(block) * outputs);
@@ -32,19 +34,19 @@ class NullClock : public Stream {
       // A short delay is made up, so that frames keep step with time. A long one is a dropout.
       const auto late = Clock::now() - due;
       if (late > 500ms) start += late;
-      bridge_->process({nullptr, 0, discarded.data(), outputs}, block, late > 500ms);
+      callback_->process({nullptr, 0, discarded.data(), outputs}, block, late > 500ms);
     }
   }
 
-  std::shared_ptr<Bridge> bridge_;
+  std::shared_ptr<Callback> callback_;
   std::atomic<bool> stopping_ = false;
   std::thread thread_;
 };
 
 }  // namespace
 
-std::unique_ptr<Stream> startNullClock(double rate, int block, int outputs, std::shared_ptr<Bridge> bridge) {
-  return std::make_unique<NullClock>(rate, block, outputs, std::move(bridge));
+std::unique_ptr<Stream> startNullClock(double rate, int block, int outputs, std::shared_ptr<Callback> callback) {
+  return std::make_unique<NullClock>(rate, block, outputs, std::move(callback));
 }
 
 }  // namespace iird::io

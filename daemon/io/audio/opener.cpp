@@ -2,99 +2,242 @@
 
 #include <fmt/ranges.h>
 
+#include "io/audio/device_choice.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::io {
 namespace {
 
-using protocol::lowercase;
+using protocol::quote;
 
-/// Among several matches the choice rests on names alone, so that it survives a renumbering.
-const Device* choose(const std::vector<Device>& devices, const std::string& name, bool input) {
-  const Device* best = nullptr;
-  const auto rank = [&](const Device& device) {
-    const bool preferred = name.empty() ? (input ? device.defaultInput : device.defaultOutput)
-                                        : lowercase(device.name) == lowercase(name);
-    return std::tuple(!(name.empty() && device.name == "system"), !preferred, device.name);
-  };
-  for (const Device& device : devices) {
-    if ((input ? device.inputs : device.outputs) == 0 ||
-        lowercase(device.name).find(lowercase(name)) == std::string::npos)
-      continue;
-    if (best == nullptr || rank(device) < rank(*best)) best = &device;
+constexpr int kUsualChannels = 2;
+
+/// One attempt, on one API.
+class Opener {
+ public:
+  Opener(SoundSystem& system, std::string api, const Wish& wish)
+      : apiName_(std::move(api)), wish_(wish), api_(system.connect(apiName_)), devices_(api_->devices()) {}
+
+  /// With no device named, one that is unavailable gives way to the next.
+  Opened open() {
+    if (devices_.empty() && (wish_.audio.device.empty() || !api_->unlisted(wish_.audio.device)))
+      refuse("{}", isServer() ? "no server is running, or it has no device" : "no sound card was found");
+    std::vector<std::string> faults;
+    for (const Device& output : chooseOutputs(*api_, devices_, wish_.audio.device)) {
+      try {
+        return openOn(output);
+      } catch (const Unavailable& fault) {
+        faults.emplace_back(fault.what());
+      }
+    }
+    refuse("{}", fmt::join(faults, ", and "));
   }
-  return best;
-}
 
-const Device& chooseOutput(const std::vector<Device>& devices, const std::string& api, const std::string& name) {
-  if (devices.empty())
-    refuse("{}", api == "jack" || api == "pulse" ? "no server is running, or it has no device"
-                                                 : "no sound card was found");
-  if (const Device* output = choose(devices, name, false)) return *output;
-  if (name.empty()) refuse("no device has outputs");
-  std::vector<std::string> names;
-  names.reserve(devices.size());
-  for (const Device& device : devices) names.push_back(protocol::quote(device.name));
-  refuse("no device with outputs has {} in its name (there are {})", protocol::quote(name), fmt::join(names, ", "));
-}
+  std::optional<OpenedInput> openInputFor(const OutputInUse& output) {
+    const std::optional<Input> input = findInput(output);
+    if (formatFor(input, output) != output.format || sharesClock(*input, output)) return std::nullopt;
+    return openAlone(*input, output);
+  }
 
-/// RtAudio leaks when it refuses a number of channels, so they are checked here first.
-void checkChannels(const Device& device, int has, int needed, const char* kind, bool jack, bool connect) {
-  if (needed <= has || (jack && !connect)) return;
-  refuse("{} has {} {}, but {} are needed{}", protocol::quote(device.name), has, kind, needed,
-         jack ? " (with audio.connect = false, JACK takes any number)" : "");
-}
+ private:
+  struct Input {
+    Device device;
+    Abilities abilities;
+  };
 
-void openOn(SoundSystem& system, const std::string& api, const Wish& wish, Opened& opened) {
-  const auto connection = system.connect(api);
-  const std::vector<Device> devices = connection->devices();
-  const bool jack = api == "jack";
-  const Device& output = chooseOutput(devices, api, wish.audio.device);
-  const bool sameDevice = output.inputs > 0 && (api != "pulse" || !wish.audio.device.empty()) && api != "core";
-  const Device* input = sameDevice ? &output : choose(devices, wish.audio.device, true);
-  const bool opensInput = wish.needsInput || wish.audio.inputs.value_or(0) > 0;
-  if (opensInput && input == nullptr)
-    refuse("{} has no inputs, but the config needs them", protocol::quote(output.name));
+  bool isServer() const { return apiName_ == "jack" || apiName_ == "pulse"; }
+  bool isUnconnected() const { return apiName_ == "jack" && !wish_.audio.connect; }
+  bool wantsInput() const { return wish_.needsInput || wish_.audio.inputs.value_or(0) > 0; }
 
-  const auto& format =
-      wish.formats.at(input == nullptr ? 0 : std::min(input->inputs, 2)).at(std::min(output.outputs, 2) - 1);
-  if (!format)
-    refuse("the routes do not fit the channels of {}; set audio.inputs and audio.outputs",
-           protocol::quote(output.name));
-  checkChannels(output, output.outputs, format->outputs, "outputs", jack, wish.audio.connect);
-  if (opensInput) checkChannels(*input, input->inputs, format->inputs, "inputs", jack, wish.audio.connect);
-  const int own = output.rate > 0 ? output.rate : static_cast<int>(model::kDefaultRate);
-  const int rate = jack ? own : wish.audio.rate.value_or(own);  // JACK dictates it
-  if (rate < model::kLowestRate || rate > model::kHighestRate)
-    refuse("a rate of {} is outside {} to {}", rate, model::kLowestRate, model::kHighestRate);
+  Abilities probe(const Device& device, Direction direction, std::optional<int> rate) {
+    if (const std::string& fault = device.side(direction).fault; !fault.empty())
+      throw Unavailable(fmt::format("{} {}", quote(device.name), fault));
+    Abilities abilities = api_->probe(device, direction, rate);
+    if (isUnconnected()) abilities.mostChannels = model::kMaxChannels;
+    if (abilities.rate < model::kLowestRate || abilities.rate > model::kHighestRate)
+      refuse("a rate of {} is outside {} to {}", abilities.rate, model::kLowestRate, model::kHighestRate);
+    return abilities;
+  }
 
-  opened.bridge = std::make_shared<Bridge>();
-  opened.stream = connection->open({wish.clientName, output, opensInput ? *input : Device{}, format->outputs,
-                                    opensInput ? format->inputs : 0, rate, wish.audio.block, wish.audio.connect},
-                                   opened.bridge);
-  opened.api = api;
-  opened.device = output.name;
-  opened.format = {static_cast<double>(rate), format->inputs, format->outputs};
-  opened.hasInput = opensInput;
-}
+  /// Nothing only if no input is wanted, and there is none.
+  std::optional<Input> findInput(const OutputInUse& output) {
+    if (isUnconnected()) {
+      const std::optional<Device> device = inputOf(devices_, output.device, wish_.audio.device);
+      const int channels = device ? device->input.channels : kUsualChannels;
+      return Input{output.device, {channels, model::kMaxChannels, output.abilities.rate, output.abilities.clock}};
+    }
+    if (!wish_.audio.inputDevice.empty())
+      return probeInput(chooseInput(*api_, devices_, output.device, wish_.audio.inputDevice), output);
+    std::vector<Device> candidates = devices_;
+    for (Device own = output.device;
+         const std::optional<Device> device = inputOf(candidates, own, wish_.audio.device);) {
+      try {
+        const Input input = probeInput(*device, output);
+        return input.abilities.isVirtualInput ? lackOfInput(own, " but a monitor of an output") : input;
+      } catch (const Absent&) {
+        std::erase_if(candidates, [&](const Device& each) { return each.address == device->address; });
+        if (own.address == device->address) own.input = {};
+      }
+    }
+    return lackOfInput(output.device, "");
+  }
+
+  Input probeInput(const Device& device, const OutputInUse& output) {
+    // Until it is wanted, another card is not opened just to count its channels.
+    if (!wantsInput() && device.input.channels == Device::kSome && device.address != output.device.address)
+      return {device, {kUsualChannels}};
+    return {device, probe(device, Direction::Input, static_cast<int>(output.format.rate))};
+  }
+
+  std::optional<Input> lackOfInput(const Device& output, const char* exception) const {
+    if (!wantsInput()) return std::nullopt;
+    refuse("{} has no inputs{}, and the config needs some; name them with audio.input_device", quote(output.name),
+           exception);
+  }
+
+  static bool sharesClock(const Input& input, const OutputInUse& output) {
+    return !output.abilities.clock.empty() && input.abilities.clock == output.abilities.clock &&
+           input.abilities.rate == output.format.rate;
+  }
+
+  model::Format formatFor(int inputs, const OutputInUse& output) const {
+    const auto& format = wish_.formats.at(std::min(inputs, 2)).at(std::min(output.abilities.channels, 2) - 1);
+    if (!format)
+      refuse("the routes do not fit the channels of {}; set audio.inputs and audio.outputs",
+             quote(output.device.name));
+    return {output.format.rate, format->inputs, format->outputs};
+  }
+
+  model::Format formatFor(const std::optional<Input>& input, const OutputInUse& output) {
+    const model::Format format = formatFor(input ? input->abilities.channels : 0, output);
+    if (wantsInput()) checkChannels(input->device, input->abilities, format.inputs, "input");
+    return format;
+  }
+
+  /// RtAudio leaks when it refuses a number of channels, so they are checked here first.
+  void checkChannels(const Device& device, const Abilities& abilities, int needed, const char* kind) {
+    if (needed <= abilities.channels || isUnconnected()) return;
+    const std::string lack = fmt::format("{} has {} {}{}, but {} are needed", quote(device.name),
+                                         abilities.channels, kind, abilities.channels == 1 ? "" : "s", needed);
+    if (needed > abilities.mostChannels)
+      refuse("{}{}", lack, apiName_ == "jack" ? " (with audio.connect = false, JACK takes any number)" : "");
+    warnings_.push_back(lack + ", so ALSA drops or mixes the rest; if the card has more, name it in audio.device");
+  }
+
+  StreamRequest requestFor(const OutputInUse& output) const {
+    return {.clientName = wish_.clientName,
+            .output = output.device,
+            .rate = static_cast<int>(output.format.rate),
+            .block = wish_.audio.block,
+            .connect = wish_.audio.connect,
+            .dither = wish_.audio.dither};
+  }
+
+  OpenedInput openAlone(const Input& input, const OutputInUse& output) {
+    constexpr double kSpareSeconds = 0.002;
+    StreamRequest request = requestFor(output);
+    request.input = input.device;
+    request.inputs = output.format.inputs;
+    request.rate = input.abilities.rate;
+    OpenedInput opened{.name = input.device.name, .bridge = std::make_shared<InputBridge>()};
+    opened.stream = api_->open(request, opened.bridge);
+    const double rate = opened.stream->rate;
+    opened.bridge->attach({request.inputs,
+                           {rate, opened.stream->block},
+                           {output.format.rate, output.block},
+                           opened.stream->lateness / rate + kSpareSeconds});
+    return opened;
+  }
+
+  /// Settles the format. An input that is missing or busy does not keep the output from playing.
+  std::optional<Input> planInput(Opened& opened) {
+    try {
+      std::optional<Input> input = findInput(opened.output);
+      opened.output.format = formatFor(input, opened.output);
+      return wantsInput() ? input : std::nullopt;
+    } catch (const Unavailable& fault) {
+      opened.input.reason = fault.what();
+    } catch (const Refusal& refusal) {
+      if (wish_.audio.inputDevice.empty()) throw;
+      opened.input.reason = refusal.what();
+    }
+    if (!wantsInput()) opened.input.reason.clear();
+    opened.output.format = formatFor(kUsualChannels, opened.output);
+    return std::nullopt;
+  }
+
+  Opened openOn(const Device& device) {
+    warnings_.clear();
+    Opened opened{.bridge = std::make_shared<Bridge>()};
+    OutputInUse& output = opened.output;
+    output = {apiName_, device, probe(device, Direction::Output, wish_.audio.rate)};
+    output.format.rate = output.abilities.rate;
+    const std::optional<Input> input = planInput(opened);
+    checkChannels(device, output.abilities, output.format.outputs, "output");
+
+    StreamRequest request = requestFor(output);
+    request.outputs = output.format.outputs;
+    if (input && sharesClock(*input, output)) {
+      request.input = input->device;
+      request.inputs = output.format.inputs;
+      opened.input.name = input->device.name;
+    }
+    opened.stream = api_->open(request, opened.bridge);
+    output.format.rate = opened.stream->rate;
+    output.block = opened.stream->block;
+    try {
+      if (input && request.inputs == 0) opened.input = openAlone(*input, output);
+    } catch (const std::runtime_error& error) {
+      opened.input.reason = error.what();
+    }
+    noteSurprises(output, input);
+    opened.warnings = std::move(warnings_);
+    return opened;
+  }
+
+  void noteSurprises(const OutputInUse& output, const std::optional<Input>& input) {
+    const model::AudioConfig& audio = wish_.audio;
+    if (audio.rate && *audio.rate != output.format.rate) {
+      warnings_.push_back(
+          fmt::format("{} runs at {} Hz, and the filters are designed for that; audio.rate, {}, is not used",
+                      apiName_ == "jack" ? "JACK" : quote(output.device.name), output.format.rate, *audio.rate));
+    }
+    warnings_.push_back(ambiguityOf(devices_, output.device, Direction::Output, audio.device));
+    if (input) warnings_.push_back(ambiguityOf(devices_, input->device, Direction::Input, audio.inputDevice));
+    std::erase(warnings_, "");
+  }
+
+  std::string apiName_;
+  const Wish& wish_;
+  std::unique_ptr<SoundApi> api_;
+  std::vector<Device> devices_;
+  model::Warnings warnings_;
+};
 
 }  // namespace
 
 Opened openDevice(SoundSystem& system, const Wish& wish) {
-  Opened opened;
   std::vector<std::string> faults;
   for (const std::string& api : system.apis()) {
     if (wish.audio.api != "auto" && wish.audio.api != api) continue;
     try {
-      openOn(system, api, wish, opened);
-      return opened;
+      return Opener(system, api, wish).open();
     } catch (const std::exception& error) {
       faults.push_back(fmt::format("{}: {}", api, protocol::trimmed(error.what())));
     }
   }
-  opened.reason = faults.empty() ? fmt::format("this build of RtAudio has no {}", wish.audio.api)
-                                 : fmt::format("{}", fmt::join(faults, "; "));
-  return opened;
+  return {.reason = faults.empty() ? fmt::format("this build has no {}", wish.audio.api)
+                                   : fmt::format("{}", fmt::join(faults, "; "))};
+}
+
+std::optional<OpenedInput> openInput(SoundSystem& system, const Wish& wish, const OutputInUse& output) {
+  try {
+    Wish wanting = wish;
+    wanting.needsInput = true;
+    return Opener(system, output.api, wanting).openInputFor(output);
+  } catch (const std::exception& error) {
+    return OpenedInput{.reason = std::string(protocol::trimmed(error.what()))};
+  }
 }
 
 }  // namespace iird::io

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "io/audio/bridge.hpp"
 #include "io/audio/sound_system.hpp"
 #include "model/config.hpp"
 
@@ -18,17 +19,39 @@ struct Wish {
   std::array<std::array<std::optional<model::Format>, 2>, 3> formats{};
 };
 
+/// The output that is playing.
+struct OutputInUse {
+  std::string api;
+  Device device;
+  Abilities abilities;
+  model::Format format;
+  int block = 0;
+};
+
+/// What became of the input.
+struct OpenedInput {
+  std::string name;    ///< empty unless it is open
+  std::string reason;  ///< why it is not, although it is wanted
+
+  // Only for an input that has a clock of its own.
+  std::shared_ptr<InputBridge> bridge;
+  std::unique_ptr<Stream> stream;
+};
+
 struct Opened {
   std::shared_ptr<Bridge> bridge;
   std::unique_ptr<Stream> stream;  ///< null if nothing could be opened
   std::string reason;              ///< why not
-  std::string api;
-  std::string device;
-  model::Format format;
-  bool hasInput = false;
+  OutputInUse output;
+  OpenedInput input;
+  model::Warnings warnings;
 };
 
 /// Tries each API that the wish allows. It may block, and does not throw.
 Opened openDevice(SoundSystem& system, const Wish& wish);
+
+/// Tries the input again, while the output plays. Gives nothing if the input is there, but can be had only by
+/// opening both anew. It may block, and does not throw.
+std::optional<OpenedInput> openInput(SoundSystem& system, const Wish& wish, const OutputInUse& output);
 
 }  // namespace iird::io

@@ -1,40 +1,23 @@
 #include "io/audio/realtime.hpp"
 
 #include <pthread.h>
-#include <sys/mman.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 #include <thread>
 
+#include "io/platform/platform.hpp"
+
 namespace iird::io {
-namespace {
 
-bool lockMemory() {
-#ifdef MCL_ONFAULT
-  // Under a finite limit, locking future pages would make allocations fail some day.
-  rlimit limit{};
-  getrlimit(RLIMIT_MEMLOCK, &limit);
-  if (limit.rlim_cur != RLIM_INFINITY) {
-    limit = {RLIM_INFINITY, RLIM_INFINITY};
-    if (setrlimit(RLIMIT_MEMLOCK, &limit) != 0) return false;
-  }
-  return mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT) == 0;
-#else
-  return true;  // this system has nothing to ask for
-#endif
+bool takeRealtimePriority() {
+  sched_param parameters{};
+  parameters.sched_priority = kRealtimePriority;
+  return pthread_setschedparam(pthread_self(), SCHED_RR, &parameters) == 0;
 }
-
-}  // namespace
 
 bool realtimeAllowed() {
   static const bool kAllowed = [] {
     bool granted = false;
-    std::thread([&granted] {
-      sched_param parameters{};
-      parameters.sched_priority = kRealtimePriority;
-      granted = pthread_setschedparam(pthread_self(), SCHED_RR, &parameters) == 0;
-    }).join();
+    std::thread([&granted] { granted = takeRealtimePriority(); }).join();
     return granted;
   }();
   return kAllowed;
@@ -42,7 +25,7 @@ bool realtimeAllowed() {
 
 std::string claimRealtime() {
   const bool priority = realtimeAllowed();
-  const bool memory = lockMemory();
+  const bool memory = platform::lockMemory();
   if (priority && memory) return "";
   return std::string(!priority && !memory ? "real-time priority and locked memory are"
                      : priority           ? "locked memory is"

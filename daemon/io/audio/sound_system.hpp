@@ -1,23 +1,27 @@
 #pragma once
 
 #include <memory>
-#include <string>
-#include <vector>
+#include <optional>
 
-#include "io/audio/bridge.hpp"
+#include "design/refusal.hpp"
+#include "io/audio/callback.hpp"
+#include "io/audio/device.hpp"
 
 namespace iird::io {
 
-struct Device {
-  std::string name;
-  unsigned id = 0;  ///< good only until the next listing
-  int inputs = 0;
-  int outputs = 0;
-  int rate = 0;
-  bool defaultInput = false;
-  bool defaultOutput = false;
+/// A device is absent, busy or forbidden, whatever is asked of it.
+class Unavailable : public Refusal {
+ public:
+  using Refusal::Refusal;
 };
 
+/// A name leads to nothing, or to a card that lacks this direction.
+class Absent : public Unavailable {
+ public:
+  using Unavailable::Unavailable;
+};
+
+/// A direction with no channels is not opened.
 struct StreamRequest {
   std::string clientName;
   Device output;
@@ -27,6 +31,7 @@ struct StreamRequest {
   int rate = 0;
   int block = 0;
   bool connect = true;
+  std::optional<bool> dither;
 };
 
 /// A running stream. Destroying it closes it, which may block for as long as its server does.
@@ -34,12 +39,17 @@ class Stream {
  public:
   virtual ~Stream() = default;
 
-  /// Whether its server has said that it is gone. Most do not say.
-  virtual bool lost() const { return false; }
+  /// Why it is of no more use, if it knows. Many do not. Control thread; does not block.
+  virtual std::string fault() { return ""; }
+  /// Samples beyond what the sample format can hold.
+  virtual std::int64_t clips() const { return 0; }
 
+  int rate = 0;  ///< the true one, whatever was asked for
   int block = 0;
   int latency = 0;        ///< frames, in and out together
   int outputLatency = 0;  ///< frames
+  int lateness = 0;       ///< frames by which a callback may be late without a gap
+  std::string format;     ///< of the samples, as ALSA spells it
 };
 
 /// One audio API. Its calls may block. Those that fail throw a runtime_error.
@@ -47,8 +57,16 @@ class SoundApi {
  public:
   virtual ~SoundApi() = default;
 
+  /// Opens none of them.
   virtual std::vector<Device> devices() = 0;
-  virtual std::unique_ptr<Stream> open(const StreamRequest& request, std::shared_ptr<Bridge> bridge) = 0;
+  /// A device that is in no list, but that the API knows by this name.
+  virtual std::optional<Device> unlisted(const std::string& /*name*/) { return std::nullopt; }
+  /// May open the device for a moment. Without a `rate`, the answer has the device's own.
+  virtual Abilities probe(const Device& device, Direction direction, std::optional<int> rate) {
+    const int channels = device.side(direction).channels;
+    return {channels, channels, rate.value_or(device.rate), device.card};
+  }
+  virtual std::unique_ptr<Stream> open(const StreamRequest& request, std::shared_ptr<Callback> callback) = 0;
 };
 
 /// The device layer, which tests replace.
@@ -61,9 +79,7 @@ class SoundSystem {
   virtual std::unique_ptr<SoundApi> connect(const std::string& api) = 0;
 };
 
-std::shared_ptr<SoundSystem> makeRtAudioSystem();
-
 /// A real-time clock with no device. Its input is silent and its output goes nowhere.
-std::unique_ptr<Stream> startNullClock(double rate, int block, int outputs, std::shared_ptr<Bridge> bridge);
+std::unique_ptr<Stream> startNullClock(double rate, int block, int outputs, std::shared_ptr<Callback> callback);
 
 }  // namespace iird::io

@@ -7,6 +7,7 @@
 #include <boost/asio/post.hpp>
 #include <cstring>
 
+#include "io/platform/platform.hpp"
 #include "protocol/clock.hpp"
 #include "protocol/codec.hpp"
 
@@ -71,11 +72,7 @@ class UdpServer::Socket : public std::enable_shared_from_this<Socket> {
     const auto set = [this](int level, int option, int value) {
       return setsockopt(socket_.native_handle(), level, option, &value, sizeof value);
     };
-    set(SOL_SOCKET, SO_RCVBUF, kReceiveBuffer);
-#ifdef __linux__
-    set(SOL_SOCKET, SO_RCVBUFFORCE, kReceiveBuffer);
-    set(SOL_SOCKET, SO_RXQ_OVFL, 1);
-#endif
+    overflowNotice_ = platform::enlargeReceiveBuffer(socket_.native_handle(), kReceiveBuffer);
     if (bound.isUnspecified())
       bound.isV4() ? set(IPPROTO_IP, IP_PKTINFO, 1) : set(IPPROTO_IPV6, IPV6_RECVPKTINFO, 1);
     buffer_.resize(protocol::kMaxPacketSize);
@@ -122,9 +119,7 @@ class UdpServer::Socket : public std::enable_shared_from_this<Socket> {
                     envelope.find<in6_pktinfo>(IPPROTO_IPV6, IPV6_PKTINFO)};
     if (arrival.v4) arrival.v4->ipi_ifindex = 0;
     if (arrival.v6 && IN6_IS_ADDR_MULTICAST(&arrival.v6->ipi6_addr)) arrival.v6.reset();
-#ifdef __linux__
-    overflows = envelope.find<std::uint32_t>(SOL_SOCKET, SO_RXQ_OVFL).value_or(overflows);
-#endif
+    if (overflowNotice_) overflows = envelope.find<std::uint32_t>(SOL_SOCKET, *overflowNotice_).value_or(overflows);
     const auto sender = protocol::SocketAddress::of(reinterpret_cast<const sockaddr*>(&envelope.address));
     handler({buffer_.data(), static_cast<std::size_t>(size)}, linkTo(sender, arrival));
     return true;
@@ -146,6 +141,7 @@ class UdpServer::Socket : public std::enable_shared_from_this<Socket> {
   }
 
   boost::asio::posix::stream_descriptor socket_;
+  std::optional<int> overflowNotice_;
   std::vector<char> buffer_;
 };
 

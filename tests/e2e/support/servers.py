@@ -46,8 +46,8 @@ class Jack(Server):
         self.name = f"iird-test-{WORKER}"
         self.env = {"JACK_DEFAULT_SERVER": self.name}
 
-    def start(self, rate=48000, block=256):
-        self.launch("jackd", "-n", self.name, "--no-realtime", "-S", "-d", "dummy", "-r", rate, "-p", block)
+    def start(self, rate=48000, block=256, inputs=2):
+        self.launch("jackd", "-n", self.name, "--no-realtime", "-S", "-d", "dummy", "-r", rate, "-p", block, "-C", inputs)
 
     def answers(self):
         return "system:playback_1" in self.tool("jack_lsp", status=None).stdout
@@ -109,13 +109,22 @@ class Pulse(Server):
     def answers(self):
         return "room" in self.tool("pactl", "list", "short", "sinks", status=None).stdout
 
-    def record(self, seconds, sink="room"):
-        command = ["parec", "-d", f"{sink}.monitor", "--format=float32le", f"--rate={self.rate}", "--channels=2",
-                   "--latency-msec=20"]
+    def add(self, name, description):
+        self.tool("pactl", "load-module", "module-null-sink", f"sink_name={name} norewinds=1 format=float32le",
+                  f"sink_properties='device.description=\"{description}\"'")
+
+    def remove(self, name):
+        sinks = json.loads(self.tool("pactl", "--format=json", "list", "sinks").stdout)
+        self.tool("pactl", "unload-module", next(sink["owner_module"] for sink in sinks if sink["name"] == name))
+
+    def record(self, seconds, sink="room", channel=0, order="front-left,front-right"):
+        channels = order.count(",") + 1
+        command = ["parec", "-d", f"{sink}.monitor", "--format=float32le", f"--rate={self.rate}", f"--channel-map={order}",
+                   f"--channels={channels}", "--latency-msec=20"]
         with subprocess.Popen(command, env={**os.environ, **self.env}, stdout=subprocess.PIPE) as recorder:
-            data = recorder.stdout.read(int(seconds * self.rate) * 8)
+            data = recorder.stdout.read(int(seconds * self.rate) * 4 * channels)
             recorder.kill()
-        return np.frombuffer(data, np.float32)[::2]
+        return np.frombuffer(data, np.float32)[channel::channels]
 
 
 class PipeWire(Pulse):
@@ -175,6 +184,9 @@ class PipeWire(Pulse):
     def add(self, name, description, kind="Audio/Sink"):
         self.tool("pw-cli", "create-node", "adapter", json.dumps(self.node(name, description, kind)))
         wait_for(lambda: f"\n{name}:" in "\n" + self.tool("pw-link", "--input", "--output").stdout)
+
+    def remove(self, name):
+        self.tool("pw-cli", "destroy", name)
 
     def stop(self):
         for process in self.session or []:

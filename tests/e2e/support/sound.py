@@ -40,6 +40,21 @@ def click_level(samples, skip=0.25):
     return peak_db(signal.oaconvolve(samples[int(skip * RATE):], taps, "valid")) - decibels(TONE_AMPLITUDE)
 
 
+def fit_tone(samples, rate=RATE):
+    """The strongest sine's pitch in Hz and level in dBFS, and all the rest in dB relative to it."""
+    times = (np.arange(len(samples)) - len(samples) / 2) / rate
+    size = 8 * len(samples)
+    pitch = np.abs(np.fft.rfft(samples * np.hanning(len(samples)), size)).argmax() * rate / size
+    for _ in range(5):
+        waves = np.stack([np.cos(2 * np.pi * pitch * times), np.sin(2 * np.pi * pitch * times)], axis=1)
+        a, b = np.linalg.lstsq(waves, samples, rcond=None)[0]
+        rest = samples - waves @ [a, b]
+        slope = 2 * np.pi * times * (waves @ [b, -a])
+        pitch += slope @ rest / max(slope @ slope, 1e-300)
+    level = decibels(np.hypot(a, b))
+    return pitch, level, rms_db(rest) - level + 10 * np.log10(2)
+
+
 def config_of(nodes, routes=None, head=""):
     """Without routes, the nodes form a chain from in to out."""
     lines = [head]

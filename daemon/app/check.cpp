@@ -1,14 +1,12 @@
-// `iird check` and `iird devices`.
+// `iird check`.
 #include "app/commands.hpp"
-#include "io/audio/sound_system.hpp"
-#include "io/files/disk_storage.hpp"
 #include "protocol/pattern.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::app {
 
-int checkConfig(const std::string& config) {
-  const model::Config loaded = model::loadConfig(config, {.probe = io::probeMedia});
+int checkConfig(const std::string& config, const FormatOptions& format) {
+  const model::Config loaded = model::loadConfig(config, surroundingsOf(format));
   model::tokenOf(loaded.setup.osc);
   for (const std::string& warning : loaded.warnings) warn(warning);
   for (const auto& [address, alias] : loaded.setup.aliases) {
@@ -28,28 +26,6 @@ int checkConfig(const std::string& config) {
   fmt::print("{}: OK: {} nodes, {} routes, {} in, {} out, checked at {} Hz\n", protocol::printable(config),
              loaded.graph.nodes.size() - 2, loaded.graph.routes.size(),
              loaded.graph.usesInput() ? loaded.format.inputs : 0, loaded.format.outputs, loaded.format.rate);
-  return kDone;
-}
-
-int listDevices() {
-  const auto row = [](auto api, auto inputs, auto outputs, auto rate, auto name) {
-    fmt::print("{:<7}{:>4}{:>5}{:>8}  {}\n", api, inputs, outputs, rate, name);
-  };
-  row("API", "IN", "OUT", "RATE", "DEVICE");
-  const auto system = io::makeRtAudioSystem();
-  for (const std::string& api : system->apis()) {
-    try {
-      const auto devices = system->connect(api)->devices();
-      for (const io::Device& device : devices) {
-        row(api, device.inputs, device.outputs, device.rate,
-            protocol::printable(device.name) + (device.defaultOutput ? "  (default)" : ""));
-      }
-      if (devices.empty()) row(api, "-", "-", "-", "(none)");
-    } catch (const std::exception& error) {
-      warn(fmt::format("{}: {}", api, error.what()));
-    }
-  }
-  row("null", "any", "any", "any", "(a clock with no sound)");
   return kDone;
 }
 
