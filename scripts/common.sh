@@ -8,6 +8,8 @@ libraries=(librtaudio-dev libasound2-dev libpulse-dev libhwy-dev libtomlplusplus
 # Whatever is downloaded and not installed.
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/iird
 
+suite=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release 2>/dev/null || true)
+
 as_root() { if ((EUID == 0)); then "$@"; else sudo "$@"; fi; }
 
 # make_debian SUITE FOLDER OPTION...: a small Debian, from the mirror in $IIRD_MIRROR or Debian's own.

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from support.guest import make_package
 from support.programs import BUILD, run, wait_for
 
 
@@ -11,8 +12,7 @@ from support.programs import BUILD, run, wait_for
 def package(tmp_path_factory):
     """The .deb, unpacked."""
     folder = tmp_path_factory.mktemp("package")
-    run("cpack", "-B", folder, cwd=BUILD)
-    deb, = folder.glob("iird_*.deb")
+    deb = make_package(folder)
     assert "librtaudio" in run("dpkg-deb", "--field", deb, "Depends").stdout
     run("dpkg-deb", "--extract", deb, folder / "root")
     return folder / "root"
