@@ -144,9 +144,15 @@ class JackApi : public RtAudioApi {
         jack_client_open("iird-probe", JackNoStartServer, nullptr), jack_client_close);
     if (!server) return {};
     const std::vector<JackPort> ports = portsOf(server.get());
+    std::set<std::string> sinks;
+    for (const JackPort& port : ports) {
+      if (port.plays && port.name.starts_with(port.client + ":playback_")) sinks.insert(port.client);
+    }
     std::set<std::string> cards;
     for (const JackPort& port : ports) {
-      if (port.plays && port.physical) cards.insert(port.client);
+      // In newer PipeWires a virtual sink is not physical, and only the names of its ports tell what it is.
+      const bool isMonitor = !port.plays && port.name.starts_with(port.client + ":monitor_");
+      if ((port.plays && port.physical) || (isMonitor && sinks.contains(port.client))) cards.insert(port.client);
     }
     ports_.clear();
     std::vector<Device> devices;
