@@ -130,6 +130,9 @@ std::string Place::text() const {
 
 std::vector<SocketAddress> Place::resolve() const {
   if (lowercase(host) == "localhost") return {{*Host::parse("127.0.0.1"), port}, {*Host::parse("::1"), port}};
+  // The system would read 7560 or 1.5 as an address, and the packets would leave the machine.
+  if (host.find_first_not_of("0123456789.") == std::string::npos && !Host::parse(host))
+    throw std::runtime_error(fmt::format("{} is neither a host's name nor its address", quote(host)));
   addrinfo hints{};
   hints.ai_socktype = SOCK_DGRAM;
   addrinfo* list = nullptr;

@@ -45,6 +45,18 @@ std::string spell(const Value& value) {
       value);
 }
 
+std::size_t bytesOf(const std::vector<Message>& messages) {
+  std::size_t bytes = 0;
+  for (const Message& message : messages) {
+    bytes += sizeof message + message.address.size();
+    for (const Value& value : message.arguments) {
+      const std::string* text = textOf(value);
+      bytes += sizeof value + (text != nullptr ? text->size() : 0);
+    }
+  }
+  return bytes;
+}
+
 TimeTag timeTagAt(double unixSeconds) {
   constexpr std::uint64_t kSecondsBefore1970 = 2208988800;
   const double whole = std::floor(unixSeconds);

@@ -52,6 +52,9 @@ const std::string* textOf(const Value& value);
 /// Any value as text. Numbers have the fewest digits that identify them.
 std::string spell(const Value& value);
 
+/// About what they take in memory.
+std::size_t bytesOf(const std::vector<Message>& messages);
+
 /// The time tag of a time in seconds since 1970.
 TimeTag timeTagAt(double unixSeconds);
 

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "protocol/codec.hpp"
+#include "protocol/quantity.hpp"
 #include "protocol/text.hpp"
 #include "protocol/text_file.hpp"
 
@@ -13,11 +14,18 @@ namespace iird::protocol {
 namespace {
 
 constexpr double kLatestCue = 1e8;
+constexpr std::size_t kMaxScoreSize = std::size_t{16} << 20U;
 constexpr std::string_view kNoBreakSpace = "\xc2\xa0";
 
 std::size_t spaceAt(std::string_view text) {
   if (text.starts_with(kNoBreakSpace)) return kNoBreakSpace.size();
   return text.starts_with(' ') || text.starts_with('\t') ? 1 : 0;
+}
+
+/// As in C#4, which is no comment.
+bool isSharp(std::string_view word, std::size_t at) {
+  return at == 1 && word.size() > 2 && std::string_view("ABCDEFGabcdefg").find(word[0]) != std::string_view::npos &&
+         word[2] >= '0' && word[2] <= '9';
 }
 
 std::vector<std::string> wordsOf(std::string_view line) {
@@ -32,7 +40,7 @@ std::vector<std::string> wordsOf(std::string_view line) {
       line.remove_prefix(close + 1);
     } else {
       std::size_t end = 0;
-      while (end < line.size() && line[end] != '#' && spaceAt(line.substr(end)) == 0) ++end;
+      while (end < line.size() && (line[end] != '#' || isSharp(line, end)) && spaceAt(line.substr(end)) == 0) ++end;
       words.emplace_back(line.substr(0, end));
       line.remove_prefix(end);
     }
@@ -44,12 +52,13 @@ std::vector<std::string> wordsOf(std::string_view line) {
 double timeOf(const std::string& word) {
   if (hasNumberComma(word))
     throw std::runtime_error(fmt::format("the time {} has a comma; write decimals with a point", quote(word)));
-  const auto seconds = parseNumber(word);
-  if (!seconds || !(*seconds >= 0 && *seconds <= kLatestCue)) {
-    throw std::runtime_error(
-        fmt::format("a line starts with a time from 0 to {:g} seconds, not {}", kLatestCue, quote(word)));
+  try {
+    if (const double seconds = parseQuantity(word, Unit::Seconds); seconds >= 0 && seconds <= kLatestCue)
+      return seconds;
+  } catch (const BadQuantity&) {  // it may be no time at all, so this says more
   }
-  return *seconds;
+  throw std::runtime_error(
+      fmt::format("a line starts with a time from 0 to {:g} seconds, not {}", kLatestCue, quote(word)));
 }
 
 Message messageOf(std::span<const std::string> words) {
@@ -74,8 +83,9 @@ std::vector<Cue> parseScore(std::string_view bytes, const std::string& origin) {
       ++number;
       const auto words = wordsOf(line);
       if (words.empty()) continue;
-      const double seconds = timeOf(words[0]);
-      byTime[seconds].emplace_back(messageOf(std::span(words).subspan(1))).line = number;
+      const bool unitApart = words.size() > 1 && isUnitWord(words[1]);
+      const double seconds = timeOf(unitApart ? words[0] + words[1] : words[0]);
+      byTime[seconds].emplace_back(messageOf(std::span(words).subspan(unitApart ? 2 : 1))).line = number;
     }
   } catch (const std::runtime_error& error) {
     throw std::runtime_error(fmt::format("{}:{}: {}", origin, std::max(number, 1), error.what()));
@@ -86,7 +96,9 @@ std::vector<Cue> parseScore(std::string_view bytes, const std::string& origin) {
   return cues;
 }
 
-std::vector<Cue> loadScore(const std::filesystem::path& path) { return parseScore(readFile(path), path.string()); }
+std::vector<Cue> loadScore(const std::filesystem::path& path) {
+  return parseScore(readFile(path, kMaxScoreSize), path.string());
+}
 
 std::string spell(const Message& message) {
   std::string line = printable(message.address);

@@ -4,33 +4,8 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <limits>
 
 namespace iird::protocol {
-namespace {
-
-/// Insertions, deletions, changes and swaps of neighbours each count as one edit.
-std::size_t editDistance(std::string_view left, std::string_view right) {
-  const std::size_t columns = right.size() + 1;
-  std::vector<std::size_t> table((left.size() + 1) * columns);
-  const auto at = [&](std::size_t i, std::size_t j) -> std::size_t& { return table[i * columns + j]; };
-  for (std::size_t i = 0; i <= left.size(); ++i) {
-    for (std::size_t j = 0; j <= right.size(); ++j) {
-      if (i == 0 || j == 0) {
-        at(i, j) = i + j;
-        continue;
-      }
-      at(i, j) =
-          std::min({at(i - 1, j) + 1, at(i, j - 1) + 1, at(i - 1, j - 1) + (left[i - 1] == right[j - 1] ? 0 : 1)});
-      if (i > 1 && j > 1 && left[i - 1] == right[j - 2] && left[i - 2] == right[j - 1]) {
-        at(i, j) = std::min(at(i, j), at(i - 2, j - 2) + 1);
-      }
-    }
-  }
-  return table.back();
-}
-
-}  // namespace
 
 std::optional<double> parseNumber(std::string_view text) {
   // strtod follows the C locale, which iird never changes.
@@ -104,26 +79,5 @@ std::string printable(std::string_view text, std::size_t limit) {
 }
 
 std::string quote(std::string_view text) { return "'" + printable(text, 80) + "'"; }
-
-std::string_view nearest(std::string_view word, const std::vector<std::string_view>& candidates) {
-  const std::string lower = lowercase(word.substr(0, 64));
-  std::string_view best;
-  std::size_t least = std::numeric_limits<std::size_t>::max();
-  for (const std::string_view candidate : candidates) {
-    // A word that was cut short or spelled out in full is a better guess than the count of edits says.
-    const std::string other = lowercase(candidate);
-    const bool prefix =
-        std::min(lower.size(), other.size()) >= 3 && (other.starts_with(lower) || lower.starts_with(other));
-    const std::size_t distance = std::min(2 * editDistance(lower, other), prefix ? 3 : least);
-    if (distance < least) best = candidate;
-    least = std::min(least, distance);
-  }
-  return best;
-}
-
-std::string suggestion(std::string_view word, const std::vector<std::string_view>& candidates) {
-  const std::string_view best = nearest(word, candidates);
-  return best.empty() ? "" : fmt::format("; did you mean {}?", quote(best));
-}
 
 }  // namespace iird::protocol

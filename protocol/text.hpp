@@ -27,10 +27,4 @@ std::string printable(std::string_view text, std::size_t limit = 600);
 /// A user's text, shortened and in quotes, for an error message.
 std::string quote(std::string_view text);
 
-/// The candidate that takes the fewest edits to reach, ignoring case. Empty if there are none.
-std::string_view nearest(std::string_view word, const std::vector<std::string_view>& candidates);
-
-/// "; did you mean ...?", or nothing if there is no candidate.
-std::string suggestion(std::string_view word, const std::vector<std::string_view>& candidates);
-
 }  // namespace iird::protocol

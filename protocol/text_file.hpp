@@ -6,7 +6,7 @@
 
 namespace iird::protocol {
 
-inline constexpr std::size_t kMaxTextFileSize = std::size_t{16} << 20U;
+inline constexpr std::size_t kMaxTextFileSize = std::size_t{64} << 20U;
 
 /// The bytes of a regular file or a pipe. Throws a runtime_error that names the file and the cause.
 std::string readFile(const std::filesystem::path& path, std::size_t limit = kMaxTextFileSize);

@@ -81,20 +81,25 @@ std::string nodeAddress(Call call, std::string_view leaf) {
   return fmt::format("/node/{}/{}", call.words[0], leaf);
 }
 
-double numberIn(const std::string& word) {
-  const auto number = protocol::parseNumber(word);
-  if (!number || !std::isfinite(*number)) throw UsageError(fmt::format("{} is not a number", quote(word)));
-  return *number;
+bool get(Call call) {
+  const bool isAddress = call.words.size() == 1 && call.words[0].starts_with('/');
+  const std::string address = isAddress                ? call.words[0]
+                              : call.words.size() == 1 ? "/node/" + call.words[0]
+                                                       : nodeAddress(call, call.words[1]);
+  return query(call, {{address}}, View::Answers);
 }
 
+/// The daemon reads the values, as it knows their units.
 bool sweep(Call call) {
   constexpr double kApproachMs = 20;
   const std::string address = nodeAddress(call, call.words[1]);
-  const double target = numberIn(call.words[call.words.size() - 2]);
-  const double time = 1000 * numberIn(call.words.back());
+  const Token target{call.words[call.words.size() - 2]};
+  const double time = 1000 * quantityIn("SECONDS", call.words.back(), protocol::Unit::Seconds);
   if (call.words.size() == 4) return change(call, {{address, {target, time}}});
-  return change(
-      call, {{address, {numberIn(call.words[2]), kApproachMs}}, {"/after", {kApproachMs, address, target, time}}});
+  // The target is set first, so that a wrong one is refused now and not when its time comes.
+  return change(call, {{address, {target, kApproachMs}},
+                       {address, {Token{call.words[2]}, kApproachMs}},
+                       {"/after", {kApproachMs, address, target, time}}});
 }
 
 bool preset(Call call) {
@@ -137,14 +142,16 @@ bool play(Call call) {
     printEvent(fleet.daemons().size() > 1 ? daemon.name : "", message, call.json);
   };
   fleet.ask({});
+  fleet.scoreFile = call.words[0];
   const double lead = fleet.lead(true);
   const double steadyStart = steadySeconds();
   const double wallStart = wallSeconds() + lead;
   for (const protocol::Cue& cue : cues) {
     fleet.listen(steadyStart + cue.seconds);
     const protocol::TimeTag time = lead > 0 ? protocol::timeTagAt(wallStart + cue.seconds) : protocol::kImmediately;
-    &cue == &cues.back() ? fleet.ask(cue.messages, time) : fleet.post(cue.messages, time);
+    fleet.postCue(cue.messages, time);
   }
+  fleet.awaitCues(lead);
   return fleet.allWell();
 }
 
@@ -159,12 +166,19 @@ bool showFound(Call call) {
 
 }  // namespace
 
+double quantityIn(std::string_view what, std::string_view text, protocol::Unit unit) {
+  try {
+    return protocol::parseQuantity(text, unit);
+  } catch (const protocol::BadQuantity& fault) {
+    throw UsageError(fmt::format("{} needs {}", what, fault.what()));
+  }
+}
+
 std::span<const Command> commands() {
   static const std::vector<Command> kCommands{
       {"set", "NODE KEY=VALUE...", "Set parameters at once; time=MS sets the glide", 2, kAny,
        [](Call call) { return change(call, {withSettings({nodeAddress(call, "set")}, wordsFrom(call, 1))}); }},
-      {"get", "ADDRESS", "Read a value, or all below an address", 1, 1,
-       [](Call call) { return query(call, {messageOf(call.words[0], {})}, View::Answers); }},
+      {"get", "NODE [KEY] | ADDRESS", "Read a value, or all of a node or below an address", 1, 2, get},
       {"send", "ADDRESS [ARG...]", "Send any message", 1, kAny,
        [](Call call) { return change(call, {messageOf(call.words[0], wordsFrom(call, 1))}); }},
       {"status", "", "Show the device and the counters", 0, 0,
@@ -200,6 +214,9 @@ std::span<const Command> commands() {
       {"preset", "list|save|load|delete [NAME] [MS]", "Work with presets", 1, 3, preset},
       {"reload", "", "Apply what differs in the config file", 0, 0,
        [](Call call) { return change(call, {{"/reload"}}); }},
+      {"undo", "", "Take back the last change, preset load or reload", 0, 0,
+       [](Call call) { return change(call, {{"/undo"}}); }},
+      {"redo", "", "Make it again", 0, 0, [](Call call) { return change(call, {{"/redo"}}); }},
       {"discover", "", "Find daemons on the network", 0, 0, showFound},
       {"completion", "bash|zsh", "Print a script for shell completion", 1, 1,
        [](Call call) {

@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "iirctl/fleet.hpp"
+#include "protocol/quantity.hpp"
 
 namespace iird::iirctl {
 
@@ -31,6 +32,9 @@ struct Command {
 };
 
 std::span<const Command> commands();
+
+/// A typed value. Throws a UsageError that starts with `what`.
+double quantityIn(std::string_view what, std::string_view text, protocol::Unit unit);
 
 /// The script that makes a shell complete iirctl's words: "bash" or "zsh".
 std::string completionScript(std::string_view shell);

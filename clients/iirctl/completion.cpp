@@ -13,7 +13,7 @@ _iirctl() {
   if [ -n "${ZSH_VERSION:-}" ]; then eval 'typed=(${=line})'; else read -ra typed <<<"$line"; fi
   for ((index = 1; index < ${#typed[@]}; index++)); do
     case ${typed[index]} in
-      --to | --token-file) flags+=("${typed[index]}" "${typed[index + 1]}") && ((index++)) ;;
+      --to | --port | --token-file) flags+=("${typed[index]}" "${typed[index + 1]}") && ((index++)) ;;
       --timeout | --delay | --duration) ((index++)) ;;
       --*) ;;
       *) plain+=("${typed[index]}") ;;
@@ -22,13 +22,15 @@ _iirctl() {
   _iirctl_ask() { "${typed[0]}" "${flags[@]}" --timeout 0.3 "$@" 2>/dev/null; }
   _iirctl_choices() {
     case "$current ${plain[0]:-} ${#plain[@]}" in
-      -*) printf '%s\n' --to --all --json --tcp --timeout --delay --duration --token-file --help --version ;;
+      -*) printf '%s\n' --to --port --all --json --tcp --timeout --delay --duration --token-file --help --version ;;
       *\ 0) printf '%s\n' "${_iirctl_commands[@]}" ;;
       *\ set\ 1 | *\ plot\ 1 | *\ sweep\ 1 | *\ remove\ 1 | *\ meters\ 1 | *connect\ [12])
         _iirctl_ask get '/node/*/level' | cut -d/ -f3 ;;
       *\ set\ *) _iirctl_ask get "/node/${plain[1]}" | sed 's|^/node/[^/]*/\([a-z]*\).*|\1=|' ;;
       *\ sweep\ 2) printf '%s\n' freq bandwidth q ripple attenuation gain level ;;
-      *\ get\ 1 | *\ send\ 1) _iirctl_ask get / | cut -d' ' -f1 ;;
+      /*\ get\ 1 | *\ send\ 1) _iirctl_ask get / | cut -d' ' -f1 ;;
+      *\ get\ 1) _iirctl_ask get '/node/*/level' | cut -d/ -f3 ;;
+      *\ get\ 2) _iirctl_ask get "/node/${plain[1]}" | cut -d' ' -f1 | cut -d/ -f4 ;;
       *\ preset\ 1) printf '%s\n' list save load delete ;;
       *\ preset\ 2) _iirctl_ask preset list ;;
       *\ watch\ *) printf '%s\n' changes meters status ;;

@@ -1,6 +1,6 @@
 #include "iirctl/fleet.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <poll.h>
 
 #include <algorithm>
@@ -55,8 +55,34 @@ void Fleet::ask(std::vector<protocol::Message> messages, protocol::TimeTag time)
   messages.push_back({"/sync", {++syncNumber_}});
   post(std::move(messages), time);
   for (Daemon& daemon : daemons_) daemon.awaited = daemon.connection.has_value();
-  const double ahead =
-      time == protocol::kImmediately ? 0 : protocol::secondsBetween(protocol::timeTagAt(wallSeconds()), time);
+  awaitAnswers(time == protocol::kImmediately ? 0
+                                              : protocol::secondsBetween(protocol::timeTagAt(wallSeconds()), time));
+}
+
+/// The /pong at its end is answered at once, like an error, so the answers come in the order of the cues.
+void Fleet::postCue(const std::vector<protocol::Message>& messages, protocol::TimeTag time) {
+  for (Daemon& daemon : daemons_) daemon.cues.push_back(messages);
+  std::vector<protocol::Message> marked = messages;
+  marked.push_back({"/ping"});
+  post(std::move(marked), time);
+}
+
+void Fleet::awaitCues(double ahead) {
+  for (Daemon& daemon : daemons_) daemon.awaited = daemon.connection && !daemon.cues.empty();
+  awaitAnswers(ahead);
+  ask({});
+}
+
+std::string Fleet::linesOf(const Daemon& daemon, const std::string& address) const {
+  if (daemon.cues.empty()) return "";
+  std::vector<int> lines;
+  for (const protocol::Message& message : daemon.cues.front()) {
+    if (message.address == address) lines.push_back(message.line);
+  }
+  return lines.empty() ? "" : fmt::format("{}:{}: ", scoreFile, fmt::join(lines, " or "));
+}
+
+void Fleet::awaitAnswers(double ahead) {
   const auto done = [this] { return std::ranges::none_of(daemons_, &Daemon::awaited); };
   const double start = steadySeconds();
   constexpr double kLongestAnswer = 30;
@@ -89,11 +115,23 @@ void Fleet::change(std::vector<protocol::Message> messages) {
 void Fleet::handle(Daemon& daemon, protocol::Message message) {
   const bool error = message.address == "/error";
   lastHeard_ = steadySeconds();
+  const auto endCue = [&] {
+    daemon.cues.pop_front();
+    daemon.awaited = daemon.awaited && !daemon.cues.empty();
+  };
   if ((error || message.address == "/warning") && message.arguments.size() == 2) {
-    tell(daemon, fmt::format("{}{}: {}", error ? "" : "warning: ", protocol::spell(message.arguments[0]),
+    const std::string cause = protocol::spell(message.arguments[0]);
+    tell(daemon, fmt::format("{}{}{}: {}", linesOf(daemon, cause), error ? "" : "warning: ", cause,
                              protocol::spell(message.arguments[1])));
     daemon.refused = daemon.refused || error;
-    daemon.awaited = daemon.awaited && !error;
+    if (error) daemon.cues.empty() ? void(daemon.awaited = false) : endCue();
+  } else if (message.address == "/pong" && !daemon.cues.empty()) {
+    // A score may have pings of its own.
+    auto& own = daemon.cues.front();
+    const auto ping = std::ranges::find(own, "/ping", &protocol::Message::address);
+    if (ping == own.end()) return endCue();
+    own.erase(ping);
+    listener(daemon, message);
   } else if (message == protocol::Message{"/synced", {syncNumber_}}) {
     daemon.awaited = false;
   } else if (message.address != "/done") {

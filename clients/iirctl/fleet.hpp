@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <list>
 
@@ -24,6 +25,7 @@ class Fleet {
     std::vector<protocol::Message> answers;
     bool refused = false;
     bool awaited = false;
+    std::deque<std::vector<protocol::Message>> cues;  ///< of a score, which it has yet to apply or refuse
   };
 
   using Listener = std::function<void(const Daemon&, const protocol::Message&)>;
@@ -35,13 +37,16 @@ class Fleet {
   void ask(std::vector<protocol::Message> messages, protocol::TimeTag time = protocol::kImmediately);
   /// The same for a change, which several daemons get with one time tag.
   void change(std::vector<protocol::Message> messages);
-  /// Sends without waiting.
-  void post(std::vector<protocol::Message> messages, protocol::TimeTag time = protocol::kImmediately);
+  /// Sends the lines of a score that have one time, without waiting. A complaint about one is told with its line.
+  void postCue(const std::vector<protocol::Message>& messages, protocol::TimeTag time);
+  /// Waits until every cue has been answered. The last is due in `ahead` seconds.
+  void awaitCues(double ahead);
   /// Handles what arrives until the steady clock reaches `until`, or no daemon is left.
   void listen(double until);
 
   /// If set, it gets what would be added to `answers`.
   Listener listener;
+  std::string scoreFile;
 
   const std::list<Daemon>& daemons() const { return daemons_; }
   bool anyLeft() const;
@@ -51,6 +56,9 @@ class Fleet {
   double lead(bool always) const;
 
  private:
+  void post(std::vector<protocol::Message> messages, protocol::TimeTag time);
+  void awaitAnswers(double ahead);
+  std::string linesOf(const Daemon& daemon, const std::string& address) const;
   void wait(double until, const std::function<bool()>& done);
   void handle(Daemon& daemon, protocol::Message message);
   static void guarded(Daemon& daemon, const std::function<void()>& step);

@@ -1,9 +1,11 @@
 #include "app/boot.hpp"
 
 #include <nlohmann/json.hpp>
+#include <utility>
 
+#include "control/dispatcher.hpp"
 #include "io/files/disk_storage.hpp"
-#include "io/files/state_file.hpp"
+#include "io/files/state_text.hpp"
 #include "io/log.hpp"
 
 namespace iird::app {
@@ -38,10 +40,13 @@ std::filesystem::path defaultPresets() {
   return std::filesystem::path(home != nullptr ? home : ".") / ".local/state/iird/presets";
 }
 
-model::Config parseBootConfig(const BootInputs& inputs, decltype(model::Surroundings::probe) probe) {
+model::Config parseBootConfig(const BootInputs& inputs, decltype(model::Surroundings::probe) probe,
+                              const Patience& patience = {}) {
   const DaemonOptions& options = inputs.options;
   model::Surroundings surroundings = surroundingsOf(options.format);
   surroundings.probe = std::move(probe);
+  surroundings.holding = model::Holding::BehindFiles;
+  surroundings.patience = patience;
   return model::parseConfig(inputs.configBytes, options.config.empty() ? "/none" : options.config, surroundings);
 }
 
@@ -49,10 +54,13 @@ model::Config parseBootConfig(const BootInputs& inputs, decltype(model::Surround
 
 std::string readBoot(DaemonOptions options) {
   BootInputs inputs{options, options.config.empty() ? "" : model::readConfig(options.config)};
-  const model::Config config = parseBootConfig(inputs, [&](const auto& folder, const std::string& name) {
-    return inputs.fileChannels[name] = io::probeMedia(folder, name);
-  });
+  const model::Config config =
+      parseBootConfig(inputs, [&](const auto& folder, const std::string& name, model::Warnings& warnings) {
+        return inputs.fileChannels[name] = io::probeOrAwaitMedia(folder, name, warnings);
+      });
   for (const std::string& warning : config.warnings) io::log(io::Level::Warning, "config: {}", warning);
+  for (const std::string& warning : control::Dispatcher().faultsOf(config.setup.aliases))
+    io::log(io::Level::Warning, "config: {}", warning);
   if (!options.config.empty() && !config.graph.reachesOutput())
     io::log(io::Level::Warning, "config: no route ends at out, so it is silent");
   inputs.token = model::tokenOf(config.setup.osc);
@@ -77,7 +85,7 @@ std::string readBoot(DaemonOptions options) {
   return packed;
 }
 
-Boot unpackBoot(std::string_view packed) {
+Boot unpackBoot(std::string_view packed, const Patience& patience) {
   const nlohmann::json parts = nlohmann::json::from_cbor(packed.begin(), packed.end());
   BootInputs inputs;
   forEachPart(inputs, [next = parts.begin()]<typename Part>(Part& part) mutable {
@@ -90,11 +98,13 @@ Boot unpackBoot(std::string_view packed) {
   });
 
   const DaemonOptions& options = inputs.options;
-  Boot boot{options,
-            parseBootConfig(inputs, [&](const auto&, const auto& name) { return inputs.fileChannels.at(name); })};
+  Boot boot{options, parseBootConfig(
+                         inputs, [&](const auto&, const auto& name, auto&) { return inputs.fileChannels.at(name); },
+                         patience)};
   model::Setup& setup = boot.config.setup;
   boot.inTheFile = setup;
-  boot.fingerprint = io::fingerprintOf(inputs.configBytes);
+  boot.fingerprint = io::fingerprintOf(std::exchange(boot.config.graphText, {}));
+  boot.bytesFingerprint = io::fingerprintOf(inputs.configBytes);
   boot.token = inputs.token;
   if (options.config.empty()) setup.folders = {{}, defaultPresets()};
   setup.osc.port = options.port.value_or(setup.osc.port);

@@ -8,9 +8,10 @@ namespace iird::app {
 /// What the supervisor reads once, and each worker starts from.
 struct Boot {
   DaemonOptions options;
-  model::Config config;    ///< with the command line's settings applied
-  model::Setup inTheFile;  ///< without them
-  std::string fingerprint;
+  model::Config config;          ///< with the command line's settings applied
+  model::Setup inTheFile;        ///< without them
+  std::string fingerprint;       ///< of the config's graph
+  std::string bytesFingerprint;  ///< of the whole file, as states of format version 1 have it
   std::string token;
 };
 
@@ -18,6 +19,6 @@ struct Boot {
 /// one did, whatever has happened to the files since. Throws a Refusal.
 std::string readBoot(DaemonOptions options);
 
-Boot unpackBoot(std::string_view packed);
+Boot unpackBoot(std::string_view packed, const Patience& patience);
 
 }  // namespace iird::app

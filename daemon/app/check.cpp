@@ -1,5 +1,6 @@
 // `iird check`.
 #include "app/commands.hpp"
+#include "control/dispatcher.hpp"
 #include "protocol/pattern.hpp"
 #include "protocol/text.hpp"
 
@@ -9,9 +10,12 @@ int checkConfig(const std::string& config, const FormatOptions& format) {
   const model::Config loaded = model::loadConfig(config, surroundingsOf(format));
   model::tokenOf(loaded.setup.osc);
   for (const std::string& warning : loaded.warnings) warn(warning);
-  for (const auto& [address, alias] : loaded.setup.aliases) {
-    if (alias.parameter() != nullptr && !protocol::isPattern(alias.node()) &&
-        !loaded.graph.nodes.contains(alias.node())) {
+  for (const std::string& warning : control::Dispatcher().faultsOf(loaded.setup.aliases)) warn(warning);
+  for (const auto& [address, targets] : loaded.setup.aliases) {
+    for (const model::Alias& alias : targets) {
+      if (alias.parameter() == nullptr || protocol::isPattern(alias.node()) ||
+          loaded.graph.nodes.contains(alias.node()))
+        continue;
       warn(fmt::format("the alias {} is for a node {} that this config does not have", address,
                        protocol::quote(alias.node())));
     }

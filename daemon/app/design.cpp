@@ -31,9 +31,8 @@ Description describe(const DesignOptions& options, model::Warnings& warnings) {
     if (std::ranges::find(description.keys, row.key) != description.keys.end())
       refuse("{} is given twice", row.name());
     const std::string text = setting.substr(equals + 1);
-    const bool isList = row.kind == model::ValueKind::Edges || row.kind == model::ValueKind::Sections;
     protocol::Values values;
-    for (const std::string_view item : isList ? protocol::split(text, ",") : model::Spellings{text})
+    for (const std::string_view item : row.isList() ? protocol::split(text, ",") : model::Spellings{text})
       values.emplace_back(protocol::Token{std::string(item)});
     description.node.set(row, values, options.rate, model::Range::Refuse, warnings);
     description.keys.push_back(row.key);

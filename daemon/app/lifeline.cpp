@@ -18,17 +18,23 @@ namespace iird::app {
 /// The boot's bytes follow it.
 struct Lifeline::Shared {
   struct Slot {
-    std::size_t size;
+    std::atomic<std::size_t> size;
     std::array<char, protocol::kMaxTextFileSize> bytes;
   };
 
   std::atomic<std::uint64_t> pulse;
   std::atomic<std::uint32_t> reloadsAsked;
+  std::atomic<std::uint32_t> reloadsTaken;
   std::atomic<std::uint32_t> reloadsAnswered;
   std::atomic<bool> reloadWorked;
+  std::atomic<bool> served;
+  std::atomic<bool> owesCopy;
+  std::atomic<bool> hasReloaded;
+  std::atomic<int> failedTries;
   std::size_t bootSize;
   std::atomic<std::size_t> current;
   std::array<Slot, 2> slots;
+  Slot replaced;
 };
 
 Lifeline::Lifeline(std::string_view boot)
@@ -62,9 +68,11 @@ Lifeline::~Lifeline() {
 
 std::string_view Lifeline::boot() const { return {reinterpret_cast<const char*>(shared_ + 1), shared_->bootSize}; }
 
+bool Lifeline::hasReloadToTake() const { return shared_->reloadsTaken != shared_->reloadsAsked; }
+
 void Lifeline::askForReload() { ++shared_->reloadsAsked; }
 
-std::uint32_t Lifeline::reloadsAsked() const { return shared_->reloadsAsked; }
+std::uint32_t Lifeline::takeReloads() { return shared_->reloadsTaken = shared_->reloadsAsked.load(); }
 
 void Lifeline::answerReloads(std::uint32_t asked, bool success) {
   shared_->reloadWorked = success;
@@ -92,5 +100,26 @@ std::string Lifeline::state() const {
   const Shared::Slot& slot = shared_->slots[shared_->current];
   return {slot.bytes.data(), slot.size};
 }
+
+void Lifeline::keepReplaced(std::string_view state) {
+  Shared::Slot& slot = shared_->replaced;
+  slot.size = 0;
+  if (state.size() <= slot.bytes.size()) slot.size = state.copy(slot.bytes.data(), state.size());
+}
+
+std::string Lifeline::replaced() const { return {shared_->replaced.bytes.data(), shared_->replaced.size}; }
+
+void Lifeline::noteServing() { shared_->served = true; }
+bool Lifeline::hasServed() const { return shared_->served; }
+
+void Lifeline::setOwesCopy(bool owes) { shared_->owesCopy = owes; }
+bool Lifeline::owesCopy() const { return shared_->owesCopy; }
+
+void Lifeline::noteTry() { ++shared_->failedTries; }
+void Lifeline::noteGraphHasRun() { shared_->failedTries = 0; }
+int Lifeline::failedTries() const { return shared_->failedTries; }
+
+void Lifeline::noteReloaded() { shared_->hasReloaded = true; }
+bool Lifeline::hasReloaded() const { return shared_->hasReloaded; }
 
 }  // namespace iird::app

@@ -23,9 +23,10 @@ class Lifeline {
   int descriptor() const { return descriptor_; }
 
   // The supervisor.
-  /// It has changed since the worker's start once the worker is serving.
   std::uint64_t pulse() const;
-  /// Call before sending the worker SIGHUP.
+  /// Whether any worker has got as far as serving.
+  bool hasServed() const;
+  /// The worker sees it at its next turn, which SIGHUP brings on.
   void askForReload();
   /// Whether the last one that was asked for has worked; nothing until it is done.
   std::optional<bool> reloaded() const;
@@ -33,13 +34,29 @@ class Lifeline {
   // The worker.
   std::string_view boot() const;
   void beat();
-  /// A state larger than a config may be is left out.
+  void noteServing();
+  /// The graph as it is, and the one that the last wholesale change replaced. One that is larger than a config may
+  /// be is left out.
   void keep(std::string_view state);
-  std::uint32_t reloadsAsked() const;
+  void keepReplaced(std::string_view state);
+  /// Whether a graph has been replaced and has no copy on the disk yet.
+  void setOwesCopy(bool owes);
+  /// Before a graph is restored, and once the engine has run one.
+  void noteTry();
+  void noteGraphHasRun();
+  void noteReloaded();
+  bool hasReloaded() const;
+  bool hasReloadToTake() const;
+  /// Each is taken once, so a config that ends this worker is not reloaded by the next one too.
+  std::uint32_t takeReloads();
   void answerReloads(std::uint32_t asked, bool success);
 
-  /// Only while no other worker lives. Empty before the first one has kept a state.
+  // Either, but only while no other worker lives. A text is empty until one has been kept.
   std::string state() const;
+  std::string replaced() const;
+  bool owesCopy() const;
+  /// How many workers in a row have ended before the engine ran their graph.
+  int failedTries() const;
 
  private:
   struct Shared;

@@ -6,21 +6,31 @@
 #include "app/commands.hpp"
 #include "control/status.hpp"
 #include "io/log.hpp"
+#include "io/memory.hpp"
+#include "model/footprint.hpp"
 #include "model/setup.hpp"
+#include "protocol/quantity.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::app {
 namespace {
 
-/// Unlike CLI::Range, it refuses NaN.
-CLI::Validator between(double lowest, double highest) {
-  const auto check = [=](const std::string& text) {
-    const double number = protocol::parseNumber(text).value_or(NAN);
-    return number >= lowest && number <= highest
-               ? ""
-               : fmt::format("{} is not a number from {:g} to {:g}", protocol::quote(text), lowest, highest);
+using protocol::Unit;
+
+/// Reads a typed value, and leaves a bare number in its place.
+CLI::Validator between(double lowest, double highest, Unit unit = Unit::None) {
+  const auto read = [=](std::string& text) -> std::string {
+    try {
+      const double number = protocol::parseQuantity(text, unit);
+      if (number < lowest || number > highest)
+        return fmt::format("{} is not a number from {:g} to {:g}", protocol::quote(text), lowest, highest);
+      text = fmt::to_string(number);
+      return "";
+    } catch (const protocol::BadQuantity& fault) {
+      return fmt::format("it needs {}", fault.what());
+    }
   };
-  return {check, ""};
+  return {read, ""};
 }
 
 std::vector<std::string> apiNames() {
@@ -56,6 +66,8 @@ class CommandLine {
     } catch (const CLI::ParseError& error) {
       return cli_.exit(error) == 0 ? kDone : kWrongUsage;
     }
+    // `help` is a config's name only if there is such a file.
+    if (daemon_.config == "help" && !std::filesystem::exists("help")) return cli_.exit(CLI::CallForHelp());
     io::startLog(daemon_.logLevel);
     return action_();
   }
@@ -69,7 +81,7 @@ class CommandLine {
     daemonOnly_ = {
         cli_.add_option("CONFIG", daemon_.config, "A TOML config; without one the graph is empty and silent"),
         cli_.add_option("--port", daemon_.port, "The port for OSC, HTTP and WebSocket (7440)")
-            ->check(between(1, 65535)),
+            ->transform(between(1, 65535)),
         cli_.add_option("--bind", daemon_.bind, "An address to listen on (localhost), or 'any'; may be repeated")
             ->allow_extra_args(false),
         cli_.add_option("--api", daemon_.api, "The audio API (auto)")
@@ -77,7 +89,7 @@ class CommandLine {
         cli_.add_option("--device", daemon_.device, "Part of the device's name, or an id; see 'iird devices'"),
         cli_.add_option("--input-device", daemon_.inputDevice, "Where the input comes from (the same device)"),
         cli_.add_option("--reload", reloaded_, "Have the daemon with this process id reload its config, and wait")
-            ->check(between(1, INT32_MAX)),
+            ->transform(between(1, INT32_MAX)),
         cli_.add_option("--state", daemon_.state, "A file in which the live graph is kept across restarts")};
     cli_.add_option("--log-level", daemon_.logLevel, "What is logged (info); debug shows every incoming message")
         ->transform(CLI::IsMember({"trace", "debug", "info", "warning", "warn", "error", "off"}, CLI::ignore_case));
@@ -87,10 +99,12 @@ class CommandLine {
     FormatOptions& format = daemon_.format;
     format_ = {
         cli_.add_option("--rate", format.rate, "The sample rate in Hz (the device's own)")
-            ->check(between(model::kLowestRate, model::kHighestRate)),
-        cli_.add_option("--block", format.block, "Frames in a block (128)")->check(between(1, model::kMaxBlock)),
-        cli_.add_option("--inputs", format.inputs, "Channels of in")->check(between(0, model::kMaxChannels)),
-        cli_.add_option("--outputs", format.outputs, "Channels of out")->check(between(1, model::kMaxChannels))};
+            ->transform(between(model::kLowestRate, model::kHighestRate, Unit::Hertz)),
+        cli_.add_option("--block", format.block, "Frames in a block (128)")
+            ->transform(between(1, model::kMaxBlock)),
+        cli_.add_option("--inputs", format.inputs, "Channels of in")->transform(between(0, model::kMaxChannels)),
+        cli_.add_option("--outputs", format.outputs, "Channels of out")
+            ->transform(between(1, model::kMaxChannels))};
   }
 
   void checkNoDaemonOptions() const {
@@ -115,7 +129,7 @@ class CommandLine {
                        "The result: .wav, .aiff or .caf in 32-bit float, or .flac in 24 bits");
     render->add_option("--score", render_.score, "A file with one 'SECONDS /address arg...' a line");
     render->add_option("--duration", render_.duration, "The result's length in seconds (that of IN)")
-        ->check(between(1e-6, 1e7));
+        ->transform(between(1e-6, 1e7, Unit::Seconds));
     render->callback([this] {
       if (render_.output.empty() && !render_.duration)
         throw CLI::ValidationError("render needs IN and OUT, or OUT and --duration");
@@ -128,7 +142,7 @@ class CommandLine {
     CLI::App* design =
         command("design", "Design a filter, show it, or export it", [this] { return designFilter(design_); });
     design->add_option("--rate", design_.rate, "The sample rate in Hz (48000)")
-        ->check(between(model::kLowestRate, model::kHighestRate));
+        ->transform(between(model::kLowestRate, model::kHighestRate, Unit::Hertz));
     design->add_option("--format", design_.format, "The form of the result (text)")
         ->transform(
             CLI::IsMember({"text", "json", "csv", "csound", "supercollider", "pd", "max"}, CLI::ignore_case));
@@ -143,7 +157,7 @@ class CommandLine {
                               [this] { return app::bench(bench_, daemon_.format); });
     bench->add_option("CONFIG", bench_.config)->required();
     bench->add_option("--duration", bench_.seconds, "Seconds of sound for each measurement (10)")
-        ->check(between(0.01, 3600));
+        ->transform(between(0.01, 3600, Unit::Seconds));
   }
 
   CLI::App cli_{"iird runs a graph of IIR filters on the sound card and redesigns them from OSC messages.", "iird"};
@@ -168,6 +182,8 @@ int main(int count, char** words) {
   // A peer that has left, or a file that has reached its limit, is an error to report and no reason to die.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
+  // While one graph fades into another both are there, and files must be read and written besides.
+  iird::model::setMemoryBudget(iird::io::usableMemory() / 3);
   try {
     if (count == 4 && std::string_view(words[1]) == iird::app::kWorkerFlag)
       iird::app::joinSupervisor(std::stoi(words[2]), std::stoi(words[3]));

@@ -21,13 +21,15 @@ Network::Network(io::EventLoop& loop, control::Controller& controller, const mod
   gateway_.logFault = [](const std::string& text) { io::writeLog(Level::Warning, "network fault", text); };
   if (io::logs(Level::Debug))
     gateway_.logMessage = [](const std::string& text) { io::log(Level::Debug, "{}", text); };
+}
 
+void Network::announce(const model::Setup& setup, bool hasToken) {
   const bool reachable = std::ranges::any_of(
       addresses_, [](const io::ListenAddress& each) { return !each.address.host.isLoopback(); });
   if (reachable && setup.osc.announce) announcer_.emplace(setup.name, setup.osc.port);
   io::log(Level::Info, "listening for OSC on port {} at {}{}", setup.osc.port, fmt::join(setup.osc.bind, ", "),
           !reachable        ? ""
-          : !token.empty()  ? ", with a token"
+          : hasToken        ? ", with a token"
           : setup.osc.allow ? ", open to the hosts in osc.allow"
                             : ", open to the local network");
 }

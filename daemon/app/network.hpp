@@ -16,6 +16,11 @@ class Network {
   Network(io::EventLoop& loop, control::Controller& controller, const model::Setup& setup,
           const std::string& token);
 
+  /// Logs where it listens, and tells the network.
+  void announce(const model::Setup& setup, bool hasToken);
+
+  control::Gateway& gateway() { return gateway_; }
+
   /// Returns the seconds until it wants the next call.
   double tick(double now);
 

@@ -5,7 +5,8 @@
 #include "app/commands.hpp"
 #include "control/offline.hpp"
 #include "io/files/disk_storage.hpp"
-#include "io/files/sound_file.hpp"
+#include "io/files/sound_reader.hpp"
+#include "io/files/sound_writer.hpp"
 #include "protocol/clock.hpp"
 
 namespace iird::app {
@@ -77,6 +78,26 @@ void protectSources(const RenderOptions& options, const model::Config& config,
   }
 }
 
+/// `render CONFIG IN --duration 2`, with OUT forgotten, would write silence over IN.
+void protectForgottenInput(const RenderOptions& options, const model::Graph& graph,
+                           const std::vector<protocol::Cue>& score) {
+  const auto connectsInput = [](const protocol::Message& message) {
+    return protocol::lowercase(message.address) == "/graph/connect" && !message.arguments.empty() &&
+           protocol::split(protocol::spell(message.arguments[0]), ":")[0] == "in";
+  };
+  const bool readsInput = graph.usesInput() || std::ranges::any_of(score, [&](const protocol::Cue& cue) {
+                            return std::ranges::any_of(cue.messages, connectsInput);
+                          });
+  std::error_code absent;
+  if (options.input.empty() && (readsInput || (score.empty() && !graph.reachesOutput())) &&
+      std::filesystem::exists(options.output, absent)) {
+    refuse(
+        "{0} would be replaced, and the graph gets no input; if {0} is the input, name the result after it, and if "
+        "not, delete it first",
+        options.output);
+  }
+}
+
 void reportFaults(const control::Status& status, const protocol::Cue* unreached, const RenderOptions& options) {
   if (status.clips > 0)
     warn(fmt::format("{} samples were clipped at the ceiling; lower a level or raise audio.ceiling", status.clips));
@@ -110,10 +131,11 @@ int render(const RenderOptions& options, const FormatOptions& format) {
   if (score.empty() && !options.score.empty()) warn(fmt::format("{}: the score has no messages", options.score));
   if (score.empty() && !config.graph.reachesOutput()) warn("no route ends at out, so the result is silent");
   protectSources(options, config, score);
+  protectForgottenInput(options, config.graph, score);
 
   const auto [rate, inputs, outputs] = config.format;
   const std::int64_t total =
-      options.duration ? std::max(1LL, std::llround(*options.duration * rate)) : input->frames();
+      options.duration ? std::max(1LL, std::llround(*options.duration * rate)) : input->countFrames();
   io::DiskStorage storage(options.config, config.setup.folders, io::Player::Pace::Offline);
   control::Controller controller(std::move(config.graph), config.format, config.setup.audio.ceiling, storage);
   controller.dispatcher().setAliases(config.setup.aliases);

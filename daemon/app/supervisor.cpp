@@ -8,8 +8,9 @@
 #include <utility>
 
 #include "app/boot.hpp"
+#include "app/hangups.hpp"
+#include "app/restoring.hpp"
 #include "app/worker.hpp"
-#include "io/files/state_file.hpp"
 #include "io/log.hpp"
 #include "io/platform/platform.hpp"
 #include "protocol/clock.hpp"
@@ -27,13 +28,15 @@ constexpr double kSecondsToStop = 1.4;
 
 volatile std::sig_atomic_t stopping = 0;
 volatile std::sig_atomic_t reloading = 0;
+volatile std::sig_atomic_t hungUp = 0;
 volatile std::sig_atomic_t reloadWaiter = 0;
 
 void noteSignal(int number, siginfo_t* signal, void* /*context*/) {
   if (number == SIGINT || number == SIGTERM) stopping = 1;
   if (number != SIGHUP) return;
-  reloading = 1;
-  if (const pid_t waiter = io::platform::waiterOf(*signal)) reloadWaiter = waiter;
+  const pid_t waiter = io::platform::waiterOf(*signal);
+  if (waiter != 0) reloadWaiter = waiter;
+  (waiter != 0 ? reloading : hungUp) = 1;
 }
 
 class Supervisor {
@@ -61,7 +64,9 @@ class Supervisor {
       start();
       const std::optional<int> status = watch();
       if (!status) return stop();
-      if (!everServed_) return WIFEXITED(*status) ? kFailed : report(*status, "iird could not start");
+      // A worker that ended over its graph is tried again, and then with an earlier one.
+      if (!lifeline_.hasServed() && lifeline_.failedTries() == 0)
+        return WIFEXITED(*status) ? kFailed : report(*status, "iird could not start");
       pause(0);  // a signal to the whole process group may have reached the worker first
       if (stopping != 0) return kDone;
       report(*status, "restarting it with its state");
@@ -99,7 +104,9 @@ class Supervisor {
   }
 
   void passOnReload() {
-    if (reloading != 0) {
+    if (hungUp != 0) hangups_.note(steadySeconds());
+    hungUp = 0;
+    if (hangups_.takeReload(steadySeconds()) || reloading != 0) {
       reloading = 0;
       lifeline_.askForReload();
       kill(worker_, SIGHUP);
@@ -120,9 +127,11 @@ class Supervisor {
     for (int patience = kTicksToStart, pulses = 0; stopping == 0;) {
       const bool ticked = pause(everServed_ ? kTickSeconds : kTickSeconds / 4);
       if (const std::uint64_t pulse = lifeline_.pulse(); pulse != std::exchange(pulse_, pulse)) {
-        patience = kTicksUntilHung;
-        if (!std::exchange(everServed_, true)) io::platform::notifyServiceManager("READY=1");
-        if (pulses++ % 10 == 0) io::platform::notifyServiceManager("WATCHDOG=1");
+        patience = lifeline_.hasServed() ? kTicksUntilHung : kTicksToStart;
+        if (lifeline_.hasServed() && !std::exchange(everServed_, true))
+          io::platform::notifyServiceManager("READY=1");
+        if (pulses++ % 10 == 0 && (everServed_ || pulses > 100))
+          io::platform::notifyServiceManager(everServed_ ? "WATCHDOG=1" : "EXTEND_TIMEOUT_USEC=30000000");
       }
       if (stopping != 0) break;
       if (const auto status = reap()) return status;
@@ -153,7 +162,7 @@ class Supervisor {
       kill(worker_, SIGKILL);
       for (int tries = 0; tries < 10 && !reap(); ++tries) pause(0.01);
     }
-    if (status != 0) save();
+    if (status != 0 || lifeline_.owesCopy()) save();
     io::log(Level::Info, "stopped");
     return kDone;
   }
@@ -163,10 +172,13 @@ class Supervisor {
     const std::string state = lifeline_.state();
     if (stateFile_.empty() || state.empty()) return;
     io::StateSaver saver{io::StateFile(stateFile_)};
+    for (io::StateFile::Copy& copy : owedCopies(lifeline_, io::StateFile(stateFile_)))
+      saver.offerCopy(std::move(copy));
     saver.offer(state, 0);
-    saver.flush(0.1);
+    saver.flush(0.3);
   }
 
+  Hangups hangups_;
   Lifeline lifeline_;
   std::filesystem::path stateFile_;
   std::string program_ = io::platform::ownProgram();

@@ -1,5 +1,6 @@
 #include "control/access.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace iird::control {
@@ -30,9 +31,16 @@ bool Access::isToken(std::string_view text) const {
 }
 
 bool Access::tryToken(const protocol::Host& host, std::string_view guess, double now) {
-  RateLimit& guesses = visitor(host).guesses;
-  if (!needsToken() || (guesses.available(now) >= 1 && isToken(guess))) return true;
-  guesses.allow(now);
+  if (!needsToken()) return true;
+  Visitor& known = visitor(host);
+  if (known.guesses.available(now) < 1) return false;
+  if (isToken(guess)) return true;
+  // To repeat an old token tells nothing new, and must not use up the tries of the host's other programs.
+  const std::size_t hash = std::hash<std::string_view>()(guess);
+  if (std::ranges::find(known.wrongGuesses, hash) != known.wrongGuesses.end()) return false;
+  std::shift_right(known.wrongGuesses.begin(), known.wrongGuesses.end(), 1);
+  known.wrongGuesses.front() = hash;
+  known.guesses.allow(now);
   return false;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <map>
 
 #include "control/link.hpp"
@@ -19,10 +20,13 @@ class Access {
     double lastHeard = 0;
     bool authorised = false;
     int replyPort = 0;
+    int replyAsker = 0;  ///< the port from which `/reply` last came
     RateLimit replies{5000, 10000};
     RateLimit feedback{5000, 10000};
     RateLimit complaints{5, 10};  ///< answers to a host that has not given the token
     RateLimit guesses{1, 10};
+    std::array<std::size_t, 16> wrongGuesses{};  ///< the latest, as hashes
+    RateLimit clockWarnings{0.1, 1};
   };
 
   Access(std::optional<std::vector<protocol::Subnet>> allow, std::string token);

@@ -1,6 +1,7 @@
 #include "control/change_log.hpp"
 
 #include "control/node_reports.hpp"
+#include "protocol/codec.hpp"
 
 namespace iird::control {
 namespace {
@@ -21,7 +22,9 @@ bool differs(const model::Node& before, const model::Node& after, Key key, doubl
 }  // namespace
 
 void ChangeLog::note(const Changes& changes, const LinkPointer& origin, const model::Graph& graph, double rate) {
-  for (const auto& [name, before] : changes.nodes) {
+  for (const auto& [name, change] : changes.nodes) {
+    patience_.breathe();
+    const std::optional<model::Node>& before = change.before;
     const auto [position, first] = nodes_.try_emplace(name);
     Entry& entry = position->second;
     if (first) entry.existed = before.has_value();
@@ -34,44 +37,42 @@ void ChangeLog::note(const Changes& changes, const LinkPointer& origin, const mo
       if (!before || differs(*before, after->second, row.key, rate)) entry.keys[row.key] = origin;
     }
   }
-  if (!changes.routesBefore) return;
-  const bool sameSender = !routesBefore_ || (rewirer_ && origin && rewirer_->isSameAs(*origin));
+  if (changes.routes.empty()) return;
+  const bool sameSender = routes_.empty() || (rewirer_ && origin && rewirer_->isSameAs(*origin));
   rewirer_ = sameSender ? origin : nullptr;
-  if (!routesBefore_) routesBefore_ = changes.routesBefore;
-}
-
-void ChangeLog::addRouteNotices(const model::Routes& routes, std::vector<Notice>& notices) const {
-  const auto tell = [&](const char* address, const model::Routes& these, const model::Routes& notThose) {
-    for (const model::Route& route : these) {
-      if (!notThose.contains(route)) notices.push_back({{address, {route.from.text(), route.to.text()}}, rewirer_});
-    }
-  };
-  tell("/changed/disconnect", *routesBefore_, routes);
-  tell("/changed/connect", routes, *routesBefore_);
+  routes_.append(changes.routes);
 }
 
 std::vector<ChangeLog::Notice> ChangeLog::take(const model::Graph& graph, double rate,
                                                const model::Aliases& aliases) {
   std::vector<Notice> notices;
+  const auto tell = [&](const protocol::Message& message, const LinkPointer& origin) {
+    notices.push_back({protocol::encode(message), origin});
+    patience_.breathe();
+  };
   for (const auto& [name, entry] : nodes_) {
-    const auto node = graph.nodes.find(name);
-    if (entry.existed && (entry.added || node == graph.nodes.end()))
-      notices.push_back({{"/changed/remove", {name}}, entry.adder});
-    if (entry.added)
-      notices.push_back({{"/changed/add", {name, node->second.get(Key::Type, rate)[0]}}, entry.adder});
+    const model::Node* node = graph.find(name);
+    if (entry.existed && (entry.added || node == nullptr)) tell({"/changed/remove", {name}}, entry.adder);
+    if (node == nullptr) continue;
+    if (entry.added) tell({"/changed/add", {name, node->get(Key::Type, rate)[0]}}, entry.adder);
     for (const auto& [key, origin] : entry.keys) {
-      for (auto& message : describe(name, node->second, key, rate)) notices.push_back({std::move(message), origin});
+      for (const protocol::Message& message : describe(name, *node, key, rate)) tell(message, origin);
     }
   }
-  for (const auto& [address, alias] : aliases) {
-    const auto entry = nodes_.find(alias.node());
-    if (entry == nodes_.end() || !entry->second.keys.contains(alias.parameter()->key)) continue;
-    const Key key = alias.parameter()->key;
-    notices.push_back(
-        {{address, {alias.positionOf(graph.node(alias.node()).get(key, rate))}}, entry->second.keys.at(key)});
+  for (const auto& [address, faders] : aliases) {
+    if (std::ranges::any_of(faders, [&](const model::Alias& fader) { return graph.find(fader.node()) == nullptr; }))
+      continue;
+    for (const model::Alias& fader : faders) {
+      const auto entry = nodes_.find(fader.node());
+      if (entry == nodes_.end() || !entry->second.keys.contains(fader.parameter()->key)) continue;
+      tell({address, positionsOf(faders, graph, rate)}, entry->second.keys.at(fader.parameter()->key));
+      break;
+    }
   }
-  if (routesBefore_) addRouteNotices(graph.routes, notices);
-  *this = {};
+  for (const auto& [from, to] : routes_.removed) tell({"/changed/disconnect", {from.text(), to.text()}}, rewirer_);
+  for (const auto& [from, to] : routes_.added) tell({"/changed/connect", {from.text(), to.text()}}, rewirer_);
+  nodes_.clear();
+  routes_ = {};
   return notices;
 }
 

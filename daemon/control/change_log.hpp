@@ -1,8 +1,9 @@
 #pragma once
 
+#include "control/changes.hpp"
 #include "control/link.hpp"
-#include "control/transaction.hpp"
 #include "model/aliases.hpp"
+#include "protocol/patience.hpp"
 
 namespace iird::control {
 
@@ -10,14 +11,16 @@ namespace iird::control {
 class ChangeLog {
  public:
   struct Notice {
-    protocol::Message message;
+    std::string packet;
     LinkPointer origin;  ///< null if no one sender caused it
   };
+
+  explicit ChangeLog(const Patience& patience) : patience_(patience) {}
 
   /// `graph` is as the changes have left it.
   void note(const Changes& changes, const LinkPointer& origin, const model::Graph& graph, double rate);
 
-  bool empty() const { return nodes_.empty() && !routesBefore_; }
+  bool empty() const { return nodes_.empty() && routes_.empty(); }
 
   /// The messages that tell of everything noted, which is then forgotten.
   std::vector<Notice> take(const model::Graph& graph, double rate, const model::Aliases& aliases);
@@ -30,10 +33,9 @@ class ChangeLog {
     std::map<model::Key, LinkPointer> keys;  ///< and who changed each last
   };
 
-  void addRouteNotices(const model::Routes& routes, std::vector<Notice>& notices) const;
-
+  const Patience& patience_;
   std::map<std::string, Entry> nodes_;
-  std::optional<model::Routes> routesBefore_;
+  model::RouteChanges routes_;
   LinkPointer rewirer_;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "control/link.hpp"
@@ -9,6 +10,13 @@ namespace iird::control {
 
 enum class Severity { Warning, Error };
 
+/// An answer that is worked out a part at a time.
+struct LongReply {
+  std::size_t parts;
+  std::function<std::vector<protocol::Message>(std::size_t index)> part;
+  std::size_t bytes;  ///< that `part` holds
+};
+
 /// Whoever sent a message: a peer on the network, a score, a test.
 class Client {
  public:
@@ -16,11 +24,11 @@ class Client {
 
   virtual void send(const protocol::Message& reply) = 0;
 
+  /// By default, sends every part at once.
+  virtual void sendLong(LongReply reply);
+
   /// Null unless the client is on the network.
   virtual const LinkPointer& link() const;
-
-  /// Whether replies are being dropped, so that there is no point in working out more.
-  virtual bool congested() const { return false; }
 
   /// By default, sends `/warning` or `/error` with the message's address and the text.
   virtual void report(Severity severity, const protocol::Message& cause, std::string_view text);

@@ -40,6 +40,7 @@ struct Command {
 inline constexpr std::size_t kAnyNumber = 1 << 20;
 
 std::vector<Command> graphCommands();
+std::vector<Command> historyCommands();
 std::vector<Command> presetCommands();
 std::vector<Command> sessionCommands();
 
@@ -48,6 +49,9 @@ void handleNode(const Request& request, std::span<const std::string_view> parts)
 
 /// Handles `/status` and its leaves.
 void handleStatus(const Request& request, std::span<const std::string_view> parts);
+
+/// Throws a Refusal if a message that looks like a reply from `/status` is a try at changing the device's settings.
+void refuseSettingOfStatus(const Request& request);
 
 /// Applies `KEY value... [time ms]` to a node.
 void setMany(const Request& request, const std::string& name, model::Arguments arguments);

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "model/wiring.hpp"
+#include "model/holding.hpp"
 
 namespace iird::control {
 namespace {
@@ -17,14 +17,34 @@ Controller::Controller(model::Graph graph, const model::Format& format, double c
 }
 
 void Controller::startEngine() {
+  ++engines_;
+  wiring_.forget();
+  if (engine_) earlierSeconds_ += static_cast<double>(engine_->now()) / engine_->rate();
   patcher_.reset();
   engine_ = std::make_unique<engine::Engine>(format_.rate, ceiling_);
   patcher_ = std::make_unique<engine::Patcher>(
       *engine_, [this](const engine::Layout& layout, double rate) { return storage_.play(layout, rate); });
   for (const auto& [name, node] : graph_.nodes) patcher_->setNode(name, node.settings(format_.rate), {});
-  patcher_->setTopology(model::resolve(graph_, format_), {});
+  wiring_.check(graph_, format_, {}, {});
+  patcher_->setTopology([this] { return model::resolve(graph_, format_); }, {});
   if (probing_) patcher_->setProbing(probing_);
-  patcher_->commit(0);
+  commit(0);
+}
+
+void Controller::restart(model::Graph graph, const model::Format& format) {
+  graph_ = std::move(graph);
+  format_ = format;
+  ++revision_;
+  startEngine();
+}
+
+/// For a large graph, compiling it and finding its memory may take a good part of a second.
+void Controller::commit(engine::Frame frame) {
+  constexpr std::size_t kManyNodes = 512;
+  constexpr std::int64_t kMuchMemory = 32000000;
+  const bool isLarge = patcher_->size() > kManyNodes || wiring_.total().bytes > kMuchMemory;
+  if (isLarge && patcher_->hasWork(frame)) return patience.aside([&] { patcher_->commit(frame); });
+  patcher_->commit(frame);
 }
 
 void Controller::setProbing(std::function<engine::Probing(const std::string&)> probing) {
@@ -41,6 +61,7 @@ model::Warnings Controller::reformat(const model::Format& format) {
   for (auto& [name, node] : graph_.nodes) {
     model::Warnings warnings;
     if (format.rate != format_.rate) node.adapt(format.rate, warnings);
+    patience.breathe();
     for (const std::string& warning : warnings) all.push_back(fmt::format("node '{}': {}", name, warning));
   }
   format_ = format;
@@ -51,31 +72,83 @@ model::Warnings Controller::reformat(const model::Format& format) {
   return all;
 }
 
+Changes Controller::conclude(Transaction& transaction, const ClientPointer& client) {
+  transaction.validate();
+  Changes changes = transaction.commit(*patcher_);
+  for (const auto& [cause, text] : transaction.warnings()) {
+    client->report(Severity::Warning, *cause, text);
+    patience.breathe();
+  }
+  if (changes.empty()) return changes;
+  ++revision_;
+  if (transaction.replaced) onReplaced(std::move(*transaction.replaced));
+  if (onChange) onChange(changes, client);
+  return changes;
+}
+
+void Controller::refit(const std::vector<std::string>& returnedFiles, const ClientPointer& client) {
+  if (returnedFiles.empty() && graph_.held.empty()) return;
+  std::map<std::string, int> started;
+  for (const auto& [name, node] : graph_.nodes) {
+    if (node.type() != model::NodeType::File) continue;
+    const bool isBack = std::ranges::find(returnedFiles, node.file()) != returnedFiles.end();
+    try {
+      if (const int channels = storage_.probe(node.file()); isBack || channels != node.fileChannels)
+        started[name] = channels;
+    } catch (const Refusal&) {  // it is waited for
+    }
+  }
+  if (started.empty() && refittedAt_ == std::pair(revision_, engines_)) return;
+  const protocol::Message cause{"/graph"};
+  try {
+    model::Graph graph;
+    model::Warnings warnings;
+    patience.aside([&] {
+      graph = graph_;
+      for (const auto& [name, channels] : started) graph.nodes.at(name).fileChannels = channels;
+      model::holdBackMisfits(graph, format_, {}, model::Holding::Anything, warnings);
+      model::readmit(graph, format_);
+    });
+    std::erase_if(started, [&](const auto& entry) { return !graph.nodes.contains(entry.first); });
+    Transaction transaction(subject());
+    transaction.beginMessage(cause);
+    transaction.warn(std::move(warnings));
+    transaction.refit(std::move(graph));
+    for (const auto& entry : started) transaction.trigger(entry.first);
+    conclude(transaction, client);
+  } catch (const Refusal& refusal) {
+    client->report(Severity::Error, cause, refusal.what());
+  }
+  refittedAt_ = {revision_, engines_};
+}
+
 void Controller::execute(const std::vector<protocol::Message>& messages, const ClientPointer& client,
                          engine::Frame frame) {
   std::vector<std::pair<const protocol::Message*, std::function<void()>>> effects;
   const protocol::Message* current = nullptr;
-  reportProgress();
-  Changes changes;
   try {
-    Transaction transaction(graph_, format_, storage_);
+    Transaction transaction(subject());
+    const bool fromController = dispatcher_.holdsOnlyControls(messages);
     for (const protocol::Message& message : messages) {
+      patience.breathe();
       current = &message;
       transaction.beginMessage(message);
-      dispatcher_.dispatch({message, message.arguments, client, *this, transaction, frame, effects});
+      dispatcher_.dispatch({message, message.arguments, client, *this, transaction, frame, effects},
+                           fromController);
     }
-    transaction.validate();
-    changes = transaction.commit(*patcher_);
-    for (const auto& [cause, text] : transaction.warnings()) client->report(Severity::Warning, *cause, text);
+    Changes changes = conclude(transaction, client);
+    if (transaction.way) {
+      history_.moved(*transaction.way, std::move(changes));
+    } else if (!changes.empty()) {
+      history_.record(std::move(changes), earlierSeconds_ + static_cast<double>(frame) / format_.rate);
+    }
   } catch (const Refusal& refusal) {
     const auto* traced = dynamic_cast<const MessageRefusal*>(&refusal);
     return client->report(Severity::Error, traced != nullptr ? *traced->cause : *current, refusal.what());
   }
-  revision_ += changes.empty() ? 0 : 1;
-  if (!changes.empty() && onChange) onChange(changes, client);
   for (const auto& [cause, effect] : effects) {
     try {
-      reportProgress();
+      patience.breathe();
       effect();
     } catch (const Refusal& refusal) {
       client->report(Severity::Error, *cause, refusal.what());
@@ -92,12 +165,13 @@ void Controller::advance(engine::Frame lookahead) {
   // All that belongs to one frame goes to the engine as one change.
   engine::Frame open = now;
   while (const auto frame = due()) {
-    if (*frame > open) patcher_->commit(std::exchange(open, *frame));
+    if (*frame > open) commit(std::exchange(open, *frame));
     const Schedule::Entry entry = schedule_.take(frameAt);
     execute(entry.messages, entry.client, std::max(entry.frame, now - lookahead));
-    if (!reportProgress()) break;
+    if (!hasTime()) break;
   }
-  patcher_->commit(open);
+  commit(open);
+  beforeSyncs();
   answerSyncs();
 }
 
@@ -132,6 +206,8 @@ Status Controller::status() const {
                 .outputs = format_.outputs,
                 .clips = earlierClips_ + engine_->clips(),
                 .badSamples = earlierBadSamples_ + engine_->badSamples()};
+  status.scheduled = static_cast<std::int64_t>(schedule_.size());
+  status.held = static_cast<std::int64_t>(graph_.held.nodes.size() + graph_.held.routes.size());
   completeStatus(status);
   return status;
 }

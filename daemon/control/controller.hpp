@@ -15,6 +15,9 @@ class Controller {
   /// The graph must fit the format. `ceiling` is in dBFS.
   Controller(model::Graph graph, const model::Format& format, double ceiling, Storage& storage);
 
+  /// Starts afresh with another graph. The engine must not be running.
+  void restart(model::Graph graph, const model::Format& format);
+
   /// Handles a bundle now, all or nothing. It reaches the engine at the next advance().
   void receive(const std::vector<protocol::Message>& messages, const ClientPointer& client) {
     execute(messages, client, engine_->now());
@@ -33,6 +36,18 @@ class Controller {
   /// Whether something is waiting for the engine to take a change.
   bool awaitsEngine() const { return !syncs_.empty() || patcher_->pending() || !engine_->idle(); }
 
+  /// Starts the sound files with these names again, and runs or holds back whatever that, or anything else since
+  /// the last call, has made fit or not fit. This is no step of the history.
+  void refit(const std::vector<std::string>& returnedFiles, const ClientPointer& client);
+
+  /// Stands for all that has been sent to the engine so far.
+  struct Mark {
+    std::uint64_t engine;
+    std::uint64_t change;
+  };
+  Mark mark() const { return {engines_, patcher_->sent()}; }
+  bool hasRun(Mark mark) const { return patcher_->applied() >= (mark.engine == engines_ ? mark.change : 1); }
+
   /// Replaces the engine, which must not be running, by one for another format. The graph must fit it.
   model::Warnings reformat(const model::Format& format);
 
@@ -46,6 +61,7 @@ class Controller {
   const model::Format& format() const { return format_; }
   Schedule& schedule() { return schedule_; }
   Storage& storage() { return storage_; }
+  const History& history() const { return history_; }
   Dispatcher& dispatcher() { return dispatcher_; }
   Status status() const;
   /// Counts up whenever the graph changes.
@@ -53,8 +69,13 @@ class Controller {
 
   // Hooks for whoever drives the controller.
   std::function<void(Status&)> completeStatus = [](Status&) {};
-  /// Called between steps of long work. If it returns false, advance() leaves the rest of the schedule for later.
-  std::function<bool()> reportProgress = [] { return true; };
+  Patience patience;
+  /// While it returns true, what is waiting is handled at once, and not left for the next turn.
+  std::function<bool()> hasTime = [] { return true; };
+  /// Called once advance() has sent what it can, before any `/sync` is answered.
+  std::function<void()> beforeSyncs = [] {};
+  /// Gets the graph that a wholesale change has replaced.
+  std::function<void(model::Graph)> onReplaced = [](const model::Graph&) {};
   Schedule::FrameAt frameAt = [](double) { return 0; };
   std::function<void(const Changes&, const ClientPointer& origin)> onChange;
 
@@ -68,11 +89,16 @@ class Controller {
 
   void startEngine();
   void answerSyncs();
+  void commit(engine::Frame frame);
+  Transaction::Subject subject() { return {graph_, format_, wiring_, storage_, patience}; }
+  Changes conclude(Transaction& transaction, const ClientPointer& client);
 
   model::Graph graph_;
   model::Format format_;
   double ceiling_;
   Storage& storage_;
+  model::WiringIndex wiring_;
+  History history_;
   Dispatcher dispatcher_;
   Schedule schedule_;
   std::deque<Sync> syncs_;
@@ -80,6 +106,9 @@ class Controller {
   std::unique_ptr<engine::Patcher> patcher_;
   std::function<engine::Probing(const std::string&)> probing_;
   std::uint64_t revision_ = 0;
+  std::uint64_t engines_ = 0;
+  double earlierSeconds_ = 0;                                          ///< for which those ran
+  std::optional<std::pair<std::uint64_t, std::uint64_t>> refittedAt_;  ///< the revision and the engine
   std::int64_t earlierClips_ = 0;  ///< counted by engines that have been replaced
   std::int64_t earlierBadSamples_ = 0;
 };

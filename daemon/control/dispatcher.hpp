@@ -20,12 +20,25 @@ class Dispatcher {
   const model::Aliases& aliases() const { return aliases_; }
 
   /// Throws a Refusal. Replies that have come back in are ignored, so that two daemons cannot talk for ever.
-  void dispatch(const Request& request) const;
+  /// `fromController` makes an unknown address a warning.
+  void dispatch(const Request& request, bool fromController = false) const;
+
+  /// Whether a bundle has aliases, and besides them only addresses that mean nothing here, as a stock layout sends.
+  bool holdsOnlyControls(const std::vector<protocol::Message>& messages) const;
+
+  /// Why a message that is to be sent later would be refused now, as far as that shows without any effect. Nothing
+  /// if it would not.
+  std::string faultOf(const Request& request, const protocol::Message& message) const;
+  /// A warning for each alias whose target is no message.
+  model::Warnings faultsOf(const model::Aliases& aliases) const;
 
  private:
   void route(const Request& request, std::string_view address) const;
-  void followAlias(const Request& request, const model::Alias& alias) const;
-  [[noreturn]] void refuseAddress(const Request& request, std::span<const std::string_view> parts) const;
+  void followAlias(const Request& request, const std::vector<model::Alias>& targets) const;
+  const Command* commandAt(std::string_view address) const;
+  bool isUnknown(std::string_view address) const;
+  std::string formFault(const protocol::Message& message, const model::Graph& graph) const;
+  std::string unknownAddress(const std::string& address, const model::Graph& graph) const;
 
   std::vector<Command> commands_;
   model::Aliases aliases_;

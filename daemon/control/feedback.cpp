@@ -15,16 +15,24 @@ constexpr double kStatusInterval = 1;
 /// Meters for more nodes than this take turns.
 constexpr std::size_t kMetersInOneRound = 128;
 
+/// A destination in the config is a controller that sends from a port which is not known.
+bool isOwnChange(const Feedback::Subscription& subscription, const Link* origin) {
+  const Link& target = *subscription.target;
+  return origin != nullptr && (subscription.sender->isSameAs(*origin) || target.isSameAs(*origin) ||
+                               (subscription.fixed && !target.isStream && !origin->isStream &&
+                                !origin->remote.host.isLoopback() && origin->remote.host == target.remote.host));
+}
+
 }  // namespace
 
-void Feedback::subscribe(Subscription subscription) {
+bool Feedback::subscribe(Subscription subscription) {
   const auto same = std::ranges::find_if(subscriptions_, [&](const Subscription& other) {
     return other.topic == subscription.topic && other.target->isSameAs(*subscription.target);
   });
   if (same != subscriptions_.end()) {
     same->sender = subscription.sender;
     same->expiry = std::max(same->expiry, subscription.expiry);
-    return;
+    return false;
   }
   if (!subscription.fixed &&
       std::ranges::count(subscriptions_, false, &Subscription::fixed) >= std::ptrdiff_t{kMaxSubscriptions}) {
@@ -34,6 +42,7 @@ void Feedback::subscribe(Subscription subscription) {
   if (subscription.topic.kind == Kind::Status) nextStatus_ = 0;
   subscriptions_.push_back(std::move(subscription));
   updateProbes();
+  return true;
 }
 
 template <typename Predicate>
@@ -84,22 +93,34 @@ void Feedback::note(const Changes& changes, const LinkPointer& origin) {
 }
 
 void Feedback::send(Link& target, const protocol::Message& message, double now) {
-  const std::string packet = protocol::encode(message);
-  if (target.isStream || access_.maySend(access_.visitor(target.remote.host).feedback, packet.size(), now))
-    target.send(packet);
+  send(target, protocol::encode(message), now);
+}
+
+bool Feedback::send(Link& target, std::string_view packet, double now) {
+  if (!target.isStream && !access_.maySend(access_.visitor(target.remote.host).feedback, packet.size(), now))
+    return false;
+  target.send(packet);
+  return true;
 }
 
 void Feedback::sendChanges(double now) {
-  for (const auto& [message, origin] :
-       changes_.take(controller_.graph(), controller_.format().rate, controller_.dispatcher().aliases())) {
-    for (const Subscription& each : subscriptions_) {
-      // A destination in the config is a controller that sends from a port which is not known.
-      const bool isOwn =
-          origin && (each.sender->isSameAs(*origin) || each.target->isSameAs(*origin) ||
-                     (each.fixed && !each.target->isStream && !origin->isStream &&
-                      !origin->remote.host.isLoopback() && origin->remote.host == each.target->remote.host));
-      if (each.topic.kind == Kind::Changes && !isOwn) send(*each.target, message, now);
-    }
+  constexpr std::size_t kNoticesAtOnce = 256;
+  const auto notices = std::make_shared<const std::vector<ChangeLog::Notice>>(
+      changes_.take(controller_.graph(), controller_.format().rate, controller_.dispatcher().aliases()));
+  std::size_t bytes = 0;
+  for (const ChangeLog::Notice& notice : *notices) bytes += sizeof(ChangeLog::Notice) + notice.packet.size();
+  // A copy, as a breath may let a new subscriber in.
+  for (const Subscription& each : std::vector(subscriptions_)) {
+    if (each.topic.kind != Kind::Changes) continue;
+    auto sendMore = [this, notices, each, now, next = std::size_t{0}](Link& target) mutable {
+      for (const std::size_t end = std::min(next + kNoticesAtOnce, notices->size()); next < end; ++next) {
+        const auto& [packet, origin] = (*notices)[next];
+        if (!isOwnChange(each, origin.get()) && !send(target, packet, now)) return false;
+      }
+      return next < notices->size();
+    };
+    outbox_.send(each.target, {std::move(sendMore), bytes, true});
+    controller_.patience.breathe();
   }
 }
 
@@ -108,28 +129,42 @@ void Feedback::sendStatus(double now) {
   if (status.running == std::exchange(wasRunning_, status.running) && now < nextStatus_) return;
   nextStatus_ = now + kStatusInterval;
   for (const auto& leaf : leavesOf(status)) {
+    const std::string packet =
+        protocol::encode(protocol::Message{fmt::format("/status/{}", leaf.name), {leaf.value}});
     for (const Subscription& each : subscriptions_) {
-      if (each.topic.kind == Kind::Status)
-        send(*each.target, {fmt::format("/status/{}", leaf.name), {leaf.value}}, now);
+      if (each.topic.kind == Kind::Status) send(*each.target, packet, now);
     }
   }
 }
 
-void Feedback::sendMeasurements(const Subscription& subscription, double now) {
+std::vector<std::string> Feedback::measure(const model::Topic& topic) const {
   std::vector<std::pair<const std::string*, const engine::Probe*>> probes;
   for (const auto& entry : controller_.graph().nodes) {
     const engine::Probe* probe = controller_.probe(entry.first);
-    if (probe != nullptr && protocol::matches(subscription.topic.nodes, entry.first))
-      probes.emplace_back(&entry.first, probe);
+    if (probe != nullptr && protocol::matches(topic.nodes, entry.first)) probes.emplace_back(&entry.first, probe);
   }
+  std::vector<std::string> packets;
   const std::size_t count = std::min(probes.size(), kMetersInOneRound);
-  for (std::size_t turn = 0; turn < count && !subscription.target->backedUp(); ++turn) {
+  for (std::size_t turn = 0; turn < count; ++turn) {
     const auto& [name, probe] = probes[(meterRound_ * count + turn) % probes.size()];
-    const bool spectrum = subscription.topic.kind == Kind::Spectrum;
-    for (const auto& message :
-         spectrum ? spectrumPages(*name, *probe, controller_.format().rate) : meterPages(*name, *probe)) {
-      send(*subscription.target, message, now);
+    for (const auto& message : topic.kind == Kind::Spectrum
+                                   ? spectrumPages(*name, *probe, controller_.format().rate)
+                                   : meterPages(*name, *probe))
+      packets.push_back(protocol::encode(message));
+  }
+  return packets;
+}
+
+void Feedback::sendMeasurements(double now) {
+  for (const model::Topic& topic : std::vector(probed_)) {
+    const std::vector<std::string> packets = measure(topic);
+    for (const Subscription& each : subscriptions_) {
+      if (each.topic != topic || outbox_.owes(*each.target)) continue;
+      for (auto packet = packets.begin();
+           packet != packets.end() && !each.target->backedUp() && send(*each.target, *packet, now);)
+        ++packet;
     }
+    controller_.patience.breathe();
   }
 }
 
@@ -145,10 +180,7 @@ double Feedback::tick(double now) {
     const bool ready = nextMeters_ != 0;
     nextMeters_ = now + engine::Probe::kWindowSeconds * (ready ? 1 : 3);
     ++meterRound_;
-    for (const Subscription& each : subscriptions_) {
-      if (ready && (each.topic.kind == Kind::Meters || each.topic.kind == Kind::Spectrum))
-        sendMeasurements(each, now);
-    }
+    if (ready) sendMeasurements(now);
   }
   return std::min(changes_.empty() ? HUGE_VAL : nextChanges_, probed_.empty() ? HUGE_VAL : nextMeters_) - now;
 }

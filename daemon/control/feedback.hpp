@@ -3,6 +3,7 @@
 #include "control/access.hpp"
 #include "control/change_log.hpp"
 #include "control/controller.hpp"
+#include "control/outbox.hpp"
 
 namespace iird::control {
 
@@ -20,10 +21,11 @@ class Feedback {
     bool fixed = false;  ///< not asked for by a message, so not limited or ended by one
   };
 
-  Feedback(Controller& controller, Access& access) : controller_(controller), access_(access) {}
+  Feedback(Controller& controller, Access& access, Outbox& outbox)
+      : controller_(controller), access_(access), outbox_(outbox), changes_(controller.patience) {}
 
-  /// Adds or renews. Throws a Refusal if there are too many.
-  void subscribe(Subscription subscription);
+  /// Adds, and then returns true, or renews. Throws a Refusal if there are too many.
+  bool subscribe(Subscription subscription);
   /// Ends what this sender asked for, and what goes to `port` on its host.
   void unsubscribe(const model::Topic& topic, const Link& sender, int port);
   void forget(const Link& target);
@@ -41,12 +43,16 @@ class Feedback {
   template <typename Predicate>
   void drop(Predicate predicate);
   void updateProbes();
+  /// Returns false once a datagram has been held back by the rate limit.
+  bool send(Link& target, std::string_view packet, double now);
   void sendChanges(double now);
   void sendStatus(double now);
-  void sendMeasurements(const Subscription& subscription, double now);
+  std::vector<std::string> measure(const model::Topic& topic) const;
+  void sendMeasurements(double now);
 
   Controller& controller_;
   Access& access_;
+  Outbox& outbox_;
   std::vector<Subscription> subscriptions_;
   std::vector<model::Topic> probed_;
   ChangeLog changes_;

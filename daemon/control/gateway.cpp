@@ -1,6 +1,7 @@
 #include "control/gateway.hpp"
 
 #include "protocol/codec.hpp"
+#include "protocol/pattern.hpp"
 #include "protocol/score.hpp"
 #include "protocol/text.hpp"
 
@@ -8,6 +9,8 @@ namespace iird::control {
 namespace {
 
 constexpr double kLateSeconds = 0.01;
+constexpr double kSuspiciouslyEarlySeconds = 30;
+constexpr double kPingPatienceSeconds = 0.04;
 
 bool isAuth(const protocol::Message& message) { return protocol::lowercase(message.address) == "/auth"; }
 
@@ -25,7 +28,7 @@ class Gateway::Peer : public Client {
   /// may be listening there.
   void send(const protocol::Message& reply) override {
     const std::string packet = protocol::encode(reply);
-    if (link_->isStream) return link_->send(packet);
+    if (link_->isStream) return gateway_.outbox_.send(link_, packet);
     Access::Visitor& visitor = gateway_.access_.visitor(link_->remote.host);
     if (!gateway_.access_.maySend(visitor.replies, packet.size(), gateway_.now_)) return gateway_.countDropped(1);
     link_->send(packet);
@@ -33,10 +36,25 @@ class Gateway::Peer : public Client {
       gateway_.datagramLink({link_->remote.host, visitor.replyPort})->send(packet);
   }
 
-  bool congested() const override {
-    return link_->isStream
-               ? link_->closed()
-               : gateway_.access_.exhausted(gateway_.access_.visitor(link_->remote.host).replies, gateway_.now_);
+  void sendLong(LongReply reply) override {
+    if (reply.parts == 0) return;
+    const std::size_t bytes = reply.bytes;
+    if (link_->isStream) {
+      const auto sendMore = [whole = std::make_shared<LongReply>(std::move(reply)),
+                             next = std::size_t{0}](Link& link) mutable {
+        for (const protocol::Message& message : whole->part(next)) link.send(protocol::encode(message));
+        return ++next < whole->parts;
+      };
+      return gateway_.outbox_.send(link_, {sendMore, bytes});
+    }
+    // There is no point in working out what the rate limit would drop.
+    Access& access = gateway_.access_;
+    for (std::size_t index = 0; index < reply.parts; ++index) {
+      if (access.exhausted(access.visitor(link_->remote.host).replies, gateway_.now_))
+        return gateway_.countDropped(1);
+      for (const protocol::Message& message : reply.part(index)) send(message);
+      gateway_.controller_.patience.breathe();
+    }
   }
 
   void report(Severity severity, const protocol::Message& cause, std::string_view text) override {
@@ -58,7 +76,8 @@ Gateway::Gateway(Controller& controller, const model::OscConfig& config, std::st
       ownPort_(config.port),
       ignoreTimeTags_(config.ignoreTimeTags),
       access_(config.allow, std::move(token)),
-      feedback_(controller, access_) {
+      outbox_([&controller] { controller.patience.breathe(); }),
+      feedback_(controller, access_, outbox_) {
   controller_.onChange = [this](const Changes& changes, const ClientPointer& origin) {
     feedback_.note(changes, origin->link());
   };
@@ -69,12 +88,14 @@ Gateway::~Gateway() { controller_.onChange = nullptr; }
 
 void Gateway::addCommands() {
   const auto reply = [this](const Request& request) {
-    request.afterwards([this, host = linkOf(request)->remote.host, port = portAt(request, 0, 0)] {
-      access_.visitor(host).replyPort = port;
+    request.afterwards([this, sender = linkOf(request)->remote, port = portAt(request, 0, 0)] {
+      Access::Visitor& visitor = access_.visitor(sender.host);
+      visitor.replyPort = port;
+      visitor.replyAsker = sender.port;
     });
   };
   const auto unsubscribe = [this](const Request& request) {
-    const int port = request.arguments.size() > 1 ? portAt(request, 1, 1) : 0;
+    const int port = request.arguments.size() > 1 ? portAt(request, 1, 0) : 0;
     request.afterwards([this, topic = model::Topic::parse(request.arguments[0]), link = linkOf(request), port] {
       feedback_.unsubscribe(topic, *link, port != 0 ? port : access_.visitor(link->remote.host).replyPort);
     });
@@ -96,17 +117,33 @@ int Gateway::portAt(const Request& request, std::size_t index, int lowest) const
   return port;
 }
 
+/// A host's `/reply` port stands in for the socket that asked for it. Another socket there may be a second
+/// `udpsend` of the same patch, or another program that reads its own replies, so both are served. Port 0 says that
+/// it is the latter.
+std::vector<LinkPointer> Gateway::subscribersFor(const LinkPointer& sender, std::optional<int> port) {
+  if (port) return {*port == 0 ? sender : datagramLink({sender->remote.host, *port})};
+  const Access::Visitor visitor = access_.visitor(sender->remote.host);
+  if (sender->isStream || visitor.replyPort == 0 || visitor.replyPort == sender->remote.port) return {sender};
+  const LinkPointer listener = datagramLink({sender->remote.host, visitor.replyPort});
+  return visitor.replyAsker == sender->remote.port ? std::vector{listener} : std::vector{listener, sender};
+}
+
 void Gateway::subscribe(const Request& request) {
   const model::Topic topic = model::Topic::parse(request.arguments[0]);
   if (topic.kind == model::Topic::Kind::Spectrum) request.transaction.graph().node(topic.nodes);
-  const int asked = request.arguments.size() > 1 ? portAt(request, 1, 1) : 0;
-  request.afterwards([this, topic, asked, sender = linkOf(request), name = protocol::spell(request.arguments[0])] {
-    const int port = asked != 0 || sender->isStream ? asked : access_.visitor(sender->remote.host).replyPort;
-    const LinkPointer target = port == 0 ? sender : datagramLink({sender->remote.host, port});
-    const double seconds = target->isStream ? HUGE_VAL : Feedback::kLifeSeconds;
-    feedback_.subscribe({topic, target, sender, now_ + seconds});
-    const auto life = static_cast<std::int32_t>(target->isStream ? 0 : seconds);
-    feedback_.send(*target, {"/subscribed", {name, life, controller_.status().instance}}, now_);
+  const auto port = request.arguments.size() > 1 ? std::optional(portAt(request, 1, 0)) : std::nullopt;
+  request.afterwards([this, topic, port, client = request.client, &cause = request.message,
+                      name = protocol::spell(request.arguments[0])] {
+    bool isNew = false;
+    for (const LinkPointer& target : subscribersFor(client->link(), port)) {
+      const double seconds = target->isStream ? HUGE_VAL : Feedback::kLifeSeconds;
+      isNew = feedback_.subscribe({topic, target, client->link(), now_ + seconds}) || isNew;
+      const auto life = static_cast<std::int32_t>(target->isStream ? 0 : seconds);
+      feedback_.send(*target, protocol::Message{"/subscribed", {name, life, controller_.status().instance}}, now_);
+    }
+    const auto isMetered = [&](const auto& entry) { return protocol::matches(topic.nodes, entry.first); };
+    if (isNew && std::ranges::none_of(controller_.graph().nodes, isMetered))
+      client->report(Severity::Warning, cause, fmt::format("no node matches {} yet", protocol::quote(topic.nodes)));
   });
 }
 
@@ -140,8 +177,24 @@ void Gateway::receive(std::string_view packet, const LinkPointer& link, Moment n
   const auto peer = std::make_shared<Peer>(*this, link);
   if (!authorise(bundles, *peer)) return countDropped(1);
   for (protocol::Bundle& bundle : bundles) {
-    if (!bundle.messages.empty()) deliver(bundle, peer, now);
+    if (!bundle.messages.empty() && !inbox_.add({std::move(bundle), peer, now})) ++dropped_;
   }
+}
+
+void Gateway::work() {
+  while (std::optional<Inbox::Item> item = inbox_.take(outbox_)) {
+    served_ = item->client->link();
+    deliver(item->bundle, item->client, item->arrival);
+    served_.reset();
+    if (!controller_.hasTime()) return;
+  }
+}
+
+void Gateway::answerWaitingPings(double now) {
+  now_ = now;
+  if (controller_.dispatcher().aliases().contains("/ping")) return;
+  for (const Inbox::Item& ping : inbox_.takePings(now - kPingPatienceSeconds, outbox_, served_.get()))
+    ping.client->send({"/pong"});
 }
 
 /// Takes every `/auth` out of the packet, and says whether the rest may be handled.
@@ -188,6 +241,14 @@ void Gateway::deliver(protocol::Bundle& bundle, const ClientPointer& peer, Momen
     if (ahead > Schedule::kLongestWaitSeconds)
       refuse("its time tag is {:.0f} days ahead, and the limit is 366; do the two clocks agree?", ahead / 86400);
     controller_.schedule().addAtSecond(now.steady + ahead, {std::move(bundle.messages), peer});
+    if (ahead > kSuspiciouslyEarlySeconds && access_.visitor(peer->link()->remote.host).clockWarnings.allow(now_)) {
+      const std::string text = fmt::format(
+          "its time tag is {:.0f} s ahead, so it waits; if the sender's clock is wrong, set osc.time_tags = "
+          "\"ignore\"",
+          ahead);
+      peer->report(Severity::Warning, first, text);
+      logFault(fmt::format("{}: {}: {}", peer->link()->remote.text(), first.address, text));
+    }
   } catch (const Refusal& refusal) {
     ++dropped_;
     peer->report(Severity::Error, first, refusal.what());
@@ -196,6 +257,7 @@ void Gateway::deliver(protocol::Bundle& bundle, const ClientPointer& peer, Momen
 
 double Gateway::tick(double now) {
   now_ = now;
+  outbox_.flush();
   return feedback_.tick(now);
 }
 

@@ -2,14 +2,9 @@
 
 #include "control/access.hpp"
 #include "control/feedback.hpp"
+#include "control/inbox.hpp"
 
 namespace iird::control {
-
-/// Both clocks, read together.
-struct Moment {
-  double steady = 0;
-  double wall = 0;  ///< seconds since 1970
-};
 
 /// Where packets from the network meet the controller: access, time tags, replies and subscriptions.
 /// It has no sockets and reads no clock. Control thread only.
@@ -20,7 +15,14 @@ class Gateway {
   Gateway(const Gateway&) = delete;
   Gateway& operator=(const Gateway&) = delete;
 
+  /// Only checks the packet and queues it, so it may be called in the middle of other work.
   void receive(std::string_view packet, const LinkPointer& link, Moment now);
+  /// Handles what has been queued, for as long as the controller has time.
+  void work();
+  bool hasWork() const { return inbox_.hasAnyFor(outbox_); }
+  /// Answers each `/ping` that has had to wait, ahead of its turn. It too may be called in the middle of other
+  /// work.
+  void answerWaitingPings(double now);
 
   /// Sends the feedback that is due. Returns the seconds until it wants the next call.
   double tick(double now);
@@ -46,13 +48,17 @@ class Gateway {
   void subscribe(const Request& request);
   bool authorise(std::vector<protocol::Bundle>& bundles, Peer& peer);
   void deliver(protocol::Bundle& bundle, const ClientPointer& peer, Moment now);
+  std::vector<LinkPointer> subscribersFor(const LinkPointer& sender, std::optional<int> port);
   std::string withoutToken(protocol::Message message) const;
 
   Controller& controller_;
   int ownPort_;
   bool ignoreTimeTags_;
   Access access_;
+  Inbox inbox_;
+  Outbox outbox_;
   Feedback feedback_;
+  LinkPointer served_;
   double now_ = 0;
   std::int64_t dropped_ = 0;
 };

@@ -15,11 +15,15 @@ void add(const Request& request) {
   setMany(request, name, request.arguments.subspan(2));
 }
 
-void listRoutes(const Request& request) {
-  request.afterwards([&controller = request.controller, client = request.client] {
-    for (const auto& [from, to] : controller.graph().routes) {
-      if (!client->congested()) client->send({"/graph/routes", {from.text(), to.text()}});
-    }
+void listRoutes(const Request& request, bool held) {
+  request.afterwards([&graph = request.controller.graph(), client = request.client, held] {
+    const model::Routes& routes = held ? graph.held.routes : graph.routes;
+    client->sendLong({routes.size(),
+                      [all = std::vector(routes.begin(), routes.end()), held](std::size_t index) {
+                        return std::vector<protocol::Message>{{held ? "/graph/held" : "/graph/routes",
+                                                               {all[index].from.text(), all[index].to.text()}}};
+                      },
+                      routes.size() * sizeof(model::Route)});
   });
   request.replyDone();
 }
@@ -36,8 +40,9 @@ std::vector<Command> graphCommands() {
        [](R request) { request.transaction.connect(routeOf(request), request.timeAt(2)); }},
       {"/graph/disconnect", "FROM TO [ms]", 2, 3,
        [](R request) { request.transaction.disconnect(routeOf(request), request.timeAt(2)); }},
-      {"/graph/routes", "", 0, 0, listRoutes},
-      {"/graph", "", 0, 0, listRoutes},
+      {"/graph/routes", "", 0, 0, [](R request) { listRoutes(request, false); }},
+      {"/graph", "", 0, 0, [](R request) { listRoutes(request, false); }},
+      {"/graph/held", "", 0, 0, [](R request) { listRoutes(request, true); }},
   };
 }
 

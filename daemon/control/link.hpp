@@ -19,6 +19,12 @@ class Link {
   /// Whether nothing more can be sent.
   virtual bool closed() const { return false; }
 
+  /// Ends a connection.
+  virtual void close() {}
+  /// Some of what came from it has been handled, so a connection that had stopped reading may go on.
+  virtual void readOn() {}
+
+  std::size_t waitingBytes = 0;  ///< of what has come from it and has yet to be handled
   protocol::SocketAddress remote;
   bool isStream = false;
   bool authorised = false;  ///< for a stream; datagrams are authorised by host

@@ -35,24 +35,37 @@ std::vector<const Parameter*> matchParameters(std::string_view pattern) {
   return rows;
 }
 
-/// Answers after the bundle, so that it tells what the bundle made of the node.
-template <typename Report>
-void replyAbout(const Request& request, const std::string& name, Report report) {
-  request.afterwards([&controller = request.controller, client = request.client, name, report] {
-    if (client->congested()) return;
-    for (const auto& reply : report(controller.graph().node(name), controller.format().rate)) client->send(reply);
-  });
+using Report =
+    std::function<std::vector<protocol::Message>(const std::string& name, const model::Node& node, double rate)>;
+
+/// Answers after the bundle, so that it tells what the bundle made of the nodes.
+void replyAbout(const Request& request, const std::vector<std::string>& names, bool filtersOnly, Report report) {
+  request.afterwards(
+      [&controller = request.controller, client = request.client, names, filtersOnly, report = std::move(report)] {
+        std::vector<std::pair<std::string, model::Node>> nodes;
+        std::size_t bytes = 0;
+        for (const std::string& name : names) {
+          const model::Node& node = nodes.emplace_back(name, controller.graph().node(name)).second;
+          if (filtersOnly && !model::isFilter(node.type())) refuse("{} is not a filter", name);
+          bytes += node.bytes();
+        }
+        client->sendLong({names.size(),
+                          [nodes = std::move(nodes), report, rate = controller.format().rate](std::size_t index) {
+                            return report(nodes[index].first, nodes[index].second, rate);
+                          },
+                          bytes});
+      });
 }
 
-void read(const Request& request, const std::string& name, const std::vector<const Parameter*>& rows) {
-  replyAbout(request, name, [name, rows](const model::Node& node, double rate) {
+Report readerOf(const std::vector<const Parameter*>& rows) {
+  return [rows](const std::string& name, const model::Node& node, double rate) {
     std::vector<protocol::Message> replies;
     for (const Parameter* row : rows) {
       if (!model::has(node.type(), row->key)) continue;
       for (auto& reply : describe(name, node, row->key, rate)) replies.push_back(std::move(reply));
     }
     return replies;
-  });
+  };
 }
 
 /// How many of the arguments are the value. One more is the time.
@@ -87,58 +100,65 @@ void handleEdge(const Request& request, const std::string& name, const Parameter
   request.transaction.set(name, row, edges, request.timeAt(1));
 }
 
-void askResponse(const Request& request, const std::string& name) {
+Report responseAskedBy(const Request& request) {
   const auto& arguments = request.arguments;
   if (arguments.size() == 2 || arguments.size() > 3) refuse("response takes [points [lo hi]]");
   const double highest = design::highestFrequency(request.transaction.format().rate);
   model::Warnings warnings;
   const auto argument = [&](std::size_t index, const char* what, double usual, model::Bounds bounds) {
     if (index >= arguments.size()) return usual;
-    return model::withinBounds(what, model::finiteNumber(what, arguments[index]), bounds, model::Range::Clamp,
-                               warnings);
+    return model::withinBounds(
+        what, model::finiteNumber(what, arguments[index], index > 0 ? protocol::Unit::Hertz : protocol::Unit::None),
+        bounds, model::Range::Clamp, warnings);
   };
   const auto points = static_cast<int>(argument(0, "points", 128, {1, kMaxResponsePoints}));
   const double low = argument(1, "lo", 20, {0.01, highest, "Hz"});
   const double high = argument(2, "hi", std::min(20000.0, highest), {0.01, highest, "Hz"});
   if (high < low) refuse("lo ({:g}) is above hi ({:g})", low, high);
   request.transaction.warn(std::move(warnings));
-  replyAbout(request, name, [=](const model::Node& node, double rate) {
+  return [=](const std::string& name, const model::Node& node, double rate) {
     return responsePages(name, node, points, low, high, rate);
-  });
+  };
 }
 
-void askCoefficients(const Request& request, const std::string& name) {
-  const bool exact =
-      !request.arguments.empty() && model::wordIndex("the form", request.arguments[0], {{"float"}, {"exact"}}) == 1;
-  replyAbout(request, name,
-             [=](const model::Node& node, double rate) { return coefficientPages(name, node, exact, rate); });
-}
-
-void handleVerb(const Request& request, std::string_view verb, const std::vector<std::string>& names,
-                bool patterned) {
-  const bool report = verb != "set" && verb != "trigger";
-  if (verb == "set" && request.arguments.empty()) refuse("set needs KEY value... [time ms]");
-  for (const std::string& name : names) {
-    const model::NodeType type = request.transaction.graph().node(name).type();
-    if (verb == "summary" || verb == "uses") {
-      const auto page = verb == "uses" ? usesOf : summaryOf;
-      replyAbout(request, name,
-                 [=](const model::Node& node, double rate) { return std::array{page(name, node, rate)}; });
-      continue;
-    }
-    const bool starts = type == model::NodeType::Impulse || type == model::NodeType::File;
-    if (patterned && !(report ? model::isFilter(type) : verb == "trigger" ? starts : !model::isPort(type)))
-      continue;
-    if (verb == "set") setMany(request, name, request.arguments);
-    if (verb == "response") askResponse(request, name);
-    if (verb == "coefficients") askCoefficients(request, name);
-    if (verb == "roots")
-      replyAbout(request, name, [=](const model::Node& node, double rate) { return rootPages(name, node, rate); });
-    // A button sends 1 and then 0.
-    if (verb == "trigger" && (request.arguments.empty() || model::switchValue("trigger", request.arguments[0])))
-      request.transaction.trigger(name);
+Report reportAskedBy(const Request& request, std::string_view verb) {
+  if (verb == "response") return responseAskedBy(request);
+  if (verb == "roots") return rootPages;
+  if (verb == "coefficients") {
+    const bool exact = !request.arguments.empty() &&
+                       model::wordIndex("the form", request.arguments[0], {{"float"}, {"exact"}}) == 1;
+    return [=](const std::string& name, const model::Node& node, double rate) {
+      return coefficientPages(name, node, exact, rate);
+    };
   }
-  if (report) request.replyDone();
+  return [page = verb == "uses" ? usesOf : summaryOf](const std::string& name, const model::Node& node,
+                                                      double rate) { return std::vector{page(name, node, rate)}; };
+}
+
+void handleVerb(const Request& request, std::string_view verb, std::vector<std::string> names, bool patterned) {
+  const bool filtersOnly = verb == "response" || verb == "coefficients" || verb == "roots";
+  std::erase_if(names, [&](const std::string& name) {
+    const model::NodeType type = request.transaction.graph().node(name).type();
+    return patterned && (filtersOnly         ? !model::isFilter(type)
+                         : verb == "trigger" ? !model::canBeTriggered(type)
+                                             : verb == "set" && model::isPort(type));
+  });
+  if (verb == "set") {
+    if (request.arguments.empty()) refuse("set needs KEY value... [time ms]");
+    for (const std::string& name : names) setMany(request, name, request.arguments);
+  } else if (verb == "trigger") {
+    if (!model::isPress("trigger", request.arguments)) return;
+    for (const std::string& name : names) request.transaction.trigger(name);
+  } else {
+    replyAbout(request, names, filtersOnly, reportAskedBy(request, verb));
+    request.replyDone();
+  }
+}
+
+/// Or like a note. No parameter's name has a digit.
+bool looksLikeNumber(const protocol::Value& value) {
+  const std::string* text = protocol::textOf(value);
+  return protocol::numberOf(value) || (text != nullptr && text->find_first_of("0123456789") != std::string::npos);
 }
 
 }  // namespace
@@ -153,8 +173,8 @@ void setMany(const Request& request, const std::string& name, model::Arguments a
     const Parameter* row = protocol::lowercase(*key) == "time" ? nullptr : &model::parameterNamed(*key);
     if (arguments.size() < 2) refuse("{} has no value", quote(*key));
     std::size_t count = 1;
-    const bool isList = row != nullptr && (row->kind == ValueKind::Edges || row->kind == ValueKind::Sections);
-    while (isList && count + 1 < arguments.size() && protocol::numberOf(arguments[count + 1])) ++count;
+    while (row != nullptr && row->isList() && count + 1 < arguments.size() && looksLikeNumber(arguments[count + 1]))
+      ++count;
     if (row == nullptr) {
       time = request.timeAt(static_cast<std::size_t>(&arguments[1] - request.arguments.data()));
     } else {
@@ -187,14 +207,11 @@ void handleNode(const Request& request, std::span<const std::string_view> parts)
     const model::NodeType type = request.transaction.graph().node(name).type();
     if (!patterned && !model::has(type, rows[0]->key))
       refuse("in and out have only level, mute, invert and glide, not {}", key);
-    if (request.arguments.empty()) {
-      read(request, name, rows);
-      continue;
-    }
     for (const Parameter* row : rows) {
-      if (model::has(type, row->key)) setOne(request, name, *row);
+      if (!request.arguments.empty() && model::has(type, row->key)) setOne(request, name, *row);
     }
   }
+  if (request.arguments.empty()) replyAbout(request, names, false, readerOf(rows));
   if (patterned && request.arguments.empty()) request.replyDone();
 }
 

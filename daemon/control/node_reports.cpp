@@ -1,8 +1,9 @@
 #include "control/node_reports.hpp"
 
+#include <fmt/format.h>
+
 #include "design/biquad.hpp"
 #include "design/designer.hpp"
-#include "design/refusal.hpp"
 #include "design/response.hpp"
 
 namespace iird::control {
@@ -10,11 +11,6 @@ namespace {
 
 // Each number takes five bytes of a reply.
 constexpr std::size_t kMaxNumbersInReply = 160;
-
-design::Sections cascadeOf(const std::string& name, const model::Node& node, double rate) {
-  if (!model::isFilter(node.type())) refuse("{} is not a filter", name);
-  return design::cascadeOf(node.filter(rate));
-}
 
 protocol::Message sectionPage(const std::string& name, std::size_t index, std::size_t total) {
   return {"/node/" + name + "/coefficients", {static_cast<std::int32_t>(index), static_cast<std::int32_t>(total)}};
@@ -39,7 +35,8 @@ std::vector<protocol::Message> responsePages(const std::string& name, const mode
                                              double lowest, double highest, double rate) {
   std::vector<protocol::Message> pages;
   std::int32_t index = 0;
-  for (const auto& point : design::responseOver(cascadeOf(name, node, rate), lowest, highest, points, rate)) {
+  for (const auto& point :
+       design::responseOver(design::cascadeOf(node.filter(rate)), lowest, highest, points, rate)) {
     if (index % (kMaxNumbersInReply / 4) == 0) pages.push_back({"/node/" + name + "/response", {index, points}});
     for (const double number :
          {point.frequency, point.magnitude + node.number(model::Key::Level), point.phase, point.delay}) {
@@ -52,7 +49,7 @@ std::vector<protocol::Message> responsePages(const std::string& name, const mode
 
 std::vector<protocol::Message> coefficientPages(const std::string& name, const model::Node& node, bool exact,
                                                 double rate) {
-  const design::Sections cascade = cascadeOf(name, node, rate);
+  const design::Sections cascade = design::cascadeOf(node.filter(rate));
   std::vector<protocol::Message> pages;
   for (const design::Section& section : cascade) {
     auto& arguments = pages.emplace_back(sectionPage(name, pages.size(), cascade.size())).arguments;
@@ -72,7 +69,7 @@ std::vector<protocol::Message> rootPages(const std::string& name, const model::N
     }
     return page;
   };
-  const design::Roots roots = design::rootsOf(cascadeOf(name, node, rate));
+  const design::Roots roots = design::rootsOf(design::cascadeOf(node.filter(rate)));
   return {pageOf("poles", roots.poles), pageOf("zeros", roots.zeros)};
 }
 

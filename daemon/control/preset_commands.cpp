@@ -33,11 +33,23 @@ void save(const Request& request) {
   });
 }
 
+/// A preset is a whole graph, which someone who wrote one by hand with a single level may not expect.
+void warnIfEmptying(const model::Graph& before, const model::Graph& after, model::Warnings& warnings) {
+  if ((before.nodes.size() > 2 && after.nodes.size() == 2) || (before.reachesOutput() && !after.reachesOutput())) {
+    const auto lost =
+        std::ranges::count_if(before.nodes, [&](const auto& entry) { return !after.nodes.contains(entry.first); });
+    warnings.push_back(fmt::format("it replaces the whole graph, so it removes {} node{}{}; /undo takes that back",
+                                   lost, lost == 1 ? "" : "s",
+                                   after.reachesOutput() ? "" : " and leaves no route to out"));
+  }
+}
+
 void load(const Request& request) {
   request.transaction.spend(kFileSteps);
   model::Warnings warnings;
-  model::Graph graph =
-      request.controller.storage().loadPreset(presetName(request), request.transaction.format(), warnings);
+  model::Graph graph = request.controller.storage().loadPreset(presetName(request), request.transaction.graph(),
+                                                               request.transaction.format(), warnings);
+  warnIfEmptying(request.transaction.graph(), graph, warnings);
   const Transaction::Time time = request.timeAt(1);
   request.transaction.replace(std::move(graph), time);
   request.transaction.hasten(time);
@@ -59,11 +71,12 @@ void list(const Request& request) {
 }
 
 void reload(const Request& request) {
-  // A button sends 1 and then 0.
-  if (!request.arguments.empty() && !model::switchValue("reload", request.arguments[0])) return;
+  if (!model::isPress("reload", request.arguments)) return;
   request.transaction.spend(kFileSteps);
   model::Warnings warnings;
-  Storage::Reloaded reloaded = request.controller.storage().reload(request.transaction.format(), warnings);
+  Storage::Reloaded reloaded =
+      request.controller.storage().reload(request.transaction.graph(), request.transaction.format(), warnings);
+  warnIfEmptying(request.transaction.graph(), reloaded.graph, warnings);
   request.transaction.replace(std::move(reloaded.graph), {});
   request.afterwards(std::move(reloaded.adopt));
   request.transaction.warn(std::move(warnings));

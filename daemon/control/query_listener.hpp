@@ -25,7 +25,7 @@ class QueryListener : public Link {
   void command(std::string_view json);
   void send(std::string_view packet) override;
   /// Lets its subscriptions lapse.
-  void end() { ended_ = true; }
+  void close() override { ended_ = true; }
   bool closed() const override { return ended_; }
 
  private:

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "protocol/spelling.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::control {
@@ -12,8 +13,10 @@ using Json = nlohmann::ordered_json;
 using model::ValueKind;
 
 enum Access { kNone, kRead, kWrite, kReadWrite };
-constexpr std::array<std::string_view, 9> kAttributes{"FULL_PATH", "CONTENTS",    "TYPE", "ACCESS",  "VALUE",
-                                                      "RANGE",     "DESCRIPTION", "UNIT", "CLIPMODE"};
+// No node has the last four, but a client may ask.
+constexpr std::array<std::string_view, 13> kAttributes{
+    "FULL_PATH", "CONTENTS", "TYPE", "ACCESS",        "VALUE",    "RANGE",    "DESCRIPTION",
+    "UNIT",      "CLIPMODE", "TAGS", "EXTENDED_TYPE", "CRITICAL", "OVERLOADS"};
 
 std::string textOf(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
 
@@ -37,6 +40,10 @@ Json leaf(const std::string& path, std::string_view label, Access access, const 
   return json;
 }
 
+Json button(const std::string& path, std::string_view label) {
+  return {{"FULL_PATH", path}, {"DESCRIPTION", label}, {"ACCESS", kWrite}, {"TYPE", "N"}};
+}
+
 Json wordsOf(const model::Parameter& row) {
   Json words = Json::array();
   for (const model::Spellings& word : row.words) words.push_back(word[0]);
@@ -55,7 +62,7 @@ Json parameterLeaf(const std::string& path, std::string_view label, const model:
   range = {{"MIN", row.lowest}, {"MAX", row.isFrequency() ? design::highestFrequency(rate) : row.highest}};
   if (json["TYPE"] == "i") range = {{"MIN", static_cast<int>(row.lowest)}, {"MAX", static_cast<int>(row.highest)}};
   json["CLIPMODE"] = {"both"};
-  if (!row.unit.empty()) json["UNIT"] = {row.unit == "dB" ? "gain.db" : "time." + protocol::lowercase(row.unit)};
+  if (!row.unit.empty()) json["UNIT"] = {row.unit == "dB" ? "gain.db" : "time." + std::string(row.unit)};
   return json;
 }
 
@@ -77,6 +84,8 @@ Json nodeTree(const std::string& name, const model::Node& node, double rate) {
           fmt::format("{}/{}", path, number), fmt::format("{} {}", key, number), row, values[number - 1], rate);
     }
   }
+  if (model::canBeTriggered(node.type()))
+    tree["CONTENTS"]["trigger"] = button("/node/" + name + "/trigger", "trigger");
   return tree;
 }
 
@@ -107,8 +116,7 @@ Json rootTree(const Controller& controller, std::span<const std::string_view> wa
   contents["preset"] = container("/preset", "presets");
   for (const std::string verb : {"save", "load", "delete"})
     contents["preset"]["CONTENTS"][verb] = leaf("/preset/" + verb, verb, kWrite, std::string());
-  for (const std::string verb : {"reload", "cancel"})
-    contents[verb] = {{"FULL_PATH", "/" + verb}, {"DESCRIPTION", verb}, {"ACCESS", kWrite}, {"TYPE", "N"}};
+  for (const std::string verb : {"reload", "cancel", "undo", "redo"}) contents[verb] = button("/" + verb, verb);
   return root;
 }
 

@@ -5,30 +5,25 @@
 #include "design/refusal.hpp"
 
 namespace iird::control {
+
 namespace {
 
-std::size_t bytesOf(const Schedule::Entry& entry) {
-  std::size_t bytes = 0;
-  for (const auto& message : entry.messages) {
-    bytes += sizeof message + message.address.size();
-    for (const auto& value : message.arguments) {
-      const std::string* text = protocol::textOf(value);
-      bytes += sizeof value + (text != nullptr ? text->size() : 0);
-    }
-  }
-  return bytes;
+std::ptrdiff_t countAdding(const Schedule::Entry& entry) {
+  return std::ranges::count_if(
+      entry.messages, [](const protocol::Message& message) { return !message.address.starts_with("/node/"); });
 }
 
 }  // namespace
 
 void Schedule::admit(const Entry& entry) {
-  const std::size_t bytes = bytesOf(entry);
+  const std::size_t bytes = protocol::bytesOf(entry.messages);
   if (messages_ + entry.messages.size() > kMaxMessages || bytes_ + bytes > kMaxBytes) {
     refuse("the schedule is full: it holds {} messages or {} MiB; /cancel empties it", kMaxMessages,
            kMaxBytes >> 20U);
   }
   messages_ += entry.messages.size();
   bytes_ += bytes;
+  adding_ += countAdding(entry);
 }
 
 void Schedule::add(Entry entry) {
@@ -54,8 +49,9 @@ Schedule::Entry Schedule::take(const FrameAt& frameAt) {
                     ? std::move(byFrame_.extract(byFrame_.begin()).mapped())
                     : std::move(bySecond_.extract(bySecond_.begin()).mapped());
   entry.frame = frame;
+  adding_ -= countAdding(entry);
   messages_ -= entry.messages.size();
-  bytes_ -= bytesOf(entry);
+  bytes_ -= protocol::bytesOf(entry.messages);
   return entry;
 }
 

@@ -31,6 +31,9 @@ class Schedule {
   /// Removes the entry that next() spoke of.
   Entry take(const FrameAt& frameAt);
 
+  /// Whether anything that waits may change which nodes there are.
+  bool mayAddNodes() const { return adding_ > 0; }
+  std::size_t size() const { return messages_; }
   void clear() { *this = {}; }
 
   /// Moves the frames to a new audio clock.
@@ -43,6 +46,7 @@ class Schedule {
   std::multimap<double, Entry> bySecond_;
   std::size_t messages_ = 0;
   std::size_t bytes_ = 0;
+  std::ptrdiff_t adding_ = 0;
 };
 
 }  // namespace iird::control

@@ -2,6 +2,7 @@
 #include "control/controller.hpp"
 #include "protocol/codec.hpp"
 #include "protocol/pattern.hpp"
+#include "protocol/spelling.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::control {
@@ -11,8 +12,9 @@ constexpr double kLongestWaitMs = 1000 * Schedule::kLongestWaitSeconds;
 
 void after(const Request& request) {
   model::Warnings warnings;
-  const double wait = model::withinBounds("the wait", model::finiteNumber("the wait", request.arguments[0]),
-                                          {0, kLongestWaitMs, "ms"}, model::Range::Clamp, warnings);
+  const double wait = model::withinBounds(
+      "the wait", model::finiteNumber("the wait", request.arguments[0], protocol::Unit::Milliseconds),
+      {0, kLongestWaitMs, "ms"}, model::Range::Clamp, warnings);
   request.transaction.warn(std::move(warnings));
   const std::string& address = request.textAt(1, "the address");
   if (!address.starts_with('/') || address.size() > protocol::kMaxAddressSize)
@@ -21,6 +23,8 @@ void after(const Request& request) {
   Schedule::Entry entry{{{address, {rest.begin(), rest.end()}, request.message.line}},
                         request.client,
                         request.frame + std::llround(wait * request.transaction.format().rate / 1000)};
+  if (const std::string fault = request.controller.dispatcher().faultOf(request, entry.messages[0]); !fault.empty())
+    request.transaction.warn({"it is scheduled, but as things are it will be refused: " + fault});
   request.afterwards(
       [&schedule = request.controller.schedule(), entry = std::move(entry)] { schedule.add(entry); });
 }
@@ -53,6 +57,19 @@ std::vector<Command> sessionCommands() {
       {"/ping", "", 0, kAnyNumber, [](R request) { request.reply({"/pong"}); }},
       {"/sync", "ID", 0, 1, sync},
   };
+}
+
+void refuseSettingOfStatus(const Request& request) {
+  constexpr std::array<std::string_view, 9> kSettings{"rate",   "block",  "inputs", "outputs", "api",
+                                                      "device", "source", "format", "name"};
+  constexpr std::string_view kRoot = "/status/";
+  if (!request.message.address.starts_with(kRoot)) return;
+  const std::string leaf = request.message.address.substr(kRoot.size());
+  if (std::ranges::find(kSettings, leaf) == kSettings.end()) return;
+  const std::vector<StatusLeaf> leaves = leavesOf(request.controller.status());
+  if (protocol::spell(std::ranges::find(leaves, leaf, &StatusLeaf::name)->value) !=
+      protocol::spell(request.arguments[0]))
+    refuse("/status can only be read; set this in the config or on the command line, and restart iird");
 }
 
 void handleStatus(const Request& request, std::span<const std::string_view> parts) {

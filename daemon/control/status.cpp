@@ -31,6 +31,8 @@ std::vector<StatusLeaf> leavesOf(const Status& status) {
       {"clips", count(status.clips), "output samples held to the ceiling"},
       {"nonfinite", count(status.badSamples), "input samples that were NaN or infinite"},
       {"dropped", count(status.dropped), "packets lost, malformed or shut out"},
+      {"scheduled", count(status.scheduled), "messages that wait for their time"},
+      {"held", count(status.held), "routes and nodes that are held back"},
       {"uptime", static_cast<float>(status.uptime), "seconds since the start"},
       {"name", status.name, "the config's name"},
       {"instance", status.instance, "a number that differs after every restart"},

@@ -25,7 +25,9 @@ struct Status {
   std::int64_t clips = 0;
   std::int64_t badSamples = 0;
   std::int64_t dropped = 0;  ///< packets lost, malformed or refused
-  double uptime = 0;         ///< seconds
+  std::int64_t scheduled = 0;
+  std::int64_t held = 0;
+  double uptime = 0;  ///< seconds
   std::string name;
   std::int32_t instance = 0;  ///< differs after every restart
 };

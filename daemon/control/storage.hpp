@@ -14,11 +14,15 @@ class Storage {
     model::Graph graph;
     std::function<void()> adopt = [] {};  ///< takes over the rest of the file, once the graph has been accepted
   };
+  // These three are to take the place of the graph that is `running`.
   /// The config file, as it is now.
-  virtual Reloaded reload(const model::Format& format, model::Warnings& warnings) = 0;
-
-  virtual model::Graph loadPreset(const std::string& name, const model::Format& format,
+  virtual Reloaded reload(const model::Graph& running, const model::Format& format, model::Warnings& warnings) = 0;
+  virtual model::Graph loadPreset(const std::string& name, const model::Graph& running, const model::Format& format,
                                   model::Warnings& warnings) = 0;
+  /// The graph that the last wholesale change replaced, if a copy of it has been kept.
+  virtual std::optional<model::Graph> lastReplaced(const model::Graph& running, const model::Format& format,
+                                                   model::Warnings& warnings) = 0;
+
   virtual void savePreset(const std::string& name, const model::Graph& graph) = 0;
   virtual void deletePreset(const std::string& name) = 0;
   virtual std::vector<std::string> presets() = 0;

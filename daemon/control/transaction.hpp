@@ -3,8 +3,11 @@
 #include <functional>
 
 #include "control/client.hpp"
+#include "control/history.hpp"
 #include "control/storage.hpp"
 #include "engine/patcher.hpp"
+#include "model/wiring_index.hpp"
+#include "protocol/patience.hpp"
 
 namespace iird::control {
 
@@ -16,32 +19,31 @@ class MessageRefusal : public Refusal {
   const protocol::Message* cause;
 };
 
-/// What a transaction did to the graph.
-struct Changes {
-  struct Node {
-    std::string name;
-    std::optional<model::Node> before;  ///< empty if it was added
-  };
-
-  std::vector<Node> nodes;
-  std::optional<model::Routes> routesBefore;
-
-  bool empty() const { return nodes.empty() && !routesBefore; }
-};
-
 /// Edits the graph for one bundle. Unless commit() succeeds, every edit is undone. Each function may throw a
 /// Refusal. A time is in ms; without one a node's own `glide` applies.
 class Transaction {
  public:
   using Time = std::optional<double>;
 
-  Transaction(model::Graph& graph, const model::Format& format, Storage& storage);
+  /// What a transaction works on. All of it must outlive the patcher's next commit.
+  struct Subject {
+    model::Graph& graph;
+    const model::Format& format;
+    model::WiringIndex& wiring;
+    Storage& storage;
+    const Patience& patience;
+  };
+
+  explicit Transaction(const Subject& subject);
   ~Transaction();
   Transaction(const Transaction&) = delete;
   Transaction& operator=(const Transaction&) = delete;
 
   const model::Graph& graph() const { return graph_; }
   const model::Format& format() const { return format_; }
+  bool hasEdits() const { return !edits_.empty() || wiringCause_ != nullptr; }
+  /// Another transaction on the graph as it is now, to see whether a message would be refused.
+  Transaction trial() const { return Transaction({graph_, format_, wiring_, storage_, patience_}); }
 
   /// The message to which later edits and warnings belong. It must outlive the transaction.
   void beginMessage(const protocol::Message& message) { cause_ = &message; }
@@ -57,6 +59,9 @@ class Transaction {
   void disconnect(const model::Route& route, Time time);
   /// Changes only what differs.
   void replace(model::Graph graph, Time time);
+  /// The same for a graph that differs only in what is held back, and in the width of its files.
+  void refit(model::Graph graph);
+  void takeBack(const Changes& changes);
 
   /// Whatever is still on its way from earlier changes arrives within the time too. Without one, only routes do.
   void hasten(Time time);
@@ -68,6 +73,9 @@ class Transaction {
 
   const std::vector<std::pair<const protocol::Message*, std::string>>& warnings() const { return warnings_; }
 
+  std::optional<History::Way> way;       ///< set by `/undo` and `/redo`
+  std::optional<model::Graph> replaced;  ///< the graph that a wholesale change has taken the place of
+
  private:
   struct Edit {
     std::optional<model::Node> before;
@@ -77,10 +85,18 @@ class Transaction {
     /// "Go to 100 at once, then glide to 2000" needs its first step too.
     std::optional<std::pair<engine::Settings, engine::Times>> afterJump;
     bool adopted = false;  ///< from a file, and so already checked
+    Keys set;
+    Keys setByName;  ///< and not through a pattern, which may well reach nodes that have no use for them
   };
 
   Edit& edit(const std::string& name, Time time);
   void rewire(Time time, const model::Node& affected);
+  void adopt(const std::string& name, std::optional<model::Node> node, Time time);
+  void adoptAll(model::Graph graph, Time time);
+  void addRoute(const model::Route& route);
+  void removeRoute(const model::Route& route);
+  model::Held& editHeld();
+  void warnOfUnused(const model::Node& node, Edit& edit);
   void timeRoute(const model::Route& route, Time time);
   engine::FadeTimes fadeTimes() const;
   void hastenAll(engine::Patcher& patcher) const;
@@ -89,16 +105,20 @@ class Transaction {
 
   model::Graph& graph_;
   const model::Format& format_;
+  model::WiringIndex& wiring_;
   Storage& storage_;
+  const Patience& patience_;
   const protocol::Message* cause_ = nullptr;
   std::map<std::string, Edit, std::less<>> edits_;
-  std::optional<model::Routes> routesBefore_;
+  model::RouteChanges routeChanges_;
+  model::RouteChanges uncheckedRoutes_;  ///< since the last validate()
+  std::optional<model::Held> heldBefore_;
+  bool checked_ = false;  ///< so that the index knows of edits which may yet be undone
   const protocol::Message* wiringCause_ = nullptr;
   double wiringTime_ = 0;
   std::map<std::pair<std::string, std::string>, Time> routeTimes_;
   std::optional<Time> hastened_;
   std::size_t steps_ = 0;
-  std::optional<engine::Topology> topology_;
   std::vector<std::pair<const protocol::Message*, std::string>> warnings_;
 };
 

@@ -42,13 +42,17 @@ Complex cascadeAt(const Sections& cascade, Complex s) {
 /// The least and the largest loss between two frequencies. The points crowd towards the ends, as ripples do.
 std::array<double, 2> lossRange(const Sections& cascade, double from, double to, double rate) {
   constexpr int kPoints = 1500;
-  std::array<double, 2> range{HUGE_VAL, -HUGE_VAL};
+  double highest = 0;
+  double lowest = HUGE_VAL;
   for (int index = 0; index <= kPoints; ++index) {
     const double share = (1 - std::cos(kPi * index / kPoints)) / 2;
-    const double loss = -responseAt(cascade, from * std::pow(to / from, share), rate).magnitude;
-    range = {std::min(range[0], loss), std::max(range[1], loss)};
+    const double warped = toAxis(from * std::pow(to / from, share), rate, Method::Bilinear);
+    double power = 1;
+    for (const Section& section : cascade) power *= section.powerAt(warped);
+    highest = std::max(highest, power);
+    lowest = std::min(lowest, power);
   }
-  return range;
+  return {-decibelsOf(std::sqrt(highest)), -decibelsOf(std::sqrt(lowest))};
 }
 
 }  // namespace

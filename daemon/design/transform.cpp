@@ -88,6 +88,18 @@ double bandCentre(double lower, double upper, double rate, Method method) {
   return fromAxis(std::sqrt(toAxis(lower, rate, method) * toAxis(upper, rate, method)), rate, method);
 }
 
+bool warpsWidth(const Shape& shape) {
+  const bool isBell = shape.type == Type::Peak || shape.type == Type::Notch || shape.type == Type::Allpass;
+  return isBell || (isBand(shape.type) && shape.method == Method::Bilinear);
+}
+
+double widthFromQ(double ratio, double rate) {
+  // The warped width is 1 at a quarter of the rate. It goes on from there without a corner, and levels off.
+  constexpr double kRoom = 0.2;
+  const double beyond = ratio / rate - 0.25;
+  return beyond <= 0 ? ratio : fromAxis(1 + kRoom * std::tanh(2 * kPi * beyond / kRoom), rate, Method::Bilinear);
+}
+
 void transform(const Prototype& prototype, Type type, Placement placement, Sections& sections) {
   sections.clear();
   for (const Stage& stage : prototype.stages) {

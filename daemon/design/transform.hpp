@@ -29,4 +29,12 @@ void transform(const Prototype& prototype, Type type, Placement placement, Secti
 /// The one section of a peak, shelf, notch or all-pass. Real-time safe.
 Section equaliserSection(Type type, const Tuning& tuning, double rate);
 
+/// Whether the bilinear transform warps this shape's width, so that widthFromQ() applies.
+bool warpsWidth(const Shape& shape);
+
+/// The bandwidth that a q stands for, given freq / q. Up to a quarter of the rate it is just that. Beyond, the
+/// upper edge has no room left and the lower one would fall to 0 Hz, so the band widens only a little more.
+/// Real-time safe.
+double widthFromQ(double ratio, double rate);
+
 }  // namespace iird::design

@@ -65,6 +65,8 @@ struct Filter {
   Shape shape;
   Tuning tuning;
   double rate = 48000;
+
+  bool operator==(const Filter&) const = default;
 };
 
 /// (high u^2 + band u + low) / (u^2 + k u + 1), where u = s / g.
@@ -84,6 +86,14 @@ struct Section {
     const Complex u = s / g;
     if (firstOrder) return (high * u + low) / (u + 1.0);
     return ((high * u + band) * u + low) / ((u + k) * u + 1.0);
+  }
+
+  /// The squared magnitude of at({0, frequency}), which is far cheaper.
+  double powerAt(double frequency) const {
+    const double x = frequency / g;
+    const auto norm = [](double real, double imaginary) { return real * real + imaginary * imaginary; };
+    if (firstOrder) return norm(low, high * x) / norm(1, x);
+    return norm(low - high * x * x, band * x) / norm(1 - x * x, k * x);
   }
 
   void scale(double factor) {

@@ -25,7 +25,7 @@ void Patcher::hasten(const std::string& name, Aspect aspect, double milliseconds
   openRequest(name).request->within[aspect] = milliseconds;
 }
 
-void Patcher::setTopology(Topology topology, const FadeTimes& times) {
+void Patcher::setTopology(std::function<Topology()> topology, const FadeTimes& times) {
   if (!topology_) fadeTimes_ = {};
   topology_ = std::move(topology);
   fadeTimes_.usual = times.usual;
@@ -53,15 +53,14 @@ const Probe* Patcher::probe(const std::string& name) const {
 void Patcher::commit(Frame frame) {
   collect();
   const bool due = deadline_ && *deadline_ <= frame;
-  if (!engine_.hasRoom() || !(due || pending())) return;
+  if (!engine_.hasRoom() || !hasWork(frame)) return;
 
   Draft draft(frame, sent_ + 1, engine_.rate());
   draft.needsPlan = std::exchange(probingChanged_, false);
   if (due) sweep(network_, applied_, draft);
-  const bool rewired = topology_.has_value();
+  const bool rewired = topology_ != nullptr;
   if (rewired) {
-    rewire(network_, directory_, *topology_, fadeTimes_, draft);
-    topology_.reset();
+    rewire(network_, directory_, std::exchange(topology_, nullptr)(), fadeTimes_, draft);
     requested_.clear();
     for (const Instance& instance : network_.instances) {
       if (instance.request) requested_.push_back(instance.name);

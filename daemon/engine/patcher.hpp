@@ -18,7 +18,8 @@ class Patcher {
   // These take effect together at the next commit. Until then a later value replaces an earlier one.
   /// A new name must be followed by a topology that has it.
   void setNode(const std::string& name, const Settings& settings, const Times& times);
-  void setTopology(Topology topology, const FadeTimes& times);
+  /// The topology is asked for at the commit, so edits that arrive together work it out once.
+  void setTopology(std::function<Topology()> topology, const FadeTimes& times);
   /// If this aspect is already on its way to where it was last set, it gets there within the time.
   void hasten(const std::string& name, Aspect aspect, double milliseconds);
   /// The same for every route.
@@ -40,8 +41,12 @@ class Patcher {
 
   /// Whether something asked for has yet to be sent.
   bool pending() const {
-    return !requested_.empty() || topology_ || !outputFades_.empty() || probingChanged_ || routesWithin_;
+    return !requested_.empty() || topology_ != nullptr || !outputFades_.empty() || probingChanged_ || routesWithin_;
   }
+  /// How many nodes there are, with those that are fading out.
+  std::size_t size() const { return network_.instances.size(); }
+  /// Whether commit() has anything to do at this frame.
+  bool hasWork(Frame frame) const { return pending() || (deadline_ && *deadline_ <= frame); }
   /// Marks all that has been asked for so far, and tells whether that has been sent.
   std::uint64_t ticket() const { return tickets_; }
   bool hasSent(std::uint64_t ticket) const;
@@ -71,7 +76,7 @@ class Patcher {
   Directory directory_;
 
   std::vector<std::string> requested_;
-  std::optional<Topology> topology_;
+  std::function<Topology()> topology_;
   FadeTimes fadeTimes_;
   std::optional<double> routesWithin_;
   std::uint64_t tickets_ = 0;

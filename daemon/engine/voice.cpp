@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "design/transform.hpp"
 #include "dsp/coefficients.hpp"
 
 namespace iird::engine {
@@ -45,6 +46,7 @@ Voice::Voice(const Settings& settings, double rate, std::unique_ptr<dsp::Source>
       sections_(static_cast<int>(designed_.size())),
       parallel_(designer_ && designer_->parallel()),
       hasWidth_(designer_ && settings.layout.shape.type > design::Type::Highpass),
+      widestPlainQ_(designer_ && design::warpsWidth(settings.layout.shape) ? std::log(rate / 4) : HUGE_VAL),
       paths_{{{dsp::Spline(std::max(1, sections_ * dsp::kCoefficients))}, {dsp::Spline(1)}, {dsp::Spline(1)}}} {
   for (const Target& target : targetsOf(settings)) glide(target.control).jump(target.value);
   glide(Control::HoldsQuality).jump(settings.widthIsQ ? 1 : 0);
@@ -120,8 +122,9 @@ bool Voice::advance(const dsp::Chunk& chunk) {
 
 double Voice::logBandwidthAt(Frame time, double logFrequency) {
   const double holds = glide(Control::HoldsQuality).advanceTo(time);
-  return holds * (logFrequency - glide(Control::Quality).advanceTo(time)) +
-         (1 - holds) * glide(Control::Bandwidth).advanceTo(time);
+  double fromQ = logFrequency - glide(Control::Quality).advanceTo(time);
+  if (fromQ > widestPlainQ_) fromQ = std::log(design::widthFromQ(std::exp(fromQ), rate_));
+  return holds * fromQ + (1 - holds) * glide(Control::Bandwidth).advanceTo(time);
 }
 
 /// A narrow section holds its tone at 1 / k times the input's level, and would let it out as a burst when k rises.

@@ -79,6 +79,7 @@ class Voice : public Mover {
   const int sections_;
   const bool parallel_;
   const bool hasWidth_;
+  const double widestPlainQ_;  ///< the logarithm of freq / q up to which that is the bandwidth
   Exponential hertz_;
   Exponential bandwidth_;
   Exponential ripple_;

@@ -23,7 +23,7 @@ std::array<double, 2> usualRange(const Parameter& parameter) {
   }
 }
 
-Alias::Alias(std::string_view target, std::optional<std::array<double, 2>> range, std::optional<bool> logarithmic) {
+Alias::Alias(std::string_view target, const Options& options) {
   try {
     target_ = protocol::parseMessage(target);
   } catch (const std::runtime_error& error) {
@@ -34,7 +34,8 @@ Alias::Alias(std::string_view target, std::optional<std::array<double, 2>> range
   const bool isFader =
       target_.arguments.empty() && (parts.size() == 4 || isEdge) && parts[1] == "node" && parts[3] != "trigger";
   if (!isFader) {
-    if (range || logarithmic) refuse("range and scale need a target of the form /node/NAME/KEY");
+    if (!options.range.empty() || options.logarithmic || options.input)
+      refuse("range, scale and input need a target of the form /node/NAME/KEY");
     return;
   }
   node_ = parts[2];
@@ -44,10 +45,19 @@ Alias::Alias(std::string_view target, std::optional<std::array<double, 2>> range
     refuse("a fader sets one number or word, such as freq or band/2, and not {}", protocol::quote(target_.address));
   }
   edge_ = isEdge && parts[4] == "2" ? 1 : 0;
+  input_ = options.input.value_or(input_);
+  if (input_[0] == input_[1] || std::max(std::abs(input_[0]), std::abs(input_[1])) > 1e9)
+    refuse("the two ends of input must differ, and lie within a thousand million of 0");
+  std::optional<std::array<double, 2>> range;
+  if (!options.range.empty()) {
+    if (options.range.size() != 2) refuse("range needs two numbers: the values at the fader's ends");
+    range = {finiteNumber("range", options.range[0], parameter_->typedUnit()),
+             finiteNumber("range", options.range[1], parameter_->typedUnit())};
+  }
   if (range && parameter_->kind == ValueKind::Word)
     refuse("{} is a word, so it takes no range", parameter_->name());
   range_ = range.value_or(usualRange(*parameter_));
-  logarithmic_ = logarithmic.value_or(parameter_->logarithmic());
+  logarithmic_ = options.logarithmic.value_or(parameter_->logarithmic());
   if (range_[0] == range_[1]) refuse("the two ends of range must differ");
   if (logarithmic_ && std::min(range_[0], range_[1]) <= 0) refuse("a logarithmic range must be above 0");
   Warnings none;
@@ -57,7 +67,10 @@ Alias::Alias(std::string_view target, std::optional<std::array<double, 2>> range
   }
 }
 
-protocol::Value Alias::valueAt(double position) const {
+protocol::Value Alias::valueAt(double sent, Warnings& warnings) const {
+  const Bounds ends{std::min(input_[0], input_[1]), std::max(input_[0], input_[1])};
+  const double position =
+      (withinBounds("the fader", sent, ends, Range::Clamp, warnings) - input_[0]) / (input_[1] - input_[0]);
   const auto [from, to] = range_;
   const double value =
       std::clamp(logarithmic_ ? from * std::pow(to / from, position) : std::lerp(from, to, position),
@@ -74,7 +87,14 @@ float Alias::positionOf(const protocol::Values& values) const {
                             : protocol::numberOf(value).value_or(from);
   const double position =
       logarithmic_ ? std::log(std::max(number, 1e-30) / from) / std::log(to / from) : (number - from) / (to - from);
-  return static_cast<float>(std::clamp(position, 0.0, 1.0));
+  return static_cast<float>(std::lerp(input_[0], input_[1], std::clamp(position, 0.0, 1.0)));
+}
+
+protocol::Values positionsOf(const std::vector<Alias>& faders, const Graph& graph, double rate) {
+  protocol::Values positions;
+  for (const Alias& fader : faders)
+    positions.emplace_back(fader.positionOf(graph.node(fader.node()).get(fader.parameter()->key, rate)));
+  return positions;
 }
 
 }  // namespace iird::model

@@ -14,7 +14,7 @@ class ConfigReader {
   ConfigReader(std::string_view bytes, const std::filesystem::path& file, const Surroundings& surroundings)
       : surroundings_(surroundings),
         home_(std::filesystem::absolute(file).parent_path()),
-        toml_(bytes, file.string(), config_.warnings) {
+        toml_(bytes, file.string(), config_.warnings, surroundings.patience) {
     config_.setup.folders = {home_, home_ / "presets"};
   }
 
@@ -25,9 +25,14 @@ class ConfigReader {
       toml_.entries(table, "nodes", [&](auto name, Value node) { readNode(name, node); });
     });
     fields.emplace_back("graph", [&](Value table) {
-      toml_.fields(table, "graph", {{"routes", [&](Value list) { readRoutes(list); }}});
+      toml_.fields(table, "graph",
+                   {{"routes", [&](Value list) { readRoutes(list, config_.graph.routes); }},
+                    {"held", [&](Value list) { readRoutes(list, config_.graph.held.routes); }}});
     });
     toml_.fields(toml_.root(), "", fields);
+    for (const auto& [name, text] : nodeTexts_) config_.graphText += fmt::format("{}{}\n", name, text);
+    for (const Route& route : config_.graph.routes) config_.graphText += route.text() + '\n';
+    guessMissingWidths();
     checkWiring();
     return std::move(config_);
   }
@@ -48,29 +53,63 @@ class ConfigReader {
     Node& node = config_.graph.nodes[std::string(name)];
     const std::string subject = fmt::format("node '{}'", name);
     std::vector<Key> keys;
+    std::map<std::string_view, std::string> texts;
+    surroundings_.patience.breathe();
     toml_.entries(table, fmt::format("nodes.{}", name), [&](std::string_view key, Value value) {
       toml_.at(value, subject, [&](Warnings& warnings) {
         const Parameter& row = parameterNamed(key);
         if (std::ranges::find(keys, row.key) != keys.end()) refuse("{} is given twice", row.name());
         keys.push_back(row.key);
-        node.set(row, flattened(row.name(), value), rate(), Range::Refuse, warnings);
+        if (row.kind == ValueKind::Sections) checkRows(value);
+        const protocol::Values values = flattened(row.name(), value);
+        node.set(row, values, rate(), Range::Refuse, warnings);
+        for (const protocol::Value& each : values) texts[row.name()] += ' ' + protocol::spell(each);
+        if (row.key == Key::Q || row.key == Key::Bandwidth || row.key == Key::Band)
+          texts["last width"] = row.name();
       });
     });
     toml_.at(table, subject, [&](Warnings& warnings) {
       if (!isPort(node.type()) && std::ranges::find(keys, Key::Type) == keys.end())
         refuse("it needs a type, such as type = \"lowpass\"");
       checkDescription(keys);
-      surroundings_.lenient ? node.adapt(rate(), warnings) : node.settle(rate(), warnings);
+      const Node* running = surroundings_.running != nullptr ? surroundings_.running->find(name) : nullptr;
+      surroundings_.lenient ? node.adapt(rate(), warnings, running) : node.settle(rate(), warnings, running);
       if (node.type() == NodeType::File && surroundings_.probe)
-        node.fileChannels = surroundings_.probe(config_.setup.folders.media, node.file());
+        node.fileChannels = surroundings_.probe(config_.setup.folders.media, node.file(), warnings);
     });
+    for (const auto& [key, text] : texts) nodeTexts_[std::string(name)] += fmt::format("\t{}{}", key, text);
   }
 
-  void readRoutes(Value list) {
+  /// Rows of five would otherwise run together, and might even come out as fewer rows of six.
+  void checkRows(Value list) const {
+    int number = 0;
+    for (const toml::node* row : itemsOf(list)) {
+      const std::size_t length = itemsOf(*row).size();
+      ++number;
+      if (!row->is_array() || length % 6 == 0) continue;
+      toml_.at(*row, "", [&](Warnings&) {
+        refuse("row {} of sos has {} numbers, and needs six: b0 b1 b2 a0 a1 a2", number, length);
+      });
+    }
+  }
+
+  /// A file that is missing is taken to have the channels that its routes name.
+  void guessMissingWidths() {
+    for (auto& [name, node] : config_.graph.nodes) {
+      if (node.fileChannels > 0) continue;
+      node.fileChannels = 1;
+      for (const Route& route : config_.graph.routes.from(name))
+        node.fileChannels = std::max(node.fileChannels, route.from.last);
+    }
+  }
+
+  void readRoutes(Value list, Routes& routes) {
     for (const toml::node* item : itemsOf(list)) {
+      surroundings_.patience.breathe();
       toml_.at(*item, "", [&](Warnings&) {
         for (const Route& route : parseChain(stringOf("a route", *item))) {
-          config_.graph.routes.insert(route);
+          routes.insert(route);
+          if (routes.size() > kMaxRoutes) refuse("a graph has at most {} routes", kMaxRoutes);
           sources_.emplace(route, item);
         }
       });
@@ -82,9 +121,13 @@ class ConfigReader {
     const auto inputs = surroundings_.inputs ? surroundings_.inputs : audio.inputs;
     const auto outputs = surroundings_.outputs ? surroundings_.outputs : audio.outputs;
     try {
-      config_.format =
-          widened(config_.graph, {rate(), inputs.value_or(2), outputs.value_or(surroundings_.usualOutputs)},
-                  {!inputs, !outputs});
+      const Format least{rate(), inputs.value_or(2), outputs.value_or(surroundings_.usualOutputs)};
+      const Growth growth{!inputs, !outputs};
+      surroundings_.patience.aside([&] {
+        holdBackMisfits(config_.graph, least, growth, surroundings_.holding, config_.warnings);
+        readmit(config_.graph, least, growth);
+        config_.format = widened(config_.graph, least, growth);
+      });
     } catch (const Refusal& refusal) {
       const auto* ofRoute = dynamic_cast<const RouteRefusal*>(&refusal);
       toml_.at(ofRoute != nullptr ? *sources_.at(ofRoute->route) : toml_.root(), "",
@@ -97,12 +140,16 @@ class ConfigReader {
   Config config_;
   TomlReader toml_;
   std::map<Route, const toml::node*> sources_;
+  std::map<std::string, std::string> nodeTexts_;
 };
 
 }  // namespace
 
 Config parseConfig(std::string_view bytes, const std::filesystem::path& file, const Surroundings& surroundings) {
-  return ConfigReader(bytes, file, surroundings).read();
+  auto reader = std::make_unique<ConfigReader>(bytes, file, surroundings);
+  Config config = reader->read();
+  surroundings.patience.aside([&] { reader.reset(); });  // a large document takes long to free
+  return config;
 }
 
 std::string readConfig(const std::filesystem::path& file) {
@@ -114,7 +161,9 @@ std::string readConfig(const std::filesystem::path& file) {
 }
 
 Config loadConfig(const std::filesystem::path& file, const Surroundings& surroundings) {
-  return parseConfig(readConfig(file), file, surroundings);
+  std::string bytes;
+  surroundings.patience.aside([&] { bytes = readConfig(file); });
+  return parseConfig(bytes, file, surroundings);
 }
 
 }  // namespace iird::model

@@ -3,7 +3,9 @@
 #include <filesystem>
 #include <functional>
 
+#include "model/holding.hpp"
 #include "model/setup.hpp"
+#include "protocol/patience.hpp"
 
 namespace iird::model {
 
@@ -14,6 +16,8 @@ struct Config {
   Graph graph;
   Format format;      ///< what the graph was checked against
   Warnings warnings;  ///< each with file and line
+  /// Its nodes and routes as they are written, but the same whatever their comments, spacing and order.
+  std::string graphText;
 };
 
 /// What is known about where a config will run.
@@ -24,8 +28,13 @@ struct Surroundings {
   int usualOutputs = 2;          ///< if the config names none
   bool lenient = false;          ///< a design that does not fit this rate is kept with a warning, not refused
 
-  /// The number of channels in a sound file, given the config's media folder. Throws a Refusal.
-  std::function<int(const std::filesystem::path& folder, const std::string& name)> probe{};
+  /// The number of channels in a sound file, given the config's media folder. Throws a Refusal. For a file that
+  /// may be waited for it adds a warning instead, and gives 0 if it does not know.
+  std::function<int(const std::filesystem::path& folder, const std::string& name, Warnings& warnings)> probe{};
+
+  Holding holding = Holding::Nothing;
+  const Graph* running = nullptr;  ///< a node that is the same filter as there is not checked again
+  Patience patience{};
 };
 
 /// Throws a Refusal of the form "FILE:LINE: cause". Relative paths start at the file's folder.

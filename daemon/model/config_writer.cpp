@@ -30,19 +30,31 @@ std::string tomlOf(const Parameter& row, Arguments values) {
   return rows + "]";
 }
 
-}  // namespace
-
-std::string writeGraph(const Graph& graph) {
-  std::string text = fmt::format("version = {}\n", kConfigVersion);
-  for (const auto& [name, node] : graph.nodes) {
+void writeNodes(const Nodes& nodes, std::string& text) {
+  for (const auto& [name, node] : nodes) {
     const auto settings = node.saved();
     if (!settings.empty()) text += fmt::format("\n[nodes.{}]\n", name);
     for (const auto& [key, values] : settings)
       text += fmt::format("{} = {}\n", parameter(key).name(), tomlOf(parameter(key), values));
   }
-  text += "\n[graph]\nroutes = [\n";
-  for (const Route& route : graph.routes) text += fmt::format("  \"{}\",\n", route.text());
-  return text + "]\n";
+}
+
+void writeRoutes(std::string_view key, const Routes& routes, std::string& text) {
+  text += fmt::format("{} = [\n", key);
+  for (const Route& route : routes) text += fmt::format("  \"{}\",\n", route.text());
+  text += "]\n";
+}
+
+}  // namespace
+
+std::string writeGraph(const Graph& graph) {
+  std::string text = fmt::format("version = {}\n", kConfigVersion);
+  writeNodes(graph.nodes, text);
+  writeNodes(graph.held.nodes, text);
+  text += "\n[graph]\n";
+  writeRoutes("routes", graph.routes, text);
+  if (!graph.held.routes.empty()) writeRoutes("held", graph.held.routes, text);
+  return text;
 }
 
 }  // namespace iird::model

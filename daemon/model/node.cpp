@@ -79,6 +79,13 @@ bool Node::uses(Key key) const {
   }
 }
 
+int Node::sections() const {
+  if (type() == NodeType::Sos) return static_cast<int>(sos_.size() / 6);
+  if (!uses(Key::Order)) return isFilter(type()) ? 1 : 0;
+  const auto order = static_cast<int>(number(Key::Order));
+  return design::isBand(word<design::Type>(Key::Type)) ? order : (order + 1) / 2;
+}
+
 design::Filter Node::filter(double rate) const {
   design::Filter filter{
       {isFilter(type()) ? word<design::Type>(Key::Type) : design::Type::Sos, word<design::Family>(Key::Family),
@@ -86,7 +93,10 @@ design::Filter Node::filter(double rate) const {
       {belowNyquist(number(Key::Freq), rate), number(Key::Bandwidth), number(Key::Ripple), number(Key::Attenuation),
        number(Key::Gain)},
       rate};
-  if (width_ == Key::Q) filter.tuning.bandwidth = filter.tuning.frequency / number(Key::Q);
+  if (width_ == Key::Q) {
+    const double ratio = filter.tuning.frequency / number(Key::Q);
+    filter.tuning.bandwidth = design::warpsWidth(filter.shape) ? design::widthFromQ(ratio, rate) : ratio;
+  }
   for (auto row = sos_.begin(); type() == NodeType::Sos && row != sos_.end(); row += 6) {
     std::copy_n(row, 6, filter.shape.biquads.emplace_back().begin());
   }
@@ -123,13 +133,16 @@ void Node::derive(double rate) {
   }
 }
 
-void Node::settle(double rate, Warnings& warnings) {
+void Node::settle(double rate, Warnings& warnings, const Node* settled) {
   derive(rate);
   if (type() == NodeType::File && file_.empty()) refuse("a node of type file needs the parameter 'file'");
   if (type() == NodeType::Sos && sos_.empty())
     refuse("a node of type sos needs the parameter 'sos': rows of b0 b1 b2 a0 a1 a2");
   if (!isFilter(type())) return;
   const design::Filter designed = filter(rate);
+  if (settled != nullptr && settled->type() == type() && settled->filter(rate) == designed &&
+      settled->specification(rate) == specification(rate))
+    return;
   design::checkRealisable(designed);
   warnOfSampling(designed, specification(rate), warnings);
 }
@@ -143,11 +156,11 @@ void checkDescription(const std::vector<Key>& keys) {
   }
 }
 
-void Node::adapt(double rate, Warnings& warnings) {
+void Node::adapt(double rate, Warnings& warnings, const Node* settled) {
   if (uses(Key::Freq) && number(Key::Freq) > design::highestFrequency(rate))
     warnings.push_back(nyquistWarning("freq", number(Key::Freq), rate));
   try {
-    settle(rate, warnings);
+    settle(rate, warnings, settled);
   } catch (const Refusal& refusal) {
     warnings.push_back(fmt::format("at a rate of {:g}, {}; the last design is kept", rate, refusal.what()));
   }

@@ -16,10 +16,11 @@ class Node {
   void set(const Parameter& parameter, Arguments values, double rate, Range range, Warnings& warnings);
 
   /// Derives whatever follows from other parameters at this rate. Throws a Refusal if there is no such filter.
-  void settle(double rate, Warnings& warnings);
+  /// If `settled` is the same filter, that is not checked again, which for some takes milliseconds.
+  void settle(double rate, Warnings& warnings, const Node* settled = nullptr);
 
   /// Follows a new rate as far as possible. Whatever no longer fits is held to its limit, with a warning.
-  void adapt(double rate, Warnings& warnings);
+  void adapt(double rate, Warnings& warnings, const Node* settled = nullptr);
 
   /// The value in effect, as `i`, `f` or `s` arguments. An empty list reads "none".
   protocol::Values get(Key key, double rate) const;
@@ -35,6 +36,14 @@ class Node {
   std::optional<design::Specification> specification(double rate) const;
 
   bool halfSpecified() const { return specification_.pass.empty() != specification_.stop.empty(); }
+
+  /// Whether the specification gives this parameter, and these values are what it has given.
+  bool hasDerived(const Parameter& parameter, Arguments values, double rate) const;
+
+  /// How many sections it runs.
+  int sections() const;
+  /// About what a copy of it takes.
+  std::size_t bytes() const { return sizeof *this + 100 + sos_.size() * sizeof(double) + file_.size(); }
 
   /// Whether the parameter has any effect on the node as it is.
   bool uses(Key key) const;

@@ -34,7 +34,8 @@ void checkCount(const Parameter& parameter, std::size_t count) {
 double parseNumber(const Parameter& parameter, const protocol::Value& value, double rate, Range range,
                    Warnings& warnings) {
   const std::string_view name = parameter.name();
-  const double number = parameter.kind == ValueKind::Integer ? wholeNumber(name, value) : finiteNumber(name, value);
+  const double number = parameter.kind == ValueKind::Integer ? wholeNumber(name, value)
+                                                             : finiteNumber(name, value, parameter.typedUnit());
   const double highest = parameter.isFrequency() ? design::highestFrequency(rate) : parameter.highest;
   if (parameter.isFrequency() && range == Range::Refuse && number > highest) {
     // A file may suit a faster device, so its value is kept.
@@ -71,6 +72,8 @@ std::vector<double> Node::parseNumbers(const Parameter& parameter, Arguments val
 
 void Node::set(const Parameter& parameter, Arguments values, double rate, Range range, Warnings& warnings) {
   const Key key = parameter.key;
+  const protocol::Values items = parameter.isList() ? itemsOfList(values) : protocol::Values();
+  if (parameter.isList()) values = items;
   if (!has(type(), key)) refuse("in and out have only level, mute, invert and glide, not {}", parameter.name());
   if ((key == Key::Pass || key == Key::Stop || key == Key::Sos) && saysNone(values)) return setList(key, {}, rate);
   checkCount(parameter, values.size());
@@ -85,7 +88,7 @@ void Node::set(const Parameter& parameter, Arguments values, double rate, Range 
       refuse("spec needs pass and stop");
     if (key == Key::Spec && !on) leaveSpecification(rate);
     at(key) = on ? 1 : 0;
-  } else if (parameter.kind == ValueKind::Edges || parameter.kind == ValueKind::Sections) {
+  } else if (parameter.isList()) {
     setList(key, parseNumbers(parameter, values, rate, range, warnings), rate);
   } else {
     const double number = parseNumbers(parameter, values, rate, range, warnings)[0];
@@ -94,6 +97,16 @@ void Node::set(const Parameter& parameter, Arguments values, double rate, Range 
     if (key == Key::Freq && width_ == Key::Band) width_ = Key::Bandwidth;
     at(key) = number;
   }
+}
+
+bool Node::hasDerived(const Parameter& parameter, Arguments values, double rate) const {
+  constexpr std::array kDerived{Key::Order, Key::Freq, Key::Band, Key::Bandwidth, Key::Q};
+  if (number(Key::Spec) == 0 || !uses(Key::Spec) || std::ranges::find(kDerived, parameter.key) == kDerived.end())
+    return false;
+  return std::ranges::equal(values, exact(parameter.key, rate), [](const protocol::Value& value, double number) {
+    const std::optional<double> given = protocol::numberOf(value);
+    return given && std::abs(*given) < 1e30 && static_cast<float>(*given) == static_cast<float>(number);
+  });
 }
 
 void Node::setList(Key key, std::vector<double> numbers, double rate) {
@@ -145,8 +158,8 @@ std::vector<double> Node::exact(Key key, double rate) const {
     const auto edges = design::bandEdges(designed.tuning, rate, designed.shape.method);
     return {edges.begin(), edges.end()};
   }
-  if (row.kind == ValueKind::Edges || row.kind == ValueKind::Sections) numbers = list(key);
-  if (key == Key::Bandwidth && width_ == Key::Q) numbers = {std::max(frequency / number(Key::Q), row.lowest)};
+  if (row.isList()) numbers = list(key);
+  if (key == Key::Bandwidth && width_ == Key::Q) numbers = {std::max(filter(rate).tuning.bandwidth, row.lowest)};
   if (key == Key::Q && width_ != Key::Q) numbers = {frequency / std::min(number(Key::Bandwidth), highest)};
   for (double& each : numbers) each = row.isFrequency() ? std::min(each, highest) : each;
   return numbers;
@@ -174,7 +187,7 @@ std::vector<std::pair<Key, protocol::Values>> Node::saved() const {
     const Key key = row.key;
     const bool isWidth = key == Key::Band || key == Key::Bandwidth || key == Key::Q;
     if (!has(type(), key) || (isWidth && key != width_) || (key == Key::Freq && width_ == Key::Band)) continue;
-    if (row.kind == ValueKind::Edges || row.kind == ValueKind::Sections) {
+    if (row.isList()) {
       if (!list(key).empty()) settings.emplace_back(key, protocol::Values(list(key).begin(), list(key).end()));
     } else if (row.kind == ValueKind::Text) {
       if (!file_.empty()) settings.emplace_back(key, protocol::Values{file_});

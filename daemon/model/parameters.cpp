@@ -2,6 +2,7 @@
 
 #include "design/refusal.hpp"
 #include "model/limits.hpp"
+#include "protocol/spelling.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::model {
@@ -74,20 +75,18 @@ const Parameter* findParameter(std::string_view name) {
 
 const Parameter& parameterNamed(std::string_view name) {
   if (const Parameter* row = findParameter(name)) return *row;
-  const std::string lower = protocol::lowercase(name);
-  // What other programs call these is not near in spelling.
-  for (const auto& [theirs, ours] : {std::pair{"cutoff", "freq"},
-                                     {"centre", "freq"},
-                                     {"center", "freq"},
-                                     {"width", "bandwidth"},
-                                     {"resonance", "q"},
-                                     {"volume", "level"},
-                                     {"time", "delay"}}) {
-    if (lower == theirs) refuse("unknown parameter {}; did you mean '{}'?", protocol::quote(name), ours);
-  }
   Spellings names;
   for (const Parameter& row : parameters()) names.push_back(row.name());
   refuse("unknown parameter {}{}", protocol::quote(name), protocol::suggestion(name, names));
+}
+
+protocol::Unit Parameter::typedUnit() const {
+  using protocol::Unit;
+  if (key == Key::Delay) return Unit::Delay;
+  return unit == "Hz"   ? Unit::Hertz
+         : unit == "dB" ? Unit::Decibels
+         : unit == "ms" ? Unit::Milliseconds
+                        : Unit::None;
 }
 
 bool has(NodeType type, Key key) {

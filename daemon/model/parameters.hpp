@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/settings.hpp"
+#include "protocol/quantity.hpp"
 
 namespace iird::model {
 
@@ -34,6 +35,7 @@ enum class NodeType {
 
 constexpr bool isFilter(NodeType type) { return type <= NodeType::Sos; }
 constexpr bool isSource(NodeType type) { return type >= NodeType::Noise && type <= NodeType::File; }
+constexpr bool canBeTriggered(NodeType type) { return type == NodeType::Impulse || type == NodeType::File; }
 constexpr bool isPort(NodeType type) { return type >= NodeType::Input; }
 
 /// One for each row of the parameter table, in its order.
@@ -85,6 +87,8 @@ struct Parameter {
   std::vector<Spellings> words{};
 
   std::string_view name() const { return names.front(); }
+  protocol::Unit typedUnit() const;
+  bool isList() const { return kind == ValueKind::Edges || kind == ValueKind::Sections; }
   bool isFrequency() const { return unit == "Hz"; }
   /// Whether a fader should move it by ratios.
   bool logarithmic() const { return isFrequency() || key == Key::Q || key == Key::Ripple; }

@@ -49,7 +49,8 @@ struct OscConfig {
 
 struct WebConfig {
   bool page = true;
-  std::vector<std::string> hosts;  ///< names that a browser may use, besides the machine's own
+  std::vector<std::string> hosts;    ///< names that a browser may use, besides the machine's own
+  std::vector<std::string> origins;  ///< of other sites' pages that may use the daemon
 
   bool operator==(const WebConfig&) const = default;
 };

@@ -55,14 +55,28 @@ void readAudio(const TomlReader& toml, Value table, AudioConfig& audio) {
           audio.inputDevice = stringOf("input_device, which is part of a name and never an index,", value);
         }},
        {"dither", [&](Value value) { audio.dither = flagOf("dither", value); }},
-       {"rate", [&](Value value) { audio.rate = integerIn("rate", value, kLowestRate, kHighestRate); }},
+       {"rate",
+        [&](Value value) {
+          audio.rate = integerIn("rate", value, kLowestRate, kHighestRate, protocol::Unit::Hertz);
+        }},
        {"block", [&](Value value) { audio.block = integerIn("block", value, 1, kMaxBlock); }},
        {"inputs", [&](Value value) { audio.inputs = integerIn("inputs", value, 0, kMaxChannels); }},
        {"outputs", [&](Value value) { audio.outputs = integerIn("outputs", value, 1, kMaxChannels); }},
        {"connect", [&](Value value) { audio.connect = flagOf("connect", value); }},
        {"ceiling", [&](Value value) {
-          audio.ceiling = numberIn("ceiling", value, {-120, 60, "dBFS"});
+          audio.ceiling = numberIn("ceiling", value, {-120, 60, "dBFS"}, protocol::Unit::Decibels);
         }}});
+}
+
+std::string originOf(Value value) {
+  std::string origin = protocol::lowercase(stringOf("origins", value));
+  if (origin.ends_with('/')) origin.pop_back();
+  const auto parts = protocol::split(origin, "://");
+  if (parts.size() != 2 || parts[0].empty() || parts[1].empty() ||
+      parts[1].find_first_of("/* ") != std::string::npos || protocol::printable(origin) != origin)
+    refuse("{} is not an origin: write a scheme, a host and any port, such as \"http://localhost:8080\"",
+           quote(origin));
+  return origin;
 }
 
 protocol::Subnet subnetOf(Value value) {
@@ -109,24 +123,40 @@ void readOsc(const TomlReader& toml, const std::filesystem::path& home, Value ta
   if (!osc.token.empty() && !osc.tokenFile.empty()) refuse("give token or token_file, not both");
 }
 
-Alias aliasOf(const TomlReader& toml, Value value) {
-  if (!value.is_table()) return {stringOf("an alias", value), {}, {}};
-  std::string target;
-  std::optional<std::array<double, 2>> range;
-  std::optional<bool> logarithmic;
-  const auto readRange = [&](Value ends) {
-    const protocol::Values values = flattened("range", ends);
-    if (values.size() != 2) refuse("range needs two numbers: the values at 0 and at 1");
-    range = {finiteNumber("range", values[0]), finiteNumber("range", values[1])};
-  };
+/// A table's `to` may be a list, whose targets then share its other keys.
+std::vector<Alias> targetsOf(const TomlReader& toml, Value value) {
+  if (!value.is_table()) return {{stringOf("an alias", value), {}}};
+  std::vector<std::string> addresses;
+  Alias::Options options;
   const auto readScale = [&](Value word) {
-    logarithmic = wordIndex("scale", scalarOf("scale", word), {{"linear", "lin"}, {"log", "logarithmic"}}) == 1;
+    options.logarithmic =
+        wordIndex("scale", scalarOf("scale", word), {{"linear", "lin"}, {"log", "logarithmic"}}) == 1;
   };
-  toml.fields(
-      value, "aliases",
-      {{"to", [&](Value text) { target = stringOf("to", text); }}, {"range", readRange}, {"scale", readScale}});
-  if (target.empty()) refuse("an alias needs the key 'to'");
-  return {target, range, logarithmic};
+  const auto readInput = [&](Value ends) {
+    const protocol::Values values = flattened("input", ends);
+    if (values.size() != 2) refuse("input needs two numbers: what the fader sends at its ends");
+    options.input = {finiteNumber("input", values[0]), finiteNumber("input", values[1])};
+  };
+  toml.fields(value, "aliases",
+              {{"to", [&](Value text) { addresses = stringsOf("to", text); }},
+               {"range", [&](Value ends) { options.range = flattened("range", ends); }},
+               {"scale", readScale},
+               {"input", readInput}});
+  if (addresses.empty()) refuse("an alias needs the key 'to'");
+  std::vector<Alias> targets;
+  targets.reserve(addresses.size());
+  for (const std::string& address : addresses) targets.emplace_back(address, options);
+  return targets;
+}
+
+std::vector<Alias> aliasOf(const TomlReader& toml, Value value) {
+  std::vector<Alias> all;
+  for (const auto& targets : listOf("an alias", value, [&](Value item) { return targetsOf(toml, item); }))
+    all.insert(all.end(), targets.begin(), targets.end());
+  if (all.empty() || all.size() > kLongestList) refuse("an alias has 1 to {} targets", kLongestList);
+  if (all.size() > 1 && std::ranges::any_of(all, [](const Alias& target) { return target.parameter() == nullptr; }))
+    refuse("each of an alias's several targets needs the form /node/NAME/KEY");
+  return all;
 }
 
 void readAliases(const TomlReader& toml, Value table, Aliases& aliases) {
@@ -137,7 +167,7 @@ void readAliases(const TomlReader& toml, Value table, Aliases& aliases) {
     }
     if (address.starts_with("/node/")) refuse("an alias cannot be under /node");
     if (aliases.size() == kMaxAliases) refuse("a config has at most {} aliases", kMaxAliases);
-    const Alias& alias = aliases.emplace(address, aliasOf(toml, value)).first->second;
+    const Alias& alias = aliases.emplace(address, aliasOf(toml, value)).first->second.front();
     if (protocol::lowercase(alias.target().address).starts_with("/after")) {
       for (const protocol::Value& argument : alias.target().arguments) {
         if (table.as_table()->contains(protocol::spell(argument)))
@@ -169,7 +199,8 @@ TomlReader::Fields setupFields(const TomlReader& toml, const std::filesystem::pa
   const auto readWeb = [&](Value table) {
     toml.fields(table, "web",
                 {{"page", [&](Value value) { setup.web.page = flagOf("page", value); }},
-                 {"hosts", [&](Value value) { setup.web.hosts = stringsOf("hosts", value); }}});
+                 {"hosts", [&](Value value) { setup.web.hosts = stringsOf("hosts", value); }},
+                 {"origins", [&](Value value) { setup.web.origins = listOf("origins", value, originOf); }}});
   };
   const auto readFolders = [&](Value table) {
     toml.fields(table, "folders",

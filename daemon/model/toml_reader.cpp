@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "protocol/spelling.hpp"
 #include "protocol/text.hpp"
 #include "protocol/text_file.hpp"
 
@@ -23,7 +24,18 @@ std::string_view hintFor(std::string_view line, std::size_t column) {
       std::isalpha(static_cast<unsigned char>(value[0])) != 0) {
     return "; words need quotes, as in type = \"lowpass\"";
   }
+  if (contains("=") && value.find_first_of("0123456789") <= 1 &&
+      std::isalpha(static_cast<unsigned char>(value.back())) != 0)
+    return "; a number with a unit needs quotes, as in freq = \"2k\"";
   return "";
+}
+
+/// The parser takes some 100 bytes for each. The largest graph has two million.
+bool hasTooManyValues(std::string_view text) {
+  constexpr std::ptrdiff_t kMostValues = 3000000;
+  return std::ranges::count_if(text, [](char letter) {
+           return letter == ',' || letter == '=' || letter == '[' || letter == '\n';
+         }) > kMostValues;
 }
 
 /// The parser recurses once for each part of a dotted key, without a limit of its own.
@@ -45,8 +57,12 @@ std::size_t lineWithEndlessKey(const std::vector<std::string_view>& lines) {
 
 }  // namespace
 
-TomlReader::TomlReader(std::string_view bytes, std::string file, Warnings& warnings)
+TomlReader::TomlReader(std::string_view bytes, std::string file, Warnings& warnings, const Patience& patience)
     : file_(std::move(file)), warnings_(warnings) {
+  patience.aside([&] { parse(bytes); });
+}
+
+void TomlReader::parse(std::string_view bytes) {
   protocol::DecodedText decoded;
   try {
     decoded = protocol::decodeText(bytes);
@@ -57,6 +73,8 @@ TomlReader::TomlReader(std::string_view bytes, std::string file, Warnings& warni
     warnings_.push_back(
         fmt::format("{}:{}: this is not UTF-8, so the file was read as Windows-1252", file_, decoded.guessedLine));
   }
+  if (hasTooManyValues(decoded.text))
+    throw LocatedRefusal(fmt::format("{}:1: it has more than 3 million values and lines", file_));
   const auto lines = protocol::split(decoded.text, "\n");
   if (const std::size_t line = lineWithEndlessKey(lines))
     throw LocatedRefusal(fmt::format("{}:{}: a line has more than 200 dots", file_, line));
@@ -146,14 +164,14 @@ std::string stringOf(std::string_view what, const toml::node& value) {
   return text->get();
 }
 
-double numberIn(std::string_view what, const toml::node& value, Bounds bounds) {
+double numberIn(std::string_view what, const toml::node& value, Bounds bounds, protocol::Unit unit) {
   Warnings none;
-  return withinBounds(what, finiteNumber(what, scalarOf(what, value)), bounds, Range::Refuse, none);
+  return withinBounds(what, finiteNumber(what, scalarOf(what, value), unit), bounds, Range::Refuse, none);
 }
 
-int integerIn(std::string_view what, const toml::node& value, double lowest, double highest) {
-  wholeNumber(what, scalarOf(what, value));
-  return static_cast<int>(numberIn(what, value, {lowest, highest}));
+int integerIn(std::string_view what, const toml::node& value, double lowest, double highest, protocol::Unit unit) {
+  wholeNumber(what, scalarOf(what, value), unit);
+  return static_cast<int>(numberIn(what, value, {lowest, highest}, unit));
 }
 
 bool flagOf(std::string_view what, const toml::node& value) { return switchValue(what, scalarOf(what, value)); }

@@ -6,6 +6,7 @@
 
 #include "design/refusal.hpp"
 #include "model/values.hpp"
+#include "protocol/patience.hpp"
 
 namespace iird::model {
 
@@ -21,7 +22,7 @@ class TomlReader {
   using Handler = std::function<void(const toml::node& value)>;
   using Fields = std::vector<std::pair<std::string_view, Handler>>;
 
-  TomlReader(std::string_view bytes, std::string file, Warnings& warnings);
+  TomlReader(std::string_view bytes, std::string file, Warnings& warnings, const Patience& patience);
 
   const toml::table& root() const { return root_; }
 
@@ -37,6 +38,8 @@ class TomlReader {
   void fields(const toml::node& table, std::string_view name, const Fields& fields) const;
 
  private:
+  void parse(std::string_view bytes);
+
   std::string file_;
   Warnings& warnings_;
   toml::table root_;
@@ -46,8 +49,10 @@ class TomlReader {
 protocol::Value scalarOf(std::string_view what, const toml::node& value);
 protocol::Values flattened(std::string_view what, const toml::node& value);
 std::string stringOf(std::string_view what, const toml::node& value);
-double numberIn(std::string_view what, const toml::node& value, Bounds bounds);
-int integerIn(std::string_view what, const toml::node& value, double lowest, double highest);
+double numberIn(std::string_view what, const toml::node& value, Bounds bounds,
+                protocol::Unit unit = protocol::Unit::None);
+int integerIn(std::string_view what, const toml::node& value, double lowest, double highest,
+              protocol::Unit unit = protocol::Unit::None);
 bool flagOf(std::string_view what, const toml::node& value);
 
 /// The items of an array, or a lone value as a list of one.

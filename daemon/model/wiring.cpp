@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "engine/digraph.hpp"
+#include "model/route_rules.hpp"
 
 namespace iird::model {
 namespace {
@@ -23,7 +24,7 @@ class Resolver {
     for (const Route& route : graph.routes) addRoute(route);
   }
 
-  engine::Topology resolve() {
+  Survey survey() {
     const std::vector<int> depths = engine::depthsOf(vertices_.size(), arcs_);
     if (std::ranges::count(depths, -1) > 0) refuseCycle(depths);
     std::vector<std::size_t> order(vertices_.size());
@@ -31,8 +32,9 @@ class Resolver {
     std::ranges::sort(order, {}, [&](std::size_t index) { return depths[index]; });
     for (const std::size_t index : order) topology_.nodes[index].width = widthOf(vertices_[index]);
     for (std::size_t index = 0; index < routes_.size(); ++index) placeRoute(*routes_[index], arcs_[index]);
-    checkTotals();
-    return std::move(topology_);
+    for (std::size_t index = 0; index < vertices_.size(); ++index)
+      total_.add(Footprint::ofNode(*vertices_[index].node, topology_.nodes[index].width, format_.rate));
+    return {std::move(topology_), std::move(misfits_), total_};
   }
 
  private:
@@ -57,10 +59,8 @@ class Resolver {
     const engine::Arc arc{indexOf(route, route.from), indexOf(route, route.to)};
     Vertex& from = vertices_[arc.first];
     Vertex& to = vertices_[arc.second];
-    if (from.node->type() == NodeType::Output) throw RouteRefusal(route, "no route can start at out");
-    if (to.node->type() == NodeType::Input) throw RouteRefusal(route, "no route can end at in");
-    if (isSource(to.node->type()))
-      throw RouteRefusal(route, fmt::format("{} is a source and has no input", route.to.node));
+    if (const std::string fault = kindFault(route, from.node->type(), to.node->type()); !fault.empty())
+      throw RouteRefusal(route, fault);
     from.highestTaken = std::max(from.highestTaken, route.from.last);
     const int target =
         route.to.first > 0 ? route.to.last - route.to.first + 1 : static_cast<int>(to.node->number(Key::Channels));
@@ -90,77 +90,29 @@ class Resolver {
     throw RouteRefusal(*routes_[routeInto(start)], "it closes the cycle " + cycle);
   }
 
-  engine::Span spanOf(const Endpoint& endpoint, std::size_t vertex) const {
-    if (endpoint.first == 0) return {0, topology_.nodes[vertex].width};
-    return {endpoint.first - 1, endpoint.last - endpoint.first + 1};
-  }
-
   int widthOf(const Vertex& vertex) const {
-    const Node& node = *vertex.node;
-    if (node.number(Key::Channels) > 0) return static_cast<int>(node.number(Key::Channels));
-    if (node.type() == NodeType::File) return node.fileChannels;
-    if (node.type() == NodeType::Input) {
-      if (!growth_.inputs) return format_.inputs;
+    const NodeType type = vertex.node->type();
+    if (type == NodeType::Input && growth_.inputs)
       return std::max({format_.inputs, vertex.highestTaken,
                        format_.inputs > 1 && vertex.widestTarget > 2 ? vertex.widestTarget : 0});
-    }
-    const bool isOutput = node.type() == NodeType::Output;
-    if (isOutput && !growth_.outputs) return format_.outputs;
-    int width = isOutput ? format_.outputs : vertex.incoming.empty() ? vertex.highestTaken : 1;
+    const bool grows = type == NodeType::Output && growth_.outputs;
+    if (const std::optional<int> fixed = fixedWidth(*vertex.node, format_); fixed && !grows) return *fixed;
+    int width = grows ? format_.outputs : vertex.incoming.empty() ? vertex.highestTaken : 1;
     for (const std::size_t index : vertex.incoming) {
       const Route& route = *routes_[index];
-      const int offered = spanOf(route.from, arcs_[index].first).count;
-      if (route.to.first > 0) {
-        width = std::max(width, route.to.last);
-      } else if (!isOutput || format_.outputs > 1) {  // a single output takes the sum
-        width = std::max(width, offered);
-      }
+      const bool takesTheSum = grows && format_.outputs == 1 && route.to.first == 0;
+      if (!takesTheSum) width = std::max(width, widthOffered(route, topology_.nodes[arcs_[index].first].width));
     }
     return width;
   }
 
-  void checkWithin(const Route& route, const Endpoint& endpoint, std::size_t vertex) const {
-    const int width = topology_.nodes[vertex].width;
-    if (endpoint.last <= width && width > 0) return;
-    const char* hint = endpoint.node == "in"    ? " (see audio.inputs)"
-                       : endpoint.node == "out" ? " (see audio.outputs)"
-                                                : "";
-    throw RouteRefusal(route,
-                       fmt::format("{} has {} channel{}{}", endpoint.node, width, width == 1 ? "" : "s", hint));
-  }
-
   void placeRoute(const Route& route, engine::Arc arc) {
-    checkWithin(route, route.from, arc.first);
-    checkWithin(route, route.to, arc.second);
-    const engine::Span from = spanOf(route.from, arc.first);
-    const engine::Span to = spanOf(route.to, arc.second);
-    if (from.count != to.count && from.count != 1 && to.count != 1) {
-      throw RouteRefusal(route,
-                         fmt::format("{} channels cannot go into {}; the widths must be equal, or one of them 1",
-                                     from.count, to.count));
-    }
-    topology_.routes.push_back({arc.first, from, arc.second, to});
-  }
-
-  void checkTotals() const {
-    int channels = 0;
-    int delayed = 0;
-    int files = 0;
-    int connections = 0;
-    for (std::size_t index = 0; index < vertices_.size(); ++index) {
-      const NodeType type = vertices_[index].node->type();
-      channels += topology_.nodes[index].width;
-      delayed += type == NodeType::Delay ? topology_.nodes[index].width : 0;
-      files += type == NodeType::File ? 1 : 0;
-    }
-    for (const auto& route : topology_.routes) connections += std::max(route.fromSpan.count, route.toSpan.count);
-    if (channels > kMaxNodeChannels)
-      refuse("the nodes have {} channels in all; the limit is {}", channels, kMaxNodeChannels);
-    if (delayed > kMaxDelayChannels)
-      refuse("the delays have {} channels in all; the limit is {}", delayed, kMaxDelayChannels);
-    if (files > kMaxFileNodes) refuse("a graph has at most {} nodes of type file", kMaxFileNodes);
-    if (connections > kMaxConnections)
-      refuse("the routes join {} pairs of channels; the limit is {}", connections, kMaxConnections);
+    const int startWidth = topology_.nodes[arc.first].width;
+    const int endWidth = topology_.nodes[arc.second].width;
+    if (const std::string fault = widthFault(route, startWidth, endWidth); !fault.empty())
+      return misfits_.push_back({RouteRefusal(route, fault), route.to.last > endWidth});
+    topology_.routes.push_back({arc.first, spanOf(route.from, startWidth), arc.second, spanOf(route.to, endWidth)});
+    total_.add(Footprint::ofRoute(connectionsOf(route, startWidth, endWidth)));
   }
 
   const Graph& graph_;
@@ -171,12 +123,21 @@ class Resolver {
   std::vector<const Route*> routes_;
   std::vector<engine::Arc> arcs_;
   engine::Topology topology_;
+  std::vector<Survey::Misfit> misfits_;
+  Footprint total_;
 };
 
 }  // namespace
 
+Survey surveyOf(const Graph& graph, const Format& format, Growth growth) {
+  return Resolver(graph, format, growth).survey();
+}
+
 engine::Topology resolve(const Graph& graph, const Format& format, Growth growth) {
-  return Resolver(graph, format, growth).resolve();
+  Survey survey = surveyOf(graph, format, growth);
+  if (!survey.misfits.empty()) throw RouteRefusal(survey.misfits.front().refusal);
+  if (const std::string excess = survey.total.excess(); !excess.empty()) throw Refusal(excess);
+  return std::move(survey.topology);
 }
 
 Format widened(const Graph& graph, Format format, Growth growth) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/footprint.hpp"
 #include "model/graph.hpp"
 
 namespace iird::model {
@@ -22,6 +23,19 @@ struct Growth {
 /// Works out every node's width and every route's channels. Throws a Refusal for an unknown node, a cycle,
 /// widths that do not fit, or a graph past its limits.
 engine::Topology resolve(const Graph& graph, const Format& format, Growth growth = {});
+
+/// What resolve() finds, before it refuses a graph for its widths or its size.
+struct Survey {
+  struct Misfit {
+    RouteRefusal refusal;
+    bool lacksEnd;  ///< it names channels that its end does not have
+  };
+
+  engine::Topology topology;
+  std::vector<Misfit> misfits;
+  Footprint total;
+};
+Survey surveyOf(const Graph& graph, const Format& format, Growth growth);
 
 /// The format with `in` and `out` grown as far as the graph needs and `growth` allows.
 Format widened(const Graph& graph, Format format, Growth growth);

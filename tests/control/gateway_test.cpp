@@ -20,6 +20,7 @@ class GatewayTest : public testing::Test {
             protocol::TimeTag time = protocol::kImmediately) {
     gateway_.receive(protocol::encode(protocol::Bundle{time, {protocol::parseMessage(line)}}), link,
                      {now(), wall_ + now()});
+    gateway_.work();
   }
 
   void wait(double seconds) {
@@ -108,7 +109,7 @@ TEST_F(GatewayTest, ASyncIsAnsweredWhileOthersKeepLayoutsWaiting) {
 TEST(Access, GuessesAtTheTokenAreSlowedDown) {
   control::Access access({}, "secret");
   const protocol::Host host = linkFrom("10.0.0.1")->remote.host;
-  for (int guess = 0; guess < 20; ++guess) EXPECT_FALSE(access.tryToken(host, "wrong", 100));
+  for (int guess = 0; guess < 20; ++guess) EXPECT_FALSE(access.tryToken(host, std::to_string(guess), 100));
   EXPECT_FALSE(access.tryToken(host, "secret", 100));
   EXPECT_TRUE(access.tryToken(host, "secret", 101.5));
 }

@@ -81,7 +81,7 @@ def test_a_frequency_above_nyquist_only_warns(check):
     (lambda: config_of({f"n{index}": dict(type="mix") for index in range(8193)}, []), "at most 8192 nodes"),
     (lambda: config_of({f"n{index}": dict(type="mix", channels=256) for index in range(257)}, []), "limit is 65536"),
     (lambda: config_of({f"n{index}": dict(type="delay", channels=256) for index in range(3)}, []), "limit is 512"),
-    (lambda: "#" * (17 << 20), "larger than the limit"),
+    (lambda: "#" * (65 << 20), "larger than the limit"),
     (lambda: "a = " + "[" * 100000, "c.toml:1"),
     (lambda: "a." * 100000 + "a = 1", "c.toml:1"),
 ])

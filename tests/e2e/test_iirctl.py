@@ -21,7 +21,7 @@ def test_set_get_send_and_status(daemon):
 def test_errors_and_warnings(daemon):
     assert "did you mean 'freq'" in daemon.ctl("set", "lp", "frq=1", status=1).stderr
     assert "clamped" in daemon.ctl("set", "lp", "freq=1e9").stderr
-    for words in (["set", "lp", "freq"], ["frob"], ["get"], ["get", "lp"], ["--bogus", "status"]):
+    for words in (["set", "lp", "freq"], ["frob"], ["get"], ["get", "lp", "freq", "q"], ["--bogus", "status"]):
         assert daemon.ctl(*words, status=2).stderr
 
 

@@ -77,8 +77,6 @@ def test_bundles_land_as_far_apart_as_their_time_tags(on_jack, jackd, figure):
     def error_ms():
         return abs(np.count_nonzero(jackd.record(1.1, np.full(1, 0.5), stamp)) / RATE - 0.5) * 1000
 
-    # The dummy driver's clock slips at each dropout, and a shared machine has them, so the best of several counts.
-    errors = []
-    while len(errors) < 20 and min(errors, default=1) >= 0.1:
-        errors.append(error_ms())
-    assert figure("time tags 500 ms apart, error in ms", min(errors)) < 0.1, errors
+    # A block is 43 ms, so a tag that waited for the next one would be off by 12 ms or more. The dummy driver's clock
+    # is too unsteady for a closer bound, which time_tag_test.cpp sets on a clock of its own.
+    assert figure("time tags 500 ms apart on JACK, median error in ms", np.median([error_ms() for _ in range(5)])) < 4

@@ -106,7 +106,7 @@ def test_subscriptions_are_bounded(daemon):
     client = osc.Tcp(daemon.port)
     for index in range(256):
         client.send("/subscribe", f"meters:x{index}")
-    assert {reply[0] for reply in client.sync()} == {"/subscribed"}
+    assert {reply[0] for reply in client.sync()} == {"/subscribed", "/warning"}  # no node matches yet
     assert "256 subscriptions" in client.refusal("/subscribe", "changes")
     client.do("/unsubscribe", "meters:x0")
     assert client.ask("/subscribe", "changes")[0][0] == "/subscribed"
@@ -146,6 +146,7 @@ def test_a_stock_controller_plays_through_aliases_and_follows_others(start):
 
 
 def test_a_fader_on_one_edge(start):
-    client = start(LOWPASS + '[aliases]\n"/hi" = { to = "/node/lp/band/2", range = [1000, 4000] }').osc
+    client = start(LOWPASS.replace("lowpass", "bandpass")
+                   + '[aliases]\n"/hi" = { to = "/node/lp/band/2", range = [1000, 4000] }').osc
     client.do("/hi", 0.5)
     assert (client.get("/node/lp/band/2"), client.get("/hi")) == (2000, 0.5)

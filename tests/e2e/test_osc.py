@@ -1,5 +1,6 @@
 """The daemon's OSC interface, over real sockets, on the null clock."""
 import math
+import os
 import signal
 import struct
 import time
@@ -38,6 +39,7 @@ def test_a_container_answers_with_its_leaves(daemon):
     ("band", "[ff]", struct.pack(">ff", 100, 200), (100, 200)),
 ])
 def test_every_senders_types_are_understood(daemon, key, tags, payload, expected):
+    daemon.osc.do("/node/lp/type", "bandpass")
     daemon.osc.send_packet(raw_message(f"/node/lp/{key}", tags, payload))
     assert daemon.osc.sync() == [] and daemon.osc.get(f"/node/lp/{key}") == expected
 
@@ -164,7 +166,7 @@ def test_time_tags(daemon):
                                  (400, dict(at=time.time() - 5), ["/warning"])]:
         daemon.osc.send_packet(bundle(message(FREQ, value), **when))
         assert [reply[0] for reply in daemon.osc.sync()] == answers and daemon.osc.get(FREQ) == value
-    daemon.osc.send_packet(bundle(message(FREQ, 500), at=time.time() + 3600))
+    daemon.osc.send_packet(bundle(message(FREQ, 500), at=time.time() + 25))
     assert daemon.osc.sync() == [] and daemon.osc.get(FREQ) == 400
     daemon.osc.send_packet(bundle(message(FREQ, 600), message("/ping"), at=time.time() + 0.1))
     daemon.osc.until("/pong")
@@ -175,20 +177,29 @@ def test_the_schedule_is_bounded(daemon):
     client = osc.Tcp(daemon.port)
     for _ in range(66):
         client.send_packet(bundle(*[message(FREQ, 500)] * 1000, at=time.time() + 3600))
-    (kind, _, text), = client.sync()
+    (kind, _, text), = [reply for reply in client.sync() if reply[0] != "/warning"]
     assert kind == "/error" and "schedule is full" in text
     client.do("/cancel")
     client.send("/after", 1, "/ping")
     assert client.receive() == ("/pong",)
 
 
-def test_a_burst_ends_on_its_last_value_and_counts_what_was_lost(daemon):
-    for value in range(1, 10001):
-        daemon.osc.send(FREQ, value + 100)
-    wait_for(lambda: daemon.peek(FREQ) == 10100 or daemon.peek("/status/dropped"))
+def test_a_burst_ends_on_its_last_value(daemon):
     client = osc.Tcp(daemon.port)
     client.socket.sendall(b"".join(client.framed(message(FREQ, value + 200)) for value in range(1, 10001)))
     assert client.sync() == [] and client.get(FREQ) == 10200
+
+
+@pytest.mark.parametrize("count, overflows", [(150, False), (30000, True)])
+def test_each_datagram_of_a_burst_is_either_applied_in_order_or_counted(daemon, count, overflows):
+    daemon.osc.sync()
+    os.kill(daemon.worker, signal.SIGSTOP)  # so the socket's buffer decides what is lost, and not a race
+    for value in range(1, count + 1):
+        daemon.osc.send("/node/lp/glide", value)
+    os.kill(daemon.worker, signal.SIGCONT)
+    wait_for(lambda: all(line.split()[1] == "0" for line in run("ss", "-Hnul", f"sport = {daemon.port}").stdout.splitlines()))
+    applied, dropped = daemon.osc.get("/node/lp/glide"), daemon.osc.get("/status/dropped")
+    assert applied + dropped == count and (dropped > 0) == overflows
 
 
 def nested(depth):

@@ -69,7 +69,7 @@ def test_every_leaf_is_one_scalar_that_osc_agrees_with(daemon):
 
 def test_attributes_and_host_info(daemon):
     assert fetch(daemon, FREQ + "?VALUE") == (200, {"VALUE": [1000]})
-    assert fetch(daemon, "/node/%6Cp/freq/?UNIT") == (200, {"UNIT": ["time.hz"]})
+    assert fetch(daemon, "/node/%6Cp/freq/?UNIT") == (200, {"UNIT": ["time.Hz"]})
     assert [fetch(daemon, target)[0] for target in ("/node?VALUE", "/node/x", FREQ + "?COLOUR")] == [204, 404, 400]
     for target in ("/?HOST_INFO", "/?HOST_INFO=1", "/anywhere?HOST_INFO"):
         info = fetch(daemon, target)[1]
@@ -92,7 +92,7 @@ def test_listen_ignore_and_notices(daemon):
     assert client.receive() == (FREQ, 300)
     client.command("IGNORE", FREQ)
     client.sync()
-    daemon.osc.do("/node/lp/band", 100, 200)
+    daemon.osc.do("/node/lp/set", "type", "bandpass", "band", 100, 200)
     assert client.receive() == ("/node/lp/band/2", 200)
     daemon.osc.do("/graph/remove", "lp")
     assert client.until("/PATH_CHANGED") == [("/PATH_REMOVED", "/node/lp"), ("/PATH_CHANGED", "/node")]
@@ -143,3 +143,22 @@ def test_stalled_browsers_cost_others_nothing_and_are_let_go(start):
         daemon.osc.do(FREQ, value)
         assert fetch(daemon, FREQ + "?VALUE")[1] == {"VALUE": [value]}
     assert trickler.recv(1) == b""
+
+
+def test_what_ossia_asks_for(start):
+    daemon = start('nodes.click.type = "impulse"' + LOWPASS)
+    assert fetch(daemon, FREQ)[1]["UNIT"] == ["time.Hz"]
+    assert fetch(daemon, "/node/click")[1]["CONTENTS"]["trigger"]["ACCESS"] == 2
+    connection = http.client.HTTPConnection("localhost", daemon.port, timeout=osc.PATIENCE)
+    connection.request("GET", FREQ + "?TAGS")
+    assert connection.getresponse().status == 204
+
+
+def test_an_outside_page_is_served_only_if_its_origin_is_listed(start):
+    daemon = start('web.origins = ["http://localhost:8080"]' + LOWPASS)
+    status, text = fetch(daemon, FREQ, Origin="http://localhost:8081")
+    assert status == 403 and "web.origins" in text
+    connection = http.client.HTTPConnection("localhost", daemon.port, timeout=osc.PATIENCE)
+    connection.request("GET", FREQ, headers={"Origin": "http://localhost:8080"})
+    response = connection.getresponse()
+    assert (response.status, response.headers["Access-Control-Allow-Origin"]) == (200, "http://localhost:8080")

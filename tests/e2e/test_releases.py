@@ -18,10 +18,12 @@ def agrees(old, new):
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_every_answer_is_still_given(start, release):
-    """A list that ends in /done may have gained items. Nothing else may."""
+    """A list that ends in /done may have gained items, and anything may have gained a warning."""
     client = osc.Tcp(start((release / "osc.toml").read_text()).port)
     for request, old in exchanges(release):
         new = replies_to(client, request)
+        if not any(reply[0] == "/warning" for reply in old):
+            new = [reply for reply in new if reply[0] != "/warning"]
         assert len(new) == len(old) or (old and old[-1][0] == "/done"), (request, new)
         unread = iter(new)
         for reply in old:

@@ -9,6 +9,7 @@ void iird::fuzz::check(std::string_view bytes) {
   gateway.datagramLink = [&](const protocol::SocketAddress& /*address*/) { return test::linkFrom("127.0.0.1"); };
   for (const double now : {1.0, 2.0}) {
     gateway.receive(bytes, link, {now, 2e9});
+    gateway.work();
     rig.run(1);
     gateway.tick(now);
   }

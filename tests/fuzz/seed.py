@@ -24,6 +24,9 @@ LINES = """/node/lp/freq 300.5 20
 /subscribe changes
 /1/fader1 0.5
 /sync 1
+/undo
+/redo
+//freq 2k 1s
 /""".splitlines()
 
 
@@ -39,6 +42,8 @@ seeds = {
     "score": [f"0 {line}\n".encode() for line in LINES]
     + ["".join(f"0.00{index % 10} {line}\n" for index, line in enumerate(LINES)).encode()],
     "config": [],
+    "quantity": [text.encode() for text in ["2k", "2.2 kHz", "C#4", "−6 dB", "-inf", "10min", "3.4m", "1,500", "1k, 2k",
+                                            "pass 1 kHz 2 kHz stop 500 3k time 2 s", "1 0 0 1 0 0"]],
 }
 for target, inputs in seeds.items():
     (folder / target).mkdir(parents=True, exist_ok=True)
@@ -47,4 +52,5 @@ for target, inputs in seeds.items():
 for path in [*ROOT.glob("config/**/*.toml"), *ROOT.glob("tests/fixtures/*/*.toml")]:
     shutil.copy(path, folder / "config")
 words = set(re.findall(r'"([a-z0-9/-]+)"', (ROOT / "daemon/model/parameters.cpp").read_text()))
-(folder / "words").write_text("".join(f'"{word}"\n' for word in [*sorted(words), "nan", "1e308", "1e-308", "none"]))
+(folder / "words").write_text("".join(f'"{word}"\n' for word in [*sorted(words), "nan", "1e308", "1e-308", "none",
+                                                                    "kHz", "dB", "ms", "min", "held"]))

@@ -6,7 +6,7 @@
 
 #include "io/audio/clock_filter.hpp"
 #include "io/files/player.hpp"
-#include "io/files/sound_file.hpp"
+#include "io/files/sound_writer.hpp"
 #include "support/fake_link.hpp"
 #include "support/storm.hpp"
 

@@ -5,7 +5,7 @@
 
 #include "io/audio/bridge.hpp"
 #include "io/files/disk_storage.hpp"
-#include "io/files/sound_file.hpp"
+#include "io/files/sound_writer.hpp"
 #include "protocol/score.hpp"
 #include "protocol/text.hpp"
 #include "realtime/watch.hpp"

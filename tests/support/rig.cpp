@@ -8,8 +8,8 @@
 
 namespace iird::test {
 
-model::Graph MemoryStorage::loadPreset(const std::string& name, const model::Format& format,
-                                       model::Warnings& /*warnings*/) {
+model::Graph MemoryStorage::loadPreset(const std::string& name, const model::Graph& /*running*/,
+                                       const model::Format& format, model::Warnings& /*warnings*/) {
   if (!files.contains(name)) refuse("there is no preset {}", name);
   return model::parseConfig(files[name], name, {format.rate, format.inputs, format.outputs}).graph;
 }

@@ -10,10 +10,15 @@ namespace iird::test {
 /// Keeps presets as text, and has no media.
 class MemoryStorage : public control::Storage {
  public:
-  Reloaded reload(const model::Format& format, model::Warnings& warnings) override {
-    return {loadPreset("config", format, warnings)};
+  Reloaded reload(const model::Graph& running, const model::Format& format, model::Warnings& warnings) override {
+    return {loadPreset("config", running, format, warnings)};
   }
-  model::Graph loadPreset(const std::string& name, const model::Format& format, model::Warnings& warnings) override;
+  model::Graph loadPreset(const std::string& name, const model::Graph& running, const model::Format& format,
+                          model::Warnings& warnings) override;
+  std::optional<model::Graph> lastReplaced(const model::Graph& /*running*/, const model::Format& /*format*/,
+                                           model::Warnings& /*warnings*/) override {
+    return std::nullopt;
+  }
   void savePreset(const std::string& name, const model::Graph& graph) override {
     files[name] = model::writeGraph(graph);
   }

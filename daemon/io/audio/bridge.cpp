@@ -17,6 +17,10 @@ void Bridge::listenTo(DriftFollower* input) {
 }
 
 void Bridge::run(const engine::Buffers& buffers, int frames, bool afterGap, double now) {
+  if (now < restUntil_) {
+    std::fill_n(buffers.out, frames * buffers.outputs, 0.0F);
+    return;
+  }
   const double rate = engine_->rate();
   origin_.store(clock_.update(now, now - static_cast<double>(engine_->now()) / rate), std::memory_order_relaxed);
   if (DriftFollower* input = input_) {
@@ -24,7 +28,10 @@ void Bridge::run(const engine::Buffers& buffers, int frames, bool afterGap, doub
   } else {
     engine_->process(buffers, frames);
   }
-  noteTime(steadySeconds() - now, frames / rate);
+  const double taken = steadySeconds() - now;
+  noteTime(taken, frames / rate);
+  // The sound is broken anyway. At real-time priority on one core, this thread would keep everyone from mending it.
+  if (overloaded() && taken > frames / rate) restUntil_ = now + 2 * taken;
 }
 
 void Bridge::noteTime(double taken, double duration) {

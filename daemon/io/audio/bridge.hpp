@@ -33,6 +33,7 @@ class Bridge : public Callback {
   std::atomic<double> origin_ = 0;
 
   double tightShare_ = 0;  ///< of the recent blocks
+  double restUntil_ = 0;
   ClockFilter clock_;
 };
 

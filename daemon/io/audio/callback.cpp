@@ -35,7 +35,8 @@ void Callback::admit(double rate, bool paced) {
 }
 
 void Callback::awaitReturn() const {
-  for (const std::int64_t before = calls_; inside_ && calls_ == before;) std::this_thread::yield();
+  for (const std::int64_t before = calls_; inside_ && calls_ == before;)
+    std::this_thread::sleep_for(std::chrono::microseconds(100));
 }
 
 void Callback::detach() {

@@ -21,6 +21,8 @@ class Callback {
   // Any thread.
   std::int64_t calls() const { return calls_.load(std::memory_order_relaxed); }
   std::int64_t xruns() const { return xruns_.load(std::memory_order_relaxed); }
+  /// Whether the stream's thread is in a call now.
+  bool isBusy() const { return inside_; }
   bool runaway() const { return runaway_; }
 
  protected:

@@ -15,7 +15,8 @@ class StreamWatch {
   std::string fault(Stream& stream, const Callback& callback, double now) {
     // If this thread was itself held up, as by a suspend, the stream's silence proves nothing.
     const bool heldUp = now - std::exchange(lastLook_, now) > kStallSeconds;
-    if (const std::int64_t calls = callback.calls(); calls != std::exchange(lastCalls_, calls) || heldUp)
+    if (const std::int64_t calls = callback.calls();
+        calls != std::exchange(lastCalls_, calls) || heldUp || callback.isBusy())
       lastPulse_ = now;
     if (std::string own = stream.fault(); !own.empty()) return own;
     if (callback.runaway()) return "it ran away, as it does when its card or server has gone";

@@ -1,7 +1,10 @@
 #include "io/files/disk_storage.hpp"
 
-#include "io/files/sound_file.hpp"
+#include "io/files/atomic_file.hpp"
+#include "io/files/sound_reader.hpp"
+#include "io/files/state_text.hpp"
 #include "io/log.hpp"
+#include "protocol/spelling.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::io {
@@ -9,6 +12,10 @@ namespace {
 
 namespace fs = std::filesystem;
 using protocol::quote;
+
+class OutsideMedia : public Refusal {
+  using Refusal::Refusal;
+};
 
 /// The name is checked before the disk is asked, so that an answer never tells what exists outside the folder.
 fs::path mediaPath(const fs::path& folder, const std::string& name) {
@@ -21,7 +28,8 @@ fs::path mediaPath(const fs::path& folder, const std::string& name) {
   const fs::path root = fs::weakly_canonical(folder, error);
   fs::path path = leaves(relative) ? fs::path() : fs::weakly_canonical(root / relative, error);
   if (leaves(relative) || (!error && leaves(path.lexically_relative(root)))) {
-    refuse("file {} is outside the media folder; name it relative to folders.media", quote(name));
+    throw OutsideMedia(
+        fmt::format("file {} is outside the media folder; name it relative to folders.media", quote(name)));
   }
   if (error || !fs::is_regular_file(path, error))
     refuse("file {} was not found in the media folder {}", quote(name), root.string());
@@ -34,65 +42,149 @@ class Silence : public dsp::Source {
 
 }  // namespace
 
-int probeMedia(const fs::path& folder, const std::string& name) {
+int probeMedia(const fs::path& folder, const std::string& name, model::Warnings& /*warnings*/) {
   return SoundReader(mediaPath(folder, name)).channels();
 }
 
-DiskStorage::DiskStorage(fs::path configFile, model::Folders folders, Player::Pace pace)
-    : configFile_(std::move(configFile)), folders_(std::move(folders)), pace_(pace), player_(pace) {}
+int probeOrAwaitMedia(const fs::path& folder, const std::string& name, model::Warnings& warnings) {
+  try {
+    return probeMedia(folder, name, warnings);
+  } catch (const OutsideMedia&) {
+    throw;
+  } catch (const Refusal& refusal) {
+    warnings.push_back(fmt::format("{}; it is silent until that is mended", refusal.what()));
+    return 0;
+  }
+}
 
-model::Surroundings DiskStorage::surroundings(const model::Format& format) {
+DiskStorage::DiskStorage(fs::path configFile, model::Folders folders, Player::Pace pace, Patience patience)
+    : configFile_(std::move(configFile)),
+      folders_(std::move(folders)),
+      pace_(pace),
+      patience_(std::move(patience)),
+      player_(pace) {}
+
+int DiskStorage::probe(const std::string& name) {
+  int channels = 0;
+  model::Warnings none;
+  patience_.aside([&] { channels = probeMedia(folders_.media, name, none); });
+  return channels;
+}
+
+/// In the config, a file that is missing and is not yet in the graph is more likely a slip of the pen.
+model::Surroundings DiskStorage::surroundings(const model::Graph& running, const model::Format& format,
+                                              bool awaitsAnyFile) const {
+  const bool isLive = pace_ == Player::Pace::Live;
+  const auto probe = [=, this, &running](const auto& /*folder*/, const std::string& name,
+                                         model::Warnings& warnings) {
+    const auto known = std::ranges::find_if(running.nodes, [&](const auto& entry) {
+      return entry.second.type() == model::NodeType::File && entry.second.file() == name;
+    });
+    const bool isKnown = known != running.nodes.end();
+    int channels = 0;
+    patience_.aside([&] {
+      channels =
+          (isLive && (isKnown || awaitsAnyFile) ? probeOrAwaitMedia : probeMedia)(folders_.media, name, warnings);
+    });
+    return channels == 0 && isKnown ? known->second.fileChannels : channels;
+  };
   return {.rate = format.rate,
           .inputs = format.inputs,
           .outputs = format.outputs,
-          .probe = [this](const auto&, const std::string& name) { return probe(name); }};
+          .probe = probe,
+          .holding = isLive ? model::Holding::BehindFiles : model::Holding::Nothing,
+          .running = &running,
+          .patience = patience_};
 }
 
-control::Storage::Reloaded DiskStorage::reload(const model::Format& format, model::Warnings& warnings) {
+model::Config DiskStorage::parseState(std::string_view text, const fs::path& origin,
+                                      model::Surroundings surroundings) const {
+  surroundings.lenient = true;
+  surroundings.holding = model::Holding::Anything;
+  surroundings.patience = patience_;
+  surroundings.probe = [&](const auto& /*folder*/, const std::string& name, model::Warnings& warnings) {
+    int channels = 0;
+    patience_.aside([&] {
+      try {
+        channels = probeMedia(folders_.media, name, warnings);
+      } catch (const Refusal&) {  // it is told of when it is to be played
+        channels = channelsInState(text, name);
+      }
+    });
+    return channels;
+  };
+  return model::parseConfig(text, origin, surroundings);
+}
+
+control::Storage::Reloaded DiskStorage::reload(const model::Graph& running, const model::Format& format,
+                                               model::Warnings& warnings) {
   if (configFile_.empty()) refuse("iird was started without a config, so there is nothing to reload");
-  const std::string bytes = model::readConfig(configFile_);
+  std::string bytes;
+  patience_.aside([&] { bytes = model::readConfig(configFile_); });
   if (protocol::trimmed(bytes).empty())
     refuse("{}: the file is empty, as a failed save leaves it", configFile_.string());
-  model::Config config = model::parseConfig(bytes, configFile_, surroundings(format));
+  model::Config config = model::parseConfig(bytes, configFile_, surroundings(running, format, false));
   warnings = std::move(config.warnings);
-  return {std::move(config.graph), onReload(bytes, config.setup, warnings)};
+  std::function<void()> adopt = onReload(config, warnings);
+  return {std::move(config.graph), std::move(adopt)};
 }
 
-fs::path DiskStorage::existingPreset(const std::string& name) {
+std::optional<model::Graph> DiskStorage::lastReplaced(const model::Graph& running, const model::Format& format,
+                                                      model::Warnings& warnings) {
+  std::string text;
+  patience_.aside([&] { text = readReplaced(); });
+  if (text.empty()) return std::nullopt;
+  model::Config config = parseState(text, "/(the graph before)", surroundings(running, format, true));
+  warnings = std::move(config.warnings);
+  return std::move(config.graph);
+}
+
+fs::path DiskStorage::existingPreset(const std::string& name) const {
   fs::path path = folders_.presets / (name + ".toml");
   std::error_code error;
   if (fs::is_regular_file(path, error)) return path;
-  const auto names = presets();
+  const auto names = listPresets();
   refuse("unknown preset {}{}", quote(name), protocol::suggestion(name, {names.begin(), names.end()}));
 }
 
-model::Graph DiskStorage::loadPreset(const std::string& name, const model::Format& format,
-                                     model::Warnings& warnings) {
-  model::Config config = model::loadConfig(existingPreset(name), surroundings(format));
+model::Graph DiskStorage::loadPreset(const std::string& name, const model::Graph& running,
+                                     const model::Format& format, model::Warnings& warnings) {
+  fs::path path;
+  patience_.aside([&] { path = existingPreset(name); });
+  model::Config config = model::loadConfig(path, surroundings(running, format, true));
   warnings = std::move(config.warnings);
   return std::move(config.graph);
 }
 
 void DiskStorage::savePreset(const std::string& name, const model::Graph& graph) {
-  const fs::path path = folders_.presets / (name + ".toml");
-  std::error_code error;
-  if (fs::equivalent(path, configFile_, error)) refuse("preset {} would replace the config itself", quote(name));
-  if (!fs::exists(path, error) && presets().size() >= kMaxPresets)
-    refuse("there are already {} presets; delete one first", kMaxPresets);
-  if (!fs::create_directories(folders_.presets, error) && error) {
-    refuse("{}: cannot be made: {}; set folders.presets", folders_.presets.string(), error.message());
-  }
-  writeAtomically(path, model::writeGraph(graph));
+  patience_.aside([&] {
+    const fs::path path = folders_.presets / (name + ".toml");
+    std::error_code error;
+    if (fs::equivalent(path, configFile_, error)) refuse("preset {} would replace the config itself", quote(name));
+    if (!fs::exists(path, error) && listPresets().size() >= kMaxPresets)
+      refuse("there are already {} presets; delete one first", kMaxPresets);
+    if (!fs::create_directories(folders_.presets, error) && error)
+      refuse("{}: cannot be made: {}; set folders.presets", folders_.presets.string(), error.message());
+    writeAtomically(path, model::writeGraph(graph));
+  });
 }
 
 void DiskStorage::deletePreset(const std::string& name) {
-  const fs::path path = existingPreset(name);
-  std::error_code error;
-  if (fs::equivalent(path, configFile_, error)) refuse("preset {} is the config itself", quote(name));
-  if (!fs::remove(path, error)) refuse("{}: cannot be deleted: {}", path.string(), error.message());
+  patience_.aside([&] {
+    const fs::path path = existingPreset(name);
+    std::error_code error;
+    if (fs::equivalent(path, configFile_, error)) refuse("preset {} is the config itself", quote(name));
+    if (!fs::remove(path, error)) refuse("{}: cannot be deleted: {}", path.string(), error.message());
+  });
 }
 
 std::vector<std::string> DiskStorage::presets() {
+  std::vector<std::string> names;
+  patience_.aside([&] { names = listPresets(); });
+  return names;
+}
+
+std::vector<std::string> DiskStorage::listPresets() const {
   std::vector<std::string> names;
   std::error_code error;
   for (fs::directory_iterator entry(folders_.presets, error); !error && entry != fs::directory_iterator();
@@ -121,7 +213,9 @@ std::vector<std::string> DiskStorage::takeReturnedFiles() {
 
 std::unique_ptr<dsp::Source> DiskStorage::play(const engine::Layout& layout, double rate) {
   try {
-    return player_.play(mediaPath(folders_.media, layout.file), layout.loop, rate);
+    std::unique_ptr<dsp::Source> source;
+    patience_.aside([&] { source = player_.play(mediaPath(folders_.media, layout.file), layout.loop, rate); });
+    return source;
   } catch (const Refusal& refusal) {
     if (pace_ == Player::Pace::Offline) throw;
     log(Level::Error, "cannot play, until it is back: {}", refusal.what());

@@ -7,7 +7,9 @@
 namespace iird::io {
 
 /// The number of channels of a file in a media folder. Throws a Refusal if the name leads out of the folder.
-int probeMedia(const std::filesystem::path& folder, const std::string& name);
+int probeMedia(const std::filesystem::path& folder, const std::string& name, model::Warnings& warnings);
+/// The same, but for a file that cannot be played now it warns and gives 0.
+int probeOrAwaitMedia(const std::filesystem::path& folder, const std::string& name, model::Warnings& warnings);
 
 /// The config file, its presets and its media.
 class DiskStorage : public control::Storage {
@@ -15,30 +17,42 @@ class DiskStorage : public control::Storage {
   static constexpr std::size_t kMaxPresets = 4096;
 
   /// `configFile` is empty if there is none.
-  DiskStorage(std::filesystem::path configFile, model::Folders folders, Player::Pace pace);
+  DiskStorage(std::filesystem::path configFile, model::Folders folders, Player::Pace pace, Patience patience = {});
 
-  Reloaded reload(const model::Format& format, model::Warnings& warnings) override;
-  model::Graph loadPreset(const std::string& name, const model::Format& format, model::Warnings& warnings) override;
+  /// As much of a state as fits. Throws a Refusal.
+  model::Config parseState(std::string_view text, const std::filesystem::path& origin,
+                           model::Surroundings surroundings) const;
+
+  Reloaded reload(const model::Graph& running, const model::Format& format, model::Warnings& warnings) override;
+  model::Graph loadPreset(const std::string& name, const model::Graph& running, const model::Format& format,
+                          model::Warnings& warnings) override;
+  std::optional<model::Graph> lastReplaced(const model::Graph& running, const model::Format& format,
+                                           model::Warnings& warnings) override;
   void savePreset(const std::string& name, const model::Graph& graph) override;
   void deletePreset(const std::string& name) override;
   std::vector<std::string> presets() override;
-  int probe(const std::string& name) override { return probeMedia(folders_.media, name); }
+  int probe(const std::string& name) override;
   std::unique_ptr<dsp::Source> play(const engine::Layout& layout, double rate) override;
 
   /// Told of each config that reload() has read without fault. It returns what to do if that is accepted.
-  std::function<std::function<void()>(std::string_view bytes, const model::Setup& setup, model::Warnings& warnings)>
-      onReload = [](auto, auto&, auto&) { return [] {}; };
+  std::function<std::function<void()>(const model::Config& config, model::Warnings& warnings)> onReload =
+      [](auto&, auto&) { return [] {}; };
+  /// The text of the graph that the last wholesale change replaced, or nothing. It may block.
+  std::function<std::string()> readReplaced = [] { return ""; };
 
   /// The files that could not be played and are there now. Each is given once.
   std::vector<std::string> takeReturnedFiles();
 
  private:
-  model::Surroundings surroundings(const model::Format& format);
-  std::filesystem::path existingPreset(const std::string& name);
+  model::Surroundings surroundings(const model::Graph& running, const model::Format& format,
+                                   bool awaitsAnyFile) const;
+  std::vector<std::string> listPresets() const;
+  std::filesystem::path existingPreset(const std::string& name) const;
 
   std::filesystem::path configFile_;
   model::Folders folders_;
   Player::Pace pace_;
+  Patience patience_;
   Player player_;
   std::set<std::string> missing_;
 };

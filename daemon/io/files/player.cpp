@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "design/refusal.hpp"
-#include "io/files/sound_file.hpp"
+#include "io/files/sound_reader.hpp"
 #include "io/log.hpp"
 
 namespace iird::io {
@@ -28,6 +28,10 @@ class Track {
         read_(kPiece * channels_),
         resampled_(kPiece * channels_),
         ring_((static_cast<std::size_t>(rate * kBufferSeconds) + kPiece) * channels_) {
+    // Its pages are taken now, so that a graph which is too large for the memory fails before it counts as good.
+    while (ring_.push(read_.data(), read_.size()) > 0) {
+    }
+    ring_.reset();
     if (file_.rate() == rate) return;
     const soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, 0);
     soxr_error_t error = nullptr;

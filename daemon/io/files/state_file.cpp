@@ -1,12 +1,13 @@
 #include "io/files/state_file.hpp"
 
-#include <algorithm>
-#include <charconv>
-#include <utility>
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
 
-#include <boost/crc.hpp>
+#include <algorithm>
 
 #include "io/files/atomic_file.hpp"
+#include "io/files/state_text.hpp"
 #include "io/log.hpp"
 #include "model/config.hpp"
 #include "protocol/text_file.hpp"
@@ -16,101 +17,120 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::string_view kHeader =
-    "# The state of iird. It is checked when read, so edit the config instead.\n# config ";
-constexpr std::string_view kTrailer = "# checksum ";
-constexpr std::size_t kDigits = 8;
-
-constexpr double kFirstSaveSeconds = 0.2;
-constexpr double kSaveInterval = 1.5;
-
-std::string channelsNote(const std::string& file) { return fmt::format("# channels of {}\t", file); }
+void makeFolderFor(const fs::path& file) {
+  std::error_code error;
+  if (file.has_parent_path()) fs::create_directories(file.parent_path(), error);
+}
 
 }  // namespace
 
-std::string fingerprintOf(std::string_view bytes) {
-  boost::crc_32_type crc;
-  crc.process_bytes(bytes.data(), bytes.size());
-  return fmt::format("{:08x}", crc.checksum());
+StateFile::Lock::Lock(const StateFile& file) {
+  // Two names may lead to one file.
+  std::error_code error;
+  const fs::path target = fs::weakly_canonical(file.path_, error);
+  const fs::path path = fs::path(error ? file.path_ : target) += ".lock";
+  makeFolderFor(path);
+  descriptor_ = open(path.c_str(), O_RDONLY | O_CREAT | O_CLOEXEC, 0666);
+  if (descriptor_ < 0 || flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return;
+  close(descriptor_);
+  refuse("{} is in use by another iird; stop that one, or give this one another --state", file.path_.string());
 }
 
-std::string stateText(const model::Graph& graph, const std::string& configFingerprint) {
-  std::string body = fmt::format("{}{}\n{}", kHeader, configFingerprint, model::writeGraph(graph));
-  for (const auto& entry : graph.nodes) {
-    const model::Node& node = entry.second;
-    if (node.type() == model::NodeType::File)
-      body += fmt::format("{}{}\n", channelsNote(node.file()), node.fileChannels);
-  }
-  return fmt::format("{}{}{}\n", body, kTrailer, fingerprintOf(body));
-}
-
-int channelsInState(std::string_view text, const std::string& file) {
-  const std::string note = "\n" + channelsNote(file);
-  const std::size_t at = text.find(note);
-  int channels = 1;
-  if (at != std::string_view::npos) std::from_chars(&text[at + note.size()], text.data() + text.size(), channels);
-  return std::clamp(channels, 1, model::kMaxChannels);
-}
-
-std::string verifyState(std::string_view text) {
-  if (text.empty()) refuse("it is empty");
-  if (!text.starts_with(kHeader.substr(0, text.size()))) refuse("it is not a state of iird");
-  const std::size_t end = text.rfind(kTrailer);
-  if (end == std::string_view::npos) refuse("it is cut off");
-  if (text.substr(end + kTrailer.size()) != fingerprintOf(text.substr(0, end)) + "\n")
-    refuse("its checksum is wrong");
-  return std::string(text.substr(kHeader.size(), kDigits));
+StateFile::Lock::~Lock() {
+  if (descriptor_ >= 0) close(descriptor_);
 }
 
 fs::path StateFile::sibling(std::string_view ending) const { return fs::path(path_) += ending; }
 
-/// Earlier ones are kept too, up to a few. Returns the words that say where it went.
-std::string StateFile::setAside(const fs::path& file, std::string_view ending) const {
+/// Earlier ones are kept too, up to a few. Returns the name that is now free.
+fs::path StateFile::makeRoom(std::string_view ending) const {
   constexpr int kKept = 9;
   const auto numbered = [&](int number) {
     return sibling(number == 0 ? std::string(ending) : fmt::format("{}.{}", ending, number));
   };
   std::error_code error;
-  if (!fs::is_regular_file(file, error)) return "it stays where it is";
-  for (int number = kKept; number > 0; --number) fs::rename(numbered(number - 1), numbered(number), error);
-  fs::rename(file, numbered(0), error);
-  return error ? "it stays where it is: " + error.message() : "it is kept as " + numbered(0).string();
+  int firstFree = 0;
+  while (firstFree < kKept && fs::exists(numbered(firstFree), error)) ++firstFree;
+  for (int number = firstFree; number > 0; --number) fs::rename(numbered(number - 1), numbered(number), error);
+  return numbered(0);
 }
 
-std::optional<model::Graph> StateFile::restore(const std::string& configFingerprint, const Parse& parse) const {
+/// Returns the words that say where it went.
+std::string StateFile::setAside(const fs::path& file, std::string_view ending) const {
+  std::error_code error;
+  if (!fs::is_regular_file(file, error)) return "it stays where it is";
+  const fs::path place = makeRoom(ending);
+  fs::rename(file, place, error);
+  return error ? "it stays where it is: " + error.message() : "it is kept as " + place.string();
+}
+
+StateFile::Restored StateFile::restore(const std::vector<std::string>& fingerprints, const Parse& parse) const {
   std::error_code error;
   const fs::path backup = sibling(".bak");
-  for (const fs::path& file : {path_, backup}) AtomicFile::removeDrafts(file);
-  if (!fs::exists(path_, error)) return std::nullopt;  // deleting it is the way to start afresh
+  for (const fs::path& file : {path_, backup, undoPath(), sibling(".replaced")}) AtomicFile::removeDrafts(file);
+  if (!fs::exists(path_, error)) return {};  // deleting it is the way to start afresh
   for (const fs::path& file : {path_, backup}) {
     if (!fs::exists(file, error)) break;
     try {
       if (!fs::is_regular_file(file, error)) refuse("it is not a regular file");
-      const std::string text = model::readConfig(file);
-      if (verifyState(text) != configFingerprint) {
+      std::string text = model::readConfig(file);
+      if (std::ranges::find(fingerprints, verifyState(text)) == fingerprints.end()) {
         log(Level::Warning,
-            "the config has been edited since {} was saved, so the config wins; the state is displaced and {}",
+            "the config's graph has been edited since {} was saved, so the config wins, until /undo; the state is "
+            "displaced and {}",
             file.string(), setAside(file, ".displaced"));
-        return std::nullopt;
+        return {.owed = {{std::move(text), fs::exists(file, error)}}};
       }
       model::Graph graph = parse(text, file);
       log(file == path_ ? Level::Info : Level::Warning, "restored the {}state from {}",
           file == path_ ? "" : "last good ", file.string());
-      return graph;
+      // Or another end before the next save would look like a fresh start.
+      if (file == backup) fs::copy_file(backup, path_, error);
+      return {std::move(graph)};
     } catch (const Refusal& refusal) {
       log(Level::Warning, "the state {} is damaged or unusable: {}; {}", file.string(), refusal.what(),
           setAside(file, ".damaged"));
     }
   }
   log(Level::Warning, "there is no good state, so the config is used");
-  return std::nullopt;
+  return {};
+}
+
+bool StateFile::giveUp() const {
+  std::error_code error;
+  if (!fs::exists(path_, error)) return false;
+  log(Level::Error, "no worker survives the state {}, so an earlier graph is used; {}", path_.string(),
+      setAside(path_, ".damaged"));
+  if (fs::exists(path_, error)) return false;
+  fs::rename(sibling(".bak"), path_, error);
+  return true;
+}
+
+std::optional<StateFile::Copy> StateFile::copy() const {
+  try {
+    return Copy{model::readConfig(path_), true};
+  } catch (const Refusal&) {
+    return std::nullopt;
+  }
+}
+
+void StateFile::keep(const Copy& copy) const {
+  makeFolderFor(path_);
+  const std::optional<Copy> latest = StateFile(sibling(".replaced")).copy();
+  if (copy.isEdited && (!latest || latest->text != copy.text)) {
+    AtomicFile file(sibling(".replaced"));
+    file.write(copy.text);
+    makeRoom(".replaced");
+    file.commit();
+  }
+  writeAtomically(undoPath(), copy.text);
 }
 
 void StateFile::save(std::string_view text) const {
   if (text.size() > protocol::kMaxTextFileSize)
     refuse("{}: the graph is larger than a config may be", path_.string());
   std::error_code error;
-  if (path_.has_parent_path()) fs::create_directories(path_.parent_path(), error);
+  makeFolderFor(path_);
   AtomicFile file(path_);
   file.write(text);
   // A second name for the old file writes no data. Where there are no hard links, as on FAT, there is a copy.
@@ -120,44 +140,6 @@ void StateFile::save(std::string_view text) const {
   if (hadState) fs::create_hard_link(fs::canonical(path_, error), backup, error);
   file.commit();
   if (!hadState || error) writeAtomically(backup, text);
-}
-
-void StateSaver::offer(std::string text, double now) {
-  if (text == latest_) return;
-  latest_ = std::move(text);
-  if (!std::exchange(unsaved_, true)) due_ = std::max(due_, now + kFirstSaveSeconds);
-}
-
-void StateSaver::start(double now) {
-  unsaved_ = false;
-  due_ = now + kSaveInterval;
-  saving_ = background_.run([file = file_, text = latest_]() -> std::string {
-    try {
-      file.save(text);
-    } catch (const Refusal& refusal) {
-      return refusal.what();
-    }
-    return "";
-  });
-}
-
-void StateSaver::tick(double now) {
-  if (isReady(saving_)) {
-    const std::string fault = saving_.get();
-    if (!fault.empty() && !failing_)
-      log(Level::Warning, "the state cannot be saved, and will be tried again; the sound goes on: {}", fault);
-    if (fault.empty() && failing_) log(Level::Info, "the state is being saved again");
-    failing_ = !fault.empty();
-    unsaved_ = unsaved_ || failing_;
-  }
-  if (unsaved_ && !saving_.valid() && now >= due_) start(now);
-}
-
-void StateSaver::flush(double seconds) {
-  if (unsaved_) start(0);
-  isReady(saving_, seconds);
-  due_ = HUGE_VAL;
-  tick(0);
 }
 
 }  // namespace iird::io

@@ -4,64 +4,61 @@
 #include <functional>
 #include <optional>
 
-#include "io/background.hpp"
 #include "model/graph.hpp"
 
 namespace iird::io {
 
-/// Identifies a config's exact bytes.
-std::string fingerprintOf(std::string_view bytes);
-
-/// A state is a config of nodes and routes, with comments: the fingerprint of the config that it grew from,
-/// and a checksum, without which a file that was cut off between two lines would look whole.
-std::string stateText(const model::Graph& graph, const std::string& configFingerprint);
-
-/// The fingerprint in a state. Throws a Refusal if the state is damaged.
-std::string verifyState(std::string_view text);
-
-/// How many channels a sound file had when the state was saved, which is needed if it has gone since.
-int channelsInState(std::string_view text, const std::string& file);
-
-/// The file named by `--state`, with FILE.bak for the version before it.
+/// The file named by `--state`, and those beside it. Every call may block.
 class StateFile {
  public:
-  using Parse = std::function<model::Graph(std::string_view text, const std::filesystem::path& origin)>;
+  /// Keeps any other iird from the file for as long as it lives.
+  class Lock {
+   public:
+    /// Throws a Refusal if another has it. Where no lock can be made, as on a read-only disk, there is none.
+    explicit Lock(const StateFile& file);
+    ~Lock();
+    Lock(const Lock&) = delete;
+    Lock& operator=(const Lock&) = delete;
+
+   private:
+    int descriptor_;
+  };
+
+  /// A graph that another has taken the place of.
+  struct Copy {
+    std::string text;
+    bool isEdited;  ///< so it may be nowhere else
+  };
 
   explicit StateFile(std::filesystem::path path) : path_(std::move(path)) {}
 
-  /// The newest good state that grew from this config. What cannot be used is logged and kept under another name.
-  std::optional<model::Graph> restore(const std::string& configFingerprint, const Parse& parse) const;
+  struct Restored {
+    std::optional<model::Graph> graph;
+    std::vector<Copy> owed;  ///< to be written before the file is replaced
+  };
+  using Parse = std::function<model::Graph(std::string_view text, const std::filesystem::path& origin)>;
+  /// The newest good state that grew from a config with one of these fingerprints. What cannot be used is logged
+  /// and kept under another name.
+  Restored restore(const std::vector<std::string>& fingerprints, const Parse& parse) const;
 
-  /// Blocks. Throws a Refusal.
+  /// Puts the save before in the place of a state that no worker survives. Returns false if there is no state.
+  bool giveUp() const;
+  /// The file as it is. Nothing if it cannot be read.
+  std::optional<Copy> copy() const;
+
+  // These throw a Refusal.
   void save(std::string_view text) const;
+  void keep(const Copy& copy) const;
+
+  /// Where the last copy is.
+  std::filesystem::path undoPath() const { return sibling(".undo"); }
 
  private:
   std::filesystem::path sibling(std::string_view ending) const;
+  std::filesystem::path makeRoom(std::string_view ending) const;
   std::string setAside(const std::filesystem::path& file, std::string_view ending) const;
 
   std::filesystem::path path_;
-};
-
-/// Saves on a thread of its own, soon after a change but never often. Control thread.
-class StateSaver {
- public:
-  explicit StateSaver(StateFile file) : file_(std::move(file)) {}
-
-  void offer(std::string text, double now);
-  void tick(double now);
-  /// Saves at once what is unsaved, and waits up to `seconds` for it.
-  void flush(double seconds);
-
- private:
-  void start(double now);
-
-  StateFile file_;
-  std::string latest_;
-  bool unsaved_ = false;
-  bool failing_ = false;
-  double due_ = 0;
-  std::future<std::string> saving_;  ///< gives the fault, if any
-  Background background_;
 };
 
 }  // namespace iird::io

@@ -19,8 +19,10 @@ class Connection : public control::Link {
 
   bool backedUp() const override { return backlog_ > kBackedUp; }
   bool closed() const override { return closed_; }
+  /// Whether its requests are to be left unread for now.
+  bool mustWait() const { return closed_ || backedUp() || waitingBytes > kBackedUp; }
 
-  void close() {
+  void close() override {
     closed_ = true;
     closeSocket();
   }

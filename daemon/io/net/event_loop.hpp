@@ -23,7 +23,14 @@ class EventLoop {
   void onSignal(std::function<void(int number)> handler);
 
   /// Waits up to `seconds` for something to happen, and handles it along with a bounded number of other events.
-  void turn(double seconds);
+  /// Returns whether anything did.
+  bool turn(double seconds);
+
+  /// Handles what has happened, in the middle of other work. Handlers must then leave that work's data alone.
+  void breathe();
+  bool isBreathing() const;
+  /// Runs in a later turn().
+  void afterBreathing(std::function<void()> job);
 
  private:
   struct Parts;

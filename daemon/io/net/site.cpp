@@ -42,7 +42,8 @@ Site::Site(control::Controller& controller, control::Access& access, const model
     : controller_(controller),
       access_(access),
       hasPage_(setup.web.page),
-      hostInfo_(control::hostInfo(setup.name, setup.osc.port)) {
+      hostInfo_(control::hostInfo(setup.name, setup.osc.port)),
+      origins_(setup.web.origins) {
   std::array<char, 256> buffer{};
   gethostname(buffer.data(), buffer.size() - 1);
   const std::string machine = lowercase(buffer.data());
@@ -66,15 +67,25 @@ std::optional<HttpResponse> Site::screen(const HttpRequest& request) const {
     return HttpResponse{
         403, fmt::format("{} is not a name of this daemon; use its address, or add the name to web.hosts",
                          protocol::quote(request.host))};
-  if (request.origin) {
+  const bool isGuest = !guestOrigin(request).empty();
+  if (request.origin && !isGuest) {
     const std::string origin = lowercase(*request.origin);
     if (origin != "http://" + lowercase(request.host) && origin != "https://" + lowercase(request.host)) {
-      return HttpResponse{403, fmt::format("a page from {} may not use this daemon", protocol::quote(origin))};
+      return HttpResponse{403,
+                          fmt::format("a page from {} may not use this daemon; to allow it, add it to web.origins",
+                                      protocol::quote(origin))};
     }
   }
+  if (isGuest && request.method == "OPTIONS")
+    return HttpResponse{204, ""};  // a browser asks first, before it sends a token
   if (request.method != "GET" && request.method != "HEAD")
     return HttpResponse{405, "only GET is served; changes are OSC messages"};
   return std::nullopt;
+}
+
+std::string_view Site::guestOrigin(const HttpRequest& request) const {
+  const auto found = std::ranges::find(origins_, lowercase(request.origin.value_or("")));
+  return found == origins_.end() ? std::string_view() : *found;
 }
 
 bool Site::isAuthorised(const HttpRequest& request, double now) {

@@ -27,6 +27,9 @@ class Site {
 
   /// The refusal of a request that another site's page has caused, or that is no GET.
   std::optional<HttpResponse> screen(const HttpRequest& request) const;
+  /// The request's origin if web.origins lists it, or nothing. Its browser must be told that it may read the
+  /// answer.
+  std::string_view guestOrigin(const HttpRequest& request) const;
   /// Whether the request has the token, or none is needed.
   bool isAuthorised(const HttpRequest& request, double now);
   /// For a request that has passed screen().
@@ -41,6 +44,7 @@ class Site {
   bool hasPage_;
   std::string hostInfo_;
   std::vector<std::string> names_;
+  std::vector<std::string> origins_;
 };
 
 }  // namespace iird::io

@@ -50,11 +50,14 @@ class TcpServer::OscConnection : public Connection, public std::enable_shared_fr
   void linger() {
     ended_ = true;
     lingering_.expires_after(std::chrono::seconds(closed() ? 0 : 1));
-    lingering_.async_wait([self = shared_from_this()](error_code) { self->close(); });
+    lingering_.async_wait([self = shared_from_this()](error_code) {
+      const bool isServed = self->waitingBytes > 0 || std::exchange(self->wrote_, false);
+      isServed && !self->closed() ? self->linger() : self->close();
+    });
   }
 
-  void readOn() {
-    if (!reading_ && !ended_ && !closed() && !backedUp()) read();
+  void readOn() override {
+    if (!reading_ && !ended_ && !mustWait()) read();
   }
 
   void take(std::string_view bytes) {
@@ -89,6 +92,7 @@ class TcpServer::OscConnection : public Connection, public std::enable_shared_fr
     asio::async_write(socket_, asio::buffer(sending_), [self = shared_from_this()](error_code error, std::size_t) {
       self->release(std::exchange(self->sending_, {}).size());
       if (error) return self->close();
+      self->wrote_ = true;
       self->writing_ = !self->queued_.empty();
       if (self->writing_) self->write();
       self->readOn();
@@ -105,6 +109,7 @@ class TcpServer::OscConnection : public Connection, public std::enable_shared_fr
   std::string sending_;
   bool reading_ = false;
   bool writing_ = false;
+  bool wrote_ = false;
   bool ended_ = false;
 };
 

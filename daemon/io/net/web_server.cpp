@@ -40,13 +40,14 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
   }
 
   void send(std::string_view packet) override { enqueue(packet, false); }
+  void readOn() override { readMessage(); }
 
  private:
   void closeSocket() override {
     error_code ignored;
     stream_.next_layer().close(ignored);
     deadline_.cancel();
-    if (listener_) listener_->end();
+    if (listener_) listener_->close();
   }
 
   void onRequest(error_code error) {
@@ -56,6 +57,7 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
       return respond({400, "this is not HTTP: " + error.message()}, false);
     }
     if (error) return close();
+    if (server_.loop_.isBreathing()) return answerLater();
     const auto& header = parser_->get();
     const auto view = [](auto text) { return std::string_view(text.data(), text.size()); };
     const HttpRequest request{
@@ -68,8 +70,10 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
         view(header[http::field::authorization])};
     hasSpoken = true;
     lastHeard = steadySeconds();
+    guestOrigin_ = server_.site_.guestOrigin(request);
     if (const auto refusal = server_.site_.screen(request)) {
-      log(Level::Warning, "{}: an HTTP request was refused: {}", remote.text(), refusal->body);
+      if (refusal->status >= 400)
+        log(Level::Warning, "{}: an HTTP request was refused: {}", remote.text(), refusal->body);
       return respond(*refusal, false);
     }
     if (!parser_->is_done()) return respond({413, "a request cannot have a body"}, false);
@@ -79,15 +83,25 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
     upgrade();
   }
 
+  /// In the middle of a change, the graph must not be looked at.
+  void answerLater() {
+    server_.loop_.afterBreathing([self = shared_from_this()] { self->closed() ? void() : self->onRequest({}); });
+  }
+
   void respond(const HttpResponse& answer, bool keepAlive) {
     response_ = fmt::format(
-        "HTTP/1.1 {} {}\r\nContent-Type: {}\r\nContent-Length: {}\r\nConnection: {}\r\n{}{}"
+        "HTTP/1.1 {} {}\r\nContent-Type: {}\r\nContent-Length: {}\r\nConnection: {}\r\n{}{}{}"
         "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\n"
         "Content-Security-Policy: default-src 'self'; connect-src 'self' ws: wss:; frame-ancestors 'none'\r\n\r\n",
         answer.status, std::string(http::obsolete_reason(http::int_to_status(answer.status))), answer.type,
         answer.body.size(), keepAlive ? "keep-alive" : "close",
         answer.status == 401 ? "WWW-Authenticate: Bearer\r\n" : "",
-        answer.status == 405 ? "Allow: GET, HEAD\r\n" : "");
+        answer.status == 405 ? "Allow: GET, HEAD\r\n" : "",
+        guestOrigin_.empty()
+            ? ""
+            : fmt::format("Access-Control-Allow-Origin: {}\r\nAccess-Control-Allow-Headers: Authorization\r\n"
+                          "Access-Control-Allow-Private-Network: true\r\nVary: Origin\r\n",
+                          guestOrigin_));
     if (parser_->get().method() != http::verb::head) response_ += answer.body;
     if (!reserve(response_.size())) return;
     asio::async_write(stream_.next_layer(), asio::buffer(response_),
@@ -120,7 +134,7 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
   }
 
   void readMessage() {
-    if (reading_ || closed() || backedUp()) return;
+    if (reading_ || mustWait()) return;
     if (authorised && !listener_) startListening();
     reading_ = true;
     stream_.async_read(buffer_, [self = shared_from_this()](error_code error, std::size_t) {
@@ -185,6 +199,7 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
   boost::beast::flat_buffer buffer_;
   std::optional<http::request_parser<http::empty_body>> parser_;
   std::string response_;
+  std::string_view guestOrigin_;
   std::deque<Outgoing> queue_;
   std::shared_ptr<control::QueryListener> listener_;
   bool reading_ = false;

@@ -27,6 +27,9 @@ void becomeChildOf(pid_t parent);
 /// An empty file in memory that has no name, or -1.
 int makeMemoryFile();
 
+/// The bytes that this process and its like may have, if something limits them besides the machine and rlimits.
+std::optional<std::int64_t> memoryOfGroup();
+
 /// Locks this process's memory, now and as it grows. Returns false if that is not allowed.
 bool lockMemory();
 

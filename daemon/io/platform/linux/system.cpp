@@ -4,6 +4,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include <filesystem>
+#include <fstream>
 #include <system_error>
 
 #ifdef IIRD_HAVE_SYSTEMD
@@ -30,6 +32,22 @@ void becomeChildOf(pid_t parent) {
 }
 
 int makeMemoryFile() { return memfd_create("iird", 0); }
+
+std::optional<std::int64_t> memoryOfGroup() {
+  std::optional<std::int64_t> least;
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool isVersion1 = line.find(":memory:") != std::string::npos;
+    if (!isVersion1 && !line.starts_with("0::")) continue;
+    for (std::filesystem::path group = line.substr(line.find('/') + 1);; group = group.parent_path()) {
+      std::ifstream file(isVersion1 ? "/sys/fs/cgroup/memory" / group / "memory.limit_in_bytes"
+                                    : "/sys/fs/cgroup" / group / "memory.max");
+      if (std::int64_t bytes = 0; file >> bytes) least = std::min(least.value_or(bytes), bytes);
+      if (!group.has_relative_path()) break;
+    }
+  }
+  return least;
+}
 
 bool lockMemory() {
   // Under a finite limit, locking future pages would make allocations fail some day.

@@ -53,6 +53,8 @@ int makeMemoryFile() {
   return file;
 }
 
+std::optional<std::int64_t> memoryOfGroup() { return std::nullopt; }
+
 bool lockMemory() { return true; }  // there is nothing to ask for
 
 std::optional<int> enlargeReceiveBuffer(int socket, int bytes) {

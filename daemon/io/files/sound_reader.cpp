@@ -1,0 +1,35 @@
+#include "io/files/sound_reader.hpp"
+
+#include <fmt/format.h>
+
+#include "model/limits.hpp"
+
+namespace iird::io {
+
+SoundReader::SoundReader(const std::filesystem::path& path) : bytes_(path), decoder_(makeDecoder(bytes_)) {
+  if (decoder_->knownFrames == 0) bytes_.fail("the file is empty: it has a header and no sound");
+  if (channels() > model::kMaxChannels)
+    bytes_.fail(fmt::format("it has {} channels; the limit is {}", channels(), model::kMaxChannels));
+  if (rate() < model::kLowestRate || rate() > model::kHighestRate)
+    bytes_.fail(
+        fmt::format("its rate of {} Hz is outside {} to {}", rate(), model::kLowestRate, model::kHighestRate));
+}
+
+std::int64_t SoundReader::countFrames() const {
+  constexpr std::int64_t kFramesAtOnce = 4096;
+  if (decoder_->knownFrames >= 0) return decoder_->knownFrames;
+  const std::unique_ptr<Decoder> counter = makeDecoder(bytes_);
+  std::vector<float> samples(kFramesAtOnce * counter->channels);
+  std::int64_t frames = 0;
+  while (const std::int64_t got = counter->read(samples.data(), kFramesAtOnce)) frames += got;
+  if (frames == 0) bytes_.fail("the file is empty: it has a header and no sound");
+  return frames;
+}
+
+void SoundReader::rewind() {
+  std::unique_ptr<Decoder> fresh = makeDecoder(bytes_);
+  if (fresh->channels != channels() || fresh->rate != rate()) bytes_.fail("it was overwritten while it played");
+  decoder_ = std::move(fresh);
+}
+
+}  // namespace iird::io

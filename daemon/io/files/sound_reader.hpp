@@ -1,0 +1,28 @@
+#pragma once
+
+#include "io/files/decoder.hpp"
+
+namespace iird::io {
+
+/// A sound file as interleaved floats: all of it, whatever its header says of its length, and with the channels in
+/// a WAV file's order. Whatever fails throws a Refusal with the path and the cause.
+class SoundReader {
+ public:
+  /// Refuses a file that is empty or cut off, or whose rate or channels are beyond the limits.
+  explicit SoundReader(const std::filesystem::path& path);
+
+  int rate() const { return decoder_->rate; }
+  int channels() const { return decoder_->channels; }
+  /// For some formats this decodes the whole file.
+  std::int64_t countFrames() const;
+
+  /// Returns fewer frames only at the end.
+  std::int64_t read(float* samples, std::int64_t frames) { return decoder_->read(samples, frames); }
+  void rewind();
+
+ private:
+  SoundBytes bytes_;
+  std::unique_ptr<Decoder> decoder_;
+};
+
+}  // namespace iird::io

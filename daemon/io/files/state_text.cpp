@@ -1,0 +1,55 @@
+#include "io/files/state_text.hpp"
+
+#include <algorithm>
+#include <boost/crc.hpp>
+#include <charconv>
+
+#include "model/config.hpp"
+
+namespace iird::io {
+namespace {
+
+constexpr std::string_view kHeader =
+    "# The state of iird. It is checked when read, so edit the config instead.\n# config ";
+constexpr std::string_view kTrailer = "# checksum ";
+constexpr std::size_t kDigits = 8;
+
+std::string channelsNote(const std::string& file) { return fmt::format("# channels of {}\t", file); }
+
+}  // namespace
+
+std::string fingerprintOf(std::string_view bytes) {
+  boost::crc_32_type crc;
+  crc.process_bytes(bytes.data(), bytes.size());
+  return fmt::format("{:08x}", crc.checksum());
+}
+
+std::string stateText(const model::Graph& graph, const std::string& configFingerprint) {
+  std::string body = fmt::format("{}{}\n{}", kHeader, configFingerprint, model::writeGraph(graph));
+  for (const auto& entry : graph.nodes) {
+    const model::Node& node = entry.second;
+    if (node.type() == model::NodeType::File)
+      body += fmt::format("{}{}\n", channelsNote(node.file()), node.fileChannels);
+  }
+  return fmt::format("{}{}{}\n", body, kTrailer, fingerprintOf(body));
+}
+
+int channelsInState(std::string_view text, const std::string& file) {
+  const std::string note = "\n" + channelsNote(file);
+  const std::size_t at = text.find(note);
+  int channels = 0;
+  if (at != std::string_view::npos) std::from_chars(&text[at + note.size()], text.data() + text.size(), channels);
+  return std::clamp(channels, 0, model::kMaxChannels);
+}
+
+std::string verifyState(std::string_view text) {
+  if (text.empty()) refuse("it is empty");
+  if (!text.starts_with(kHeader.substr(0, text.size()))) refuse("it is not a state of iird");
+  const std::size_t end = text.rfind(kTrailer);
+  if (end == std::string_view::npos) refuse("it is cut off");
+  if (text.substr(end + kTrailer.size()) != fingerprintOf(text.substr(0, end)) + "\n")
+    refuse("its checksum is wrong");
+  return std::string(text.substr(kHeader.size(), kDigits));
+}
+
+}  // namespace iird::io

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "model/graph.hpp"
+
+// A state is a config of nodes and routes, with comments: the fingerprint of the config that it grew from, and a
+// checksum, without which a file that was cut off between two lines would look whole.
+
+namespace iird::io {
+
+std::string fingerprintOf(std::string_view bytes);
+
+std::string stateText(const model::Graph& graph, const std::string& configFingerprint);
+
+/// The fingerprint in a state. Throws a Refusal if the state is damaged.
+std::string verifyState(std::string_view text);
+
+/// How many channels a sound file had when the state was saved, or 0. That is needed if it has gone since.
+int channelsInState(std::string_view text, const std::string& file);
+
+}  // namespace iird::io

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "model/wiring.hpp"
+
+// A saved graph may no longer fit: a sound file has fewer channels, or the machine less memory. Then as much of it
+// runs as can, and the rest is held back until it fits again.
+
+namespace iird::model {
+
+enum class Holding {
+  Nothing,
+  BehindFiles,  ///< only routes whose misfit the width of a sound file may explain
+  Anything,
+};
+
+/// Moves what does not fit to `graph.held`, with a warning for each. Throws as resolve() does for any other fault.
+void holdBackMisfits(Graph& graph, const Format& format, Growth growth, Holding holding, Warnings& warnings);
+
+/// Brings back whatever is held and fits now, unless that would displace something that runs.
+void readmit(Graph& graph, const Format& format, Growth growth = {});
+
+}  // namespace iird::model
