@@ -56,8 +56,8 @@ function sliderFor({ name, kind, usual, logarithmic }, send, input) {
   const slider = html("input", { type: "range", max: String(steps), ariaLabel: `${name} slider` });
   slider.oninput = () => {
     const place = from + ((to - from) * slider.valueAsNumber) / steps;
-    input.valueAsNumber = rounded(logarithmic ? Math.exp(place) : Math.round(place * 10) / 10, 4);
-    send(input.valueAsNumber);
+    input.value = String(rounded(logarithmic ? Math.exp(place) : Math.round(place * 10) / 10, 4));
+    send(input.value);
   };
   return [slider, (value) => {
     slider.ariaValueText = String(value);
@@ -89,14 +89,14 @@ function controlFor(daemon, parameter) {
     row.append(Object.assign(input, { type: "checkbox", onchange: () => send(Number(input.checked)) }));
     return { row, show: ([on]) => (input.checked = on === 1) };
   }
+  // The daemon reads the text, with its units. A browser's number field would drop what it does not know.
+  input.onchange = () => send(input.value);
   if (kind === "number" || kind === "integer") {
     const [slider, showPlace] = sliderFor(parameter, send, input);
-    Object.assign(input, { type: "number", step: "any", className: "", onchange: () => send(input.valueAsNumber) });
+    input.className = "";
     row.append(slider, input, html("small", {}, unit));
     return { row, show: ([value]) => (showText([rounded(Number(value), 5)]), showPlace(Number(value))) };
   }
-  const listed = () => input.value.trim().split(/,?\s+/).map((word) => (word === "" ? "none" : Number.isNaN(Number(word)) ? word : Number(word)));
-  input.onchange = () => send(...(kind === "text" ? [input.value] : listed()));
   row.append(input, html("small", {}, unit));
   return { row, show: (values) => showText(values.map((value) => (kind === "edges" && typeof value === "number" ? rounded(value, 5) : value))) };
 }

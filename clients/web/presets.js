@@ -8,9 +8,11 @@ export function setUpPresets(daemon) {
     const name = field("preset-name").value.trim();
     if (!daemon.presets.includes(name) || confirm(`Replace the preset ${name}?`)) daemon.edit(["/preset/save", name]);
   });
+  // The field is in seconds, unless it has a unit.
+  const morphTime = () => field("morph").value.trim().replace(/[\d.]$/, "$&s") || 0;
   /** @param {string} name */
   const itemFor = (name) => html("li", {},
-    html("button", { onclick: () => daemon.edit(["/preset/load", name, 1000 * Number(field("morph").value)]) }, name),
+    html("button", { onclick: () => daemon.edit(["/preset/load", name, morphTime()]) }, name),
     html("button", { ariaLabel: `Delete ${name}`, onclick: () => confirm(`Delete the preset ${name}?`) && daemon.edit(["/preset/delete", name]) }, "×"));
   daemon.on("presets", () => rebuild(byId("presets"), daemon.presets, () => daemon.presets.map(itemFor)));
 }

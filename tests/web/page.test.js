@@ -145,3 +145,19 @@ test("another site's page cannot open a socket", async (t) => {
   assert.equal(await (await open(t, `http://127.0.0.1:${site.address().port}/`, { readyText: "elsewhere" })).evaluate(connect, daemon.port), "refused");
   assert.equal(await (await open(t, daemon.url)).evaluate(connect, daemon.port), "open");
 });
+
+test("typed text is read by the daemon, with its units", async (t) => {
+  const daemon = await startDaemon(t);
+  const page = await open(t, daemon.url);
+  const type = async (key, text) => {
+    await page.locator(`#set-${key}`).selectText();
+    await page.keyboard.type(`${text}\n`);
+  };
+  for (const [text, value] of [["2k", "2000"], ["2.2 kHz", "2200"], ["A4", "440"]]) {
+    await type("freq", text);
+    await waitFor(() => daemon.get("freq") === value);
+  }
+  await type("level", "1,5");
+  await page.getByRole("alert").getByText("comma").waitFor();
+  assert.equal(daemon.get("level"), "0");
+});
