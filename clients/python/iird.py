@@ -1,7 +1,6 @@
 """A client for the iird daemon. It needs Python 3.9 and nothing else; example.py shows its use."""
 from __future__ import annotations
 
-import collections
 import itertools
 import numbers
 import socket
@@ -13,7 +12,6 @@ Value = Union[int, float, str]
 Argument = Union[Value, Iterable["Argument"]]
 
 _SECONDS_BEFORE_1970 = 2208988800
-_MAX_QUEUED_EVENTS = 100000
 
 
 class Message(NamedTuple):
@@ -80,19 +78,70 @@ def _pairs(parameters: dict[str, Argument]) -> list[Argument]:
     return [[key.rstrip("_"), value] for key, value in parameters.items()]
 
 
-class Iird:
-    """One TCP connection to a daemon. Each call returns once it has taken effect, or raises Refused or OSError."""
-
-    def __init__(self, host: str = "localhost", port: int = 7440, token: Optional[str] = None, timeout: float = 5):
+class _Connection:
+    def __init__(self, host: str, port: int, timeout: float):
+        self.socket = socket.create_connection((host, port), timeout)
+        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._timeout = timeout
-        self._socket = socket.create_connection((host, port), timeout)
-        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._unread = b""
         self._numbers = itertools.count(1)
-        self._events: collections.deque[Message] = collections.deque(maxlen=_MAX_QUEUED_EVENTS)
-        if token is not None:
-            self._socket.sendall(_sized(_encode(Message("/auth", (token,)))))
-            self.send("/ping")
+
+    def ask(self, packet: bytes) -> list[Message]:
+        """All that comes until the daemon has dealt with the packet."""
+        number = next(self._numbers)
+        self.socket.sendall(_sized(packet) + _sized(_encode(Message("/sync", (number,)))))
+        replies = []
+        while (reply := self.receive(self._timeout)) != ("/synced", (number,)):
+            if reply.address == "/error" and reply.arguments[0] in ("/auth", "/sync"):
+                raise Refused(reply.arguments[1])  # no /synced will follow
+            replies.append(reply)
+        for address, arguments in replies:
+            if address == "/error":
+                raise Refused(": ".join(map(str, arguments)))
+            if address == "/warning":
+                warnings.warn(": ".join(map(str, arguments)), stacklevel=4)
+        return [each for each in replies if each.address not in ("/done", "/warning")]
+
+    def receive(self, timeout: Optional[float]) -> Message:
+        self.socket.settimeout(timeout)
+        while len(self._unread) < (end := 4 + int.from_bytes(self._unread[:4], "big")):
+            data = self.socket.recv(65536)
+            if not data:
+                raise ConnectionResetError("the daemon closed the connection")
+            self._unread += data
+        packet, self._unread = self._unread[4:end], self._unread[end:]
+        return _decode(packet)
+
+
+def _bundle(messages: Iterable[Message], at: Optional[float] = None) -> bytes:
+    tag = 1 if at is None else int((at + _SECONDS_BEFORE_1970) * 2**32) % 2**64
+    return b"#bundle\0" + struct.pack(">Q", tag) + b"".join(_sized(_encode(each)) for each in messages)
+
+
+def _optional(milliseconds: Optional[Value]) -> list[Argument]:
+    return [] if milliseconds is None else [milliseconds]
+
+
+class Iird:
+    """A client of one daemon, over TCP. Each call returns once it has taken effect, or raises Refused or OSError.
+    A value may be text with a unit, as in freq="2.2kHz"; a `time` is in ms unless it says otherwise."""
+
+    def __init__(self, host: str = "localhost", port: int = 7440, token: Optional[str] = None, timeout: float = 5):
+        self._place = host, port, timeout
+        self._token = token
+        self._connection = self._connect()
+        # Feedback has a connection of its own, since a notice of a change looks just like the answer to a read.
+        self._watcher: Optional[_Connection] = None
+
+    def _connect(self) -> _Connection:
+        connection = _Connection(*self._place)
+        try:
+            if self._token is not None:
+                connection.ask(_encode(Message("/auth", (self._token,))))
+        except BaseException:
+            connection.socket.close()
+            raise
+        return connection
 
     def __enter__(self) -> Iird:
         return self
@@ -101,31 +150,17 @@ class Iird:
         self.close()
 
     def close(self) -> None:
-        self._socket.close()
+        for connection in filter(None, (self._connection, self._watcher)):
+            connection.socket.close()
 
     def send(self, address: str, *arguments: Argument) -> list[Message]:
         """Sends any message, and returns the replies."""
-        return self.bundle([Message(address, arguments)])
+        is_for_watcher = address == "/unsubscribe" and self._watcher
+        return (is_for_watcher or self._connection).ask(_bundle([Message(address, arguments)]))
 
     def bundle(self, messages: Iterable[Message], at: Optional[float] = None) -> list[Message]:
         """Applies messages in one sample, all or nothing: now, or at a time.time(), which it does not wait for."""
-        tag = 1 if at is None else int((at + _SECONDS_BEFORE_1970) * 2**32) % 2**64
-        packet = b"#bundle\0" + struct.pack(">Q", tag) + b"".join(_sized(_encode(each)) for each in messages)
-        number = next(self._numbers)
-        self._socket.sendall(_sized(packet) + _sized(_encode(Message("/sync", (number,)))))
-        replies = []
-        while (reply := self._receive(self._timeout)) != ("/synced", (number,)):
-            if reply.address == "/error" and reply.arguments[0] in ("/auth", "/sync"):
-                raise Refused(reply.arguments[1])  # no /synced will follow
-            replies.append(reply)
-        for address, arguments in replies:
-            if address == "/error":
-                raise Refused(": ".join(map(str, arguments)))
-            if address == "/warning":
-                warnings.warn(": ".join(map(str, arguments)), stacklevel=3)
-        replies = [each for each in replies if each.address not in ("/done", "/warning")]
-        self._events.extend(replies)
-        return replies
+        return self._connection.ask(_bundle(messages, at))
 
     def set(self, node: str, **parameters: Argument) -> None:
         """Sets parameters at once. `time` is the glide in ms; write `pass_` for `pass`."""
@@ -134,8 +169,41 @@ class Iird:
     def add(self, node: str, type: str, **parameters: Argument) -> None:
         self.send("/graph/add", node, type, _pairs(parameters))
 
-    def get(self, address: str) -> Argument:
-        """The value of one leaf; a list of edges is a tuple."""
+    def remove(self, node: str, time: Optional[Value] = None) -> None:
+        self.send("/graph/remove", node, _optional(time))
+
+    def connect(self, start: str, end: str, time: Optional[Value] = None) -> None:
+        """Fades a route in, as from "in:1" to "lp"."""
+        self.send("/graph/connect", start, end, _optional(time))
+
+    def disconnect(self, start: str, end: str, time: Optional[Value] = None) -> None:
+        self.send("/graph/disconnect", start, end, _optional(time))
+
+    def routes(self) -> list[tuple[str, str]]:
+        return [(str(each.arguments[0]), str(each.arguments[1])) for each in self.send("/graph/routes")]
+
+    def presets(self) -> list[str]:
+        return [str(each.arguments[0]) for each in self.send("/preset/list")]
+
+    def save_preset(self, name: str) -> None:
+        self.send("/preset/save", name)
+
+    def load_preset(self, name: str, time: Optional[Value] = None) -> None:
+        self.send("/preset/load", name, _optional(time))
+
+    def delete_preset(self, name: str) -> None:
+        self.send("/preset/delete", name)
+
+    def undo(self) -> None:
+        self.send("/undo")
+
+    def redo(self) -> None:
+        self.send("/redo")
+
+    def get(self, address: str, key: Optional[str] = None) -> Argument:
+        """The value of one leaf, by its address or by a node and a key. A list of edges is a tuple."""
+        if key is not None:
+            address = f"/node/{address}/{key}"
         values = [each.arguments for each in self.send(address) if each.address == address]
         if not values:
             raise Refused(f"{address} is not a leaf; use send()")
@@ -148,21 +216,8 @@ class Iird:
         return [Point(*figures[at:at + 4]) for at in range(0, len(figures), 4)]
 
     def watch(self, *topics: str, timeout: Optional[float] = None) -> Iterator[Message]:
-        """Subscribes, and yields all that the daemon sends from then on."""
-        self._events.clear()
-        self.bundle(Message("/subscribe", (topic,)) for topic in topics)
-        return (each for each in self._stream(timeout) if each.address != "/subscribed")
-
-    def _stream(self, timeout: Optional[float]) -> Iterator[Message]:
-        while True:
-            yield self._events.popleft() if self._events else self._receive(timeout)
-
-    def _receive(self, timeout: Optional[float]) -> Message:
-        self._socket.settimeout(timeout)
-        while len(self._unread) < (end := 4 + int.from_bytes(self._unread[:4], "big")):
-            data = self._socket.recv(65536)
-            if not data:
-                raise ConnectionResetError("the daemon closed the connection")
-            self._unread += data
-        packet, self._unread = self._unread[4:end], self._unread[end:]
-        return _decode(packet)
+        """Subscribes, and yields the topics' messages from then on. Those of `changes` include this client's own."""
+        watcher = self._watcher = self._watcher or self._connect()
+        early = watcher.ask(_bundle(Message("/subscribe", (topic,)) for topic in topics))
+        later = (watcher.receive(timeout) for _ in itertools.count())
+        return (each for each in itertools.chain(early, later) if each.address != "/subscribed")

@@ -1,6 +1,6 @@
 // Controls one iird daemon. Put this folder into Platform.userExtensionDir; example.scd shows its use.
 Iird {
-	var <address, responders, renewals;
+	var <address, responders, renewals, readers;
 	var <>onError, <>onWarning;
 
 	*new { |host = "127.0.0.1", port = 7440, token|
@@ -10,17 +10,28 @@ Iird {
 	init { |netAddr, token|
 		address = netAddr;
 		renewals = ();
+		readers = ();
 		onError = { |path, text| "iird: %: %".format(path, text).error };
 		onWarning = { |path, text| "iird: %: %".format(path, text).warn };
 		responders = [];
-		this.on('/error', { |path, text| onError.value(path, text) });
+		this.on('/error', { |path, text|
+			// A read that was refused gets no value.
+			readers[path] !? { |waiting| if(waiting.notEmpty) { waiting.removeAt(0) } };
+			onError.value(path, text)
+		});
 		this.on('/warning', { |path, text| onWarning.value(path, text) });
 		token !? { this.keepSending(\auth, ['/auth', token]) };
 	}
 
-	// Arrays are flattened, so that [300, 3400] can be one value.
+	// Arrays are flattened, so that [300, 3400] can be one value. Strings stay whole.
+	*flatten { |value|
+		if(value.isString) { ^[value.asSymbol] };
+		if(value.isSequenceableCollection.not) { ^[value] };
+		^value.asArray.inject([], { |all, each| all ++ this.flatten(each) })
+	}
+
 	send { |path ... arguments|
-		address.sendMsg(path, *arguments.collect { |each| if(each.isString) { each.asSymbol } { each } }.flat)
+		address.sendMsg(path, *Iird.flatten(arguments))
 	}
 
 	// Sets key, value pairs at once. The key \time is the glide in ms.
@@ -30,12 +41,21 @@ Iird {
 
 	// Messages that take effect in one sample, `latency` seconds from now.
 	bundle { |latency ... messages|
-		address.sendBundle(latency, *messages)
+		address.sendBundle(latency, *messages.collect { |each| Iird.flatten(each) })
 	}
 
-	// Calls `action` once with the value at `path`.
+	// Calls `action` once with the value at `path`. Answers come in the order of the questions. One that has not come
+	// within two seconds is lost, and must not leave every later read an answer behind.
 	get { |path, action|
-		OSCFunc({ |message| action.valueArray(message.drop(1)) }, path, address).oneShot;
+		path = path.asSymbol;
+		readers[path] ?? {
+			readers[path] = List.new;
+			this.on(path, { |... values|
+				if(readers[path].notEmpty) { readers[path].removeAt(0).value.valueArray(values) }
+			})
+		};
+		readers[path] = readers[path].select { |reader| reader.key > (Main.elapsedTime - 2) };
+		readers[path].add(Main.elapsedTime -> action);
 		this.send(path)
 	}
 

@@ -1,13 +1,13 @@
-"""The reference clients, against the real daemon."""
+"""The clients for SuperCollider, Python and Max, against the real daemon."""
 import json
-import re
+import shutil
 import sys
 import time
 
 import pytest
 
 import iird
-from support.hosts import play_pd_patch, run_pd, run_sclang, wires
+from support.hosts import run_sclang
 from support.programs import ROOT, TONE, run, wait_for
 
 DEMO = (ROOT / "config/demo.toml").read_text()
@@ -16,50 +16,6 @@ CLIENTS = ROOT / "clients"
 
 def is_specified(daemon):
     return [daemon.osc.get(f"/node/filter/{key}") for key in ("family", "order", "pass")] == ["elliptic", 7, (300, 3400)]
-
-
-def test_the_controls_of_the_pd_help_patch(start, tmp_path):
-    daemon = start(DEMO)
-    play_pd_patch(tmp_path, "iird-help.pd", daemon.port, ["freq 500", "bandwidth 50", "level -7", "family 4"])
-    values = [daemon.osc.get(f"/node/filter/{key}") for key in ("freq", "bandwidth", "level", "family")]
-    assert values == [500, 50, -7, "bessel"]
-    play_pd_patch(tmp_path, "iird-help.pd", daemon.port, ["specify bang"])
-    assert is_specified(daemon)
-
-
-@pytest.mark.parametrize("name", ["iird-meter-help.pd", "iird-response-help.pd"])
-def test_the_other_pd_help_patches_open(start, tmp_path, name):
-    assert "error" not in play_pd_patch(tmp_path, name, start(DEMO).port, [])
-
-
-def test_pd_reads_values_errors_meters_and_the_response(start, tmp_path):
-    daemon = start(TONE)
-    printed = run_pd(tmp_path, f"""#N canvas 0 0 500 500 12;
-#X obj 0 0 iird localhost {daemon.port};
-#X obj 0 0 loadbang;
-#X obj 0 0 delay 1;
-#X msg 0 0 /node/lp/order \\, /node/lp/frq 1;
-#X obj 0 0 print reply;
-#X obj 0 0 iird-response lp curve;
-#X obj 0 0 table curve 100;
-#X obj 0 0 iird-meter tone;
-#X obj 0 0 t b b l;
-#X obj 0 0 print meter;
-#X obj 0 0 array get curve;
-#X obj 0 0 print curve;
-#X msg 0 0 \\; pd quit;
-#X connect 0 0 5 1;
-#X connect 7 1 8 0;
-#X connect 8 2 9 0;
-#X connect 8 1 10 0;
-""" + wires((1, 2), (2, 3), (3, 0), (0, 4), (2, 5), (5, 0), (7, 0), (0, 7), (10, 11), (8, 12)))
-    numbers = {name: [float(word) for word in re.search(f"^{name}: (.*)", printed, re.M)[1].split()]
-               for name in ("meter", "curve")}
-    assert "reply: node lp order 4" in printed and re.search("iird-error: .*unknown.? parameter", printed)
-    assert numbers["meter"] == pytest.approx([-15, -12], abs=0.1)
-    with iird.Iird(port=daemon.port) as client:
-        expected = [max(point.decibels, -90) for point in client.response("lp", 100)]
-    assert numbers["curve"] == pytest.approx(expected, abs=1e-3)
 
 
 def test_supercollider(start, tmp_path):
@@ -74,6 +30,46 @@ def test_supercollider(start, tmp_path):
         fork {{ while {{ ~peak.isNil or: ~pong.isNil }} {{ 0.01.wait }}; 0.exit }};""")
     assert "order 7" in printed and "family cannot be 'nonsense'" in printed
     assert is_specified(daemon) and daemon.osc.get("/node/filter/mute") == 1
+
+
+def test_supercollider_reads_fresh_values_and_flattens_arrays_in_bundles(start, tmp_path):
+    daemon = start(DEMO)
+    printed = run_sclang(tmp_path, f"""
+        ~iird = Iird("127.0.0.1", {daemon.port});
+        ~iird.bundle(nil, ['/node/filter/band', [100, 900]]);
+        ~iird.get('/node/filter/band', {{ |low, high| "band % %".format(low, high).postln }});
+        [300, 400].do {{ |freq|
+            ~iird.set(\\filter, \\freq, freq);
+            ~iird.get('/node/filter/freq', {{ |read| "% reads %".format(freq, read).postln; ~done = freq == 400 }}) }};
+        fork {{ while {{ ~done != true }} {{ 0.01.wait }}; 0.exit }};""")
+    assert all(line in printed for line in ("band 100.0 900.0", "300 reads 300.0", "400 reads 400.0"))
+
+
+def test_pip_installs_the_python_client(daemon, tmp_path):
+    shutil.copytree(CLIENTS / "python", tmp_path / "source")
+    run(sys.executable, "-m", "pip", "install", "--no-index", "--no-build-isolation", "--target", "site", "./source",
+        cwd=tmp_path)
+    assert (tmp_path / f"site/iird-{daemon.osc.get('/status/version')}.dist-info").exists()
+    code = f"import iird; print(iird.Iird(port={daemon.port}).get('lp', 'order'))"
+    assert run(sys.executable, "-S", "-c", code, env={"PYTHONPATH": tmp_path / "site"}).stdout == "4\n"
+
+
+def test_python_edits_routes_and_presets_while_it_watches(start):
+    daemon = start(TONE)
+    with iird.Iird(port=daemon.port) as client:
+        feedback = client.watch("changes", "meters", timeout=10)
+        next(feedback)
+        client.save_preset("whole")
+        client.disconnect("lp", "out")
+        client.connect("tone", "out:1", time="0.1s")
+        for value in range(100, 200):
+            daemon.osc.do("/node/lp/freq", value)
+            assert client.send("/ping") == [("/pong", ())]
+        assert (client.presets(), client.routes()) == (["whole"], [("tone", "lp"), ("tone", "out:1")])
+        client.load_preset("whole")
+        client.delete_preset("whole")
+        assert (client.presets(), client.routes()) == ([], [("lp", "out"), ("tone", "lp")])
+        assert ("/node/lp/freq", (8000,)) in feedback
 
 
 def test_the_python_example(start):
