@@ -5,6 +5,7 @@ import tempfile
 
 import live
 import peers
+import scale
 from support.programs import BUILD, run
 
 WORK = {
@@ -79,9 +80,22 @@ def report_live(folder):
         ["the demo, idle", f"{share:.2%} of a core, {megabytes:.0f} MB"]])
 
 
+def report_scale(folder):
+    ways = {"not waiting": None, "waiting for `/pong` after each node": "/ping"}
+    times = {way: [min(scale.build_seconds(folder, count, wait) for _ in range(3)) for count in (800, 8000)]
+             for way, wait in ways.items()}
+    table(["a chain, one message at a time", "800 nodes, s", "8,000 nodes, s", "ratio"],
+          [[way, f"{few:.3f}", f"{many:.3f}", f"{many / few:.1f}"] for way, (few, many) in times.items()])
+    worst = {name: max(scale.waits_of_ping(folder, config), key=lambda pair: pair[1])
+             for name, config in scale.graphs().items()}
+    table(["graph", "longest wait of `/ping`, ms", "during"],
+          [[name, f"{1000 * seconds:.0f}", request] for name, (request, seconds) in worst.items()])
+
+
 if __name__ == "__main__":
     measured = medians()
     with tempfile.TemporaryDirectory() as name:
         report_peers(pathlib.Path(name), report_engine(measured))
         report_growth(measured)
         report_live(pathlib.Path(name))
+        report_scale(pathlib.Path(name))
