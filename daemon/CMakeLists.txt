@@ -16,6 +16,9 @@ endif()
 # Vectors of unknown size cannot be kept in arrays, and SSSE3 gains nothing over the plain code.
 target_compile_definitions(iird_dsp PUBLIC
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(arm|aarch)" AND CMAKE_SIZEOF_VOID_P EQUAL 4)
+  target_compile_definitions(iird_dsp PUBLIC HWY_COMPILE_ONLY_SCALAR)  # its vectors hold no doubles
+endif()
 
 iird_layer(engine ${here}/engine iird_dsp)
 

@@ -37,7 +37,9 @@ class FlushDenormals {
     asm volatile("vmrs %0, fpscr" : "=r"(bits));
     return bits;
   }
-  static void write(std::uint64_t bits) { asm volatile("vmsr fpscr, %0" : : "r"(static_cast<std::uint32_t>(bits))); }
+  static void write(std::uint64_t bits) {
+    asm volatile("vmsr fpscr, %0" : : "r"(static_cast<std::uint32_t>(bits)));
+  }
 #else
   // The result is the same on any other processor, but silence may cost more than sound.
   static constexpr std::uint64_t kFlushBits = 0;
