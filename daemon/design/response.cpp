@@ -39,16 +39,26 @@ Complex cascadeAt(const Sections& cascade, Complex s) {
   return product;
 }
 
+double powerOf(const Sections& sections, Joining joining, double warped) {
+  if (joining == Joining::Parallel) {
+    Complex sum = 0;
+    for (const Section& section : sections) sum += section.at({0, warped});
+    return std::norm(sum);
+  }
+  double product = 1;
+  for (const Section& section : sections) product *= section.powerAt(warped);
+  return product;
+}
+
 /// The least and the largest loss between two frequencies. The points crowd towards the ends, as ripples do.
-std::array<double, 2> lossRange(const Sections& cascade, double from, double to, double rate) {
+std::array<double, 2> lossRange(const Sections& sections, Joining joining, double from, double to, double rate) {
   constexpr int kPoints = 1500;
   double highest = 0;
   double lowest = HUGE_VAL;
   for (int index = 0; index <= kPoints; ++index) {
     const double share = (1 - std::cos(kPi * index / kPoints)) / 2;
     const double warped = toAxis(from * std::pow(to / from, share), rate, Method::Bilinear);
-    double power = 1;
-    for (const Section& section : cascade) power *= section.powerAt(warped);
+    const double power = powerOf(sections, joining, warped);
     highest = std::max(highest, power);
     lowest = std::min(lowest, power);
   }
@@ -103,12 +113,13 @@ std::vector<double> impulseResponse(const Sections& cascade, std::size_t frames)
   return signal;
 }
 
-Achieved achievedBy(const Sections& cascade, Type type, const Specification& specification, double rate) {
+Achieved achievedBy(const Sections& sections, Joining joining, Type type, const Specification& specification,
+                    double rate) {
   const auto within = [&](const std::vector<double>& edges, bool below, bool above) {
-    const auto lower = lossRange(cascade, below ? edges.front() / 1000 : edges.front(),
+    const auto lower = lossRange(sections, joining, below ? edges.front() / 1000 : edges.front(),
                                  below ? edges.front() : edges.back(), rate);
     if (!above) return lower;
-    const auto upper = lossRange(cascade, edges.back(), rate / 2, rate);
+    const auto upper = lossRange(sections, joining, edges.back(), rate / 2, rate);
     return std::array{std::min(lower[0], upper[0]), std::max(lower[1], upper[1])};
   };
   return {within(specification.pass, passesLow(type), passesHigh(type))[1],

@@ -35,7 +35,9 @@ struct Achieved {
   double ripple;       ///< the largest loss in a pass band
   double attenuation;  ///< the least loss in a stop band
 };
-Achieved achievedBy(const Sections& cascade, Type type, const Specification& specification, double rate);
+enum class Joining { Cascade, Parallel };
+Achieved achievedBy(const Sections& sections, Joining joining, Type type, const Specification& specification,
+                    double rate);
 
 /// A warning if sampling has taken an impulse- or step-invariant filter far from its analog model.
 std::optional<std::string> aliasingWarning(const Filter& filter);

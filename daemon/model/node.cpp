@@ -31,8 +31,8 @@ void warnOfSampling(const design::Filter& filter, const std::optional<design::Sp
                     Warnings& warnings) {
   if (const auto warning = design::aliasingWarning(filter)) warnings.push_back(*warning);
   if (!mask || filter.shape.method == design::Method::Bilinear) return;
-  const auto [ripple, attenuation] =
-      design::achievedBy(design::cascadeOf(filter), filter.shape.type, *mask, filter.rate);
+  const auto [ripple, attenuation] = design::achievedBy(design::sectionsOf(filter), design::Joining::Parallel,
+                                                        filter.shape.type, *mask, filter.rate);
   if (ripple > filter.tuning.ripple + 0.05 || attenuation < filter.tuning.attenuation - 0.5) {
     warnings.push_back(
         fmt::format("with this method aliasing leaves a ripple of {:.2f} dB and an attenuation of {:.1f} dB, short "

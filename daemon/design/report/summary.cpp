@@ -17,7 +17,7 @@ using Json = nlohmann::ordered_json;
 
 std::optional<Achieved> achieved(const Report& report) {
   if (!report.mask) return std::nullopt;
-  return achievedBy(report.unscaled, report.filter.shape.type, *report.mask, report.filter.rate);
+  return achievedBy(report.unscaled, Joining::Cascade, report.filter.shape.type, *report.mask, report.filter.rate);
 }
 
 /// By how many percent a step overshoots. Only a filter that passes 0 Hz has such a figure.
