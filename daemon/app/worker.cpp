@@ -113,7 +113,7 @@ class Worker {
     const double start = steadySeconds();
     turnEnd_ = start + kLongestTurnSeconds;
     patience_.noteTurn(start);
-    const double gatherUntil = start + std::min(8 * advanceSeconds_, kLongestTurnSeconds);
+    const double gatherUntil = start + gatherSeconds();
     do {
       network_.gateway().work();
     } while (steadySeconds() < gatherUntil && loop_.turn(0));
@@ -128,18 +128,36 @@ class Worker {
     if (lifeline_.hasReloadToTake()) reload();
     if (now >= nextFileCheck_) refit(now);
     const engine::Frame lookahead = keeper_->lookahead();
-    const double start = steadySeconds();
-    const bool hadChanges = controller_.hasUnsentChanges();
-    turnEnd_ = start + kLongestTurnSeconds;
-    controller_.advance(lookahead);
-    if (hadChanges) advanceSeconds_ = steadySeconds() - start;
+    const bool gathers = isGathering();
+    if (!gathers) advance(lookahead);
     double wait = std::min(state_->tick(steadySeconds()), network_.tick(steadySeconds()));
+    if (gathers) return std::min(wait, gatherUntil_ - steadySeconds());
     if (controller_.awaitsEngine()) return 0;
     if (const auto deadline = controller_.nextDeadline()) {
       wait = std::min(wait, static_cast<double>(*deadline - lookahead - controller_.engine().now()) /
                                 controller_.format().rate);
     }
     return wait;
+  }
+
+  void advance(engine::Frame lookahead) {
+    const double start = steadySeconds();
+    const bool hadChanges = controller_.hasUnsentChanges();
+    turnEnd_ = start + kLongestTurnSeconds;
+    controller_.advance(lookahead);
+    if (!hadChanges) return;
+    advanceSeconds_ = steadySeconds() - start;
+    gatherUntil_ = steadySeconds() + gatherSeconds();
+  }
+
+  double gatherSeconds() const { return std::min(8 * advanceSeconds_, kLongestTurnSeconds); }
+
+  /// Edits of a large graph that come one by one are compiled together too, unless something waits for them.
+  bool isGathering() {
+    constexpr std::size_t kManyNodes = 256;
+    return controller_.graph().nodes.size() > kManyNodes && controller_.hasUnsentChanges() &&
+           steadySeconds() < gatherUntil_ && !controller_.owesSync() && controller_.schedule().size() == 0 &&
+           !stopping_;
   }
 
   std::function<void()> prepareReload(const model::Config& config, model::Warnings& warnings) {
@@ -194,6 +212,7 @@ class Worker {
   double nextFileCheck_ = 0;
   double turnEnd_ = 0;
   double advanceSeconds_ = 0;
+  double gatherUntil_ = 0;
   bool stopping_ = false;
   double stopAt_ = HUGE_VAL;
 
