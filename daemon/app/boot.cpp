@@ -52,7 +52,7 @@ model::Config parseBootConfig(const BootInputs& inputs, decltype(model::Surround
 
 }  // namespace
 
-std::string readBoot(DaemonOptions options) {
+std::string readBoot(const DaemonOptions& options) {
   BootInputs inputs{options, options.config.empty() ? "" : model::readConfig(options.config)};
   const model::Config config =
       parseBootConfig(inputs, [&](const auto& folder, const std::string& name, model::Warnings& warnings) {

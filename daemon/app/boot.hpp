@@ -17,7 +17,7 @@ struct Boot {
 
 /// Reads and checks all that the daemon starts from, and packs it for unpackBoot(). So a worker starts as the first
 /// one did, whatever has happened to the files since. Throws a Refusal.
-std::string readBoot(DaemonOptions options);
+std::string readBoot(const DaemonOptions& options);
 
 Boot unpackBoot(std::string_view packed, const Patience& patience);
 

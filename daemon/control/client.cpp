@@ -9,7 +9,7 @@ const LinkPointer& Client::link() const {
   return kNone;
 }
 
-void Client::sendLong(LongReply reply) {
+void Client::sendLong(LongReply&& reply) {
   for (std::size_t index = 0; index < reply.parts; ++index) {
     for (const protocol::Message& message : reply.part(index)) send(message);
   }

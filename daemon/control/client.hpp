@@ -25,7 +25,7 @@ class Client {
   virtual void send(const protocol::Message& reply) = 0;
 
   /// By default, sends every part at once.
-  virtual void sendLong(LongReply reply);
+  virtual void sendLong(LongReply&& reply);
 
   /// Null unless the client is on the network.
   virtual const LinkPointer& link() const;

@@ -33,7 +33,7 @@ class Dispatcher {
   model::Warnings faultsOf(const model::Aliases& aliases) const;
 
  private:
-  void route(const Request& request, std::string_view address) const;
+  void route(const Request& typed, std::string_view written) const;
   void followAlias(const Request& request, const std::vector<model::Alias>& targets) const;
   const Command* commandAt(std::string_view address) const;
   bool isUnknown(std::string_view address) const;

@@ -36,7 +36,7 @@ class Gateway::Peer : public Client {
       gateway_.datagramLink({link_->remote.host, visitor.replyPort})->send(packet);
   }
 
-  void sendLong(LongReply reply) override {
+  void sendLong(LongReply&& reply) override {
     if (reply.parts == 0) return;
     const std::size_t bytes = reply.bytes;
     if (link_->isStream) {

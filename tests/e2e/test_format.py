@@ -19,10 +19,12 @@ def test_check_render_and_bench_take_them_too(tmp_path):
     assert "64 frames a block at 96000 Hz" in run(IIRD, "bench", config, "--duration", 0.01, *FLAGS).stdout
     run(IIRD, "render", config, tmp_path / "a.wav", "--duration", 0.1, *FLAGS)
     assert read_wav(tmp_path / "a.wav").shape == (9600, 4)
-    assert "4 channels at 96000 Hz" in run(IIRD, "render", config, "a.wav", "b.wav", "--rate", 48000, cwd=tmp_path, status=1).stderr
+    refused = run(IIRD, "render", config, "a.wav", "b.wav", "--rate", 48000, cwd=tmp_path, status=1)
+    assert "4 channels at 96000 Hz" in refused.stderr
 
 
-@pytest.mark.parametrize("words", [["--rate", 100], ["--block", 0], ["--outputs", 257], ["--inputs", "many"], ["devices", "--block", 64]])
+@pytest.mark.parametrize("words", [["--rate", 100], ["--block", 0], ["--outputs", 257], ["--inputs", "many"],
+                                   ["devices", "--block", 64]])
 def test_wrong_ones_are_refused(words):
     assert words[-2] in run(IIRD, *words, status=2).stderr
 

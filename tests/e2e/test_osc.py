@@ -197,7 +197,8 @@ def test_each_datagram_of_a_burst_is_either_applied_in_order_or_counted(daemon, 
     for value in range(1, count + 1):
         daemon.osc.send("/node/lp/glide", value)
     os.kill(daemon.worker, signal.SIGCONT)
-    wait_for(lambda: all(line.split()[1] == "0" for line in run("ss", "-Hnul", f"sport = {daemon.port}").stdout.splitlines()))
+    queues = ["ss", "-Hnul", f"sport = {daemon.port}"]
+    wait_for(lambda: all(line.split()[1] == "0" for line in run(*queues).stdout.splitlines()))
     applied, dropped = daemon.osc.get("/node/lp/glide"), daemon.osc.get("/status/dropped")
     assert applied + dropped == count and (dropped > 0) == overflows
 

@@ -9,8 +9,8 @@ from support.programs import ROOT, run
 
 MACHINES = {"jackd2": ["jackd2", "qjackctl"], "JACK 1": ["jackd1"], "PipeWire": ["pipewire-audio", "pipewire-jack"],
             "PulseAudio": ["pulseaudio"]}
-FIELDS = ("Package", "Version", "Architecture", "Multi-Arch", "Maintainer", "Depends", "Pre-Depends", "Provides", "Conflicts",
-          "Breaks", "Replaces", "Installed-Size", "Description")
+FIELDS = ("Package", "Version", "Architecture", "Multi-Arch", "Maintainer", "Depends", "Pre-Depends", "Provides",
+          "Conflicts", "Breaks", "Replaces", "Installed-Size", "Description")
 
 
 class Machine:

@@ -49,7 +49,8 @@ def test_a_missing_or_wrong_length_is_not_believed(shell, render, tmp_path, name
 @pytest.mark.parametrize("channels", [3, 6, 8])
 def test_vorbis_has_the_channel_order_of_wav(shell, tmp_path, channels):
     pitches = [200, 300, 400, 80, 500, 600, 700, 800][:channels]
-    wavfile.write(tmp_path / "wide.wav", RATE, np.int16(8000 * np.sin(2 * np.pi * np.outer(np.arange(RATE), pitches) / RATE)))
+    phases = 2 * np.pi * np.outer(np.arange(RATE), pitches) / RATE
+    wavfile.write(tmp_path / "wide.wav", RATE, np.int16(8000 * np.sin(phases)))
     shell("oggenc --quiet -q 8 wide.wav")
     render_input(tmp_path, "wide.ogg")
     assert [fit_tone(channel)[0] for channel in read_wav(tmp_path / "out.wav").T] == pytest.approx(pitches, abs=1)

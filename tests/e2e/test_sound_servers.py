@@ -58,8 +58,8 @@ def test_a_name_that_fits_the_output_does_not_mean_its_monitor(on, server):
 
 
 def test_its_own_monitor_can_be_asked_for(on, server):
-    daemon = on(server, config_of({"tone": dict(type="sine", level=-12), "ear": dict(type="mix")}, ["tone -> out", "in -> ear"]),
-                "--input-device", "Monitor of Room")
+    nodes = {"tone": dict(type="sine", level=-12), "ear": dict(type="mix")}
+    daemon = on(server, config_of(nodes, ["tone -> out", "in -> ear"]), "--input-device", "Monitor of Room")
     daemon.osc.send("/subscribe", "meters:ear")
     wait_for(lambda: daemon.osc.until("/meter/ear")[-1][2] == pytest.approx(-12, abs=0.1))
 

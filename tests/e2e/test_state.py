@@ -164,7 +164,8 @@ def test_a_worker_starts_although_the_working_folder_is_gone(start, tmp_path):
 def test_a_worker_is_a_new_program_and_needs_none_of_the_files(start, tmp_path):
     run("sox", "-n", "-c", 2, tmp_path / "a.wav", "synth", 1, "sine", 440)
     shutil.copy(IIRD, tmp_path / "iird")
-    daemon = start(config_of({"p": dict(type="file", file="a.wav")}, ["p:2 -> out"]), "--outputs", 3, program=[tmp_path / "iird"])
+    daemon = start(config_of({"p": dict(type="file", file="a.wav")}, ["p:2 -> out"]), "--outputs", 3,
+                   program=[tmp_path / "iird"])
     daemon.may_restart = True
     daemon.osc.sync()
     for path in (daemon.config, tmp_path / "a.wav", tmp_path / "iird"):

@@ -1,6 +1,7 @@
 #include "protocol/quantity.hpp"
 
 #include "entry.hpp"
+#include "protocol/text.hpp"
 
 void iird::fuzz::check(std::string_view bytes) {
   using protocol::Unit;

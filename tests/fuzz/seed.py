@@ -52,5 +52,5 @@ for target, inputs in seeds.items():
 for path in [*ROOT.glob("config/**/*.toml"), *ROOT.glob("tests/fixtures/*/*.toml")]:
     shutil.copy(path, folder / "config")
 words = set(re.findall(r'"([a-z0-9/-]+)"', (ROOT / "daemon/model/parameters.cpp").read_text()))
-(folder / "words").write_text("".join(f'"{word}"\n' for word in [*sorted(words), "nan", "1e308", "1e-308", "none",
-                                                                    "kHz", "dB", "ms", "min", "held"]))
+words |= {"nan", "1e308", "1e-308", "none", "kHz", "dB", "ms", "min", "held"}
+(folder / "words").write_text("".join(f'"{word}"\n' for word in sorted(words)))

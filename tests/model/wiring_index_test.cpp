@@ -28,7 +28,8 @@ struct Editor {
     const std::string node = name();
     if (kind < 5) {
       const Route route{endpoint("in"), endpoint("out")};
-      if (graph.find(route.from.node) && graph.find(route.to.node) && graph.routes.insert(route))
+      if (graph.nodes.contains(route.from.node) && graph.nodes.contains(route.to.node) &&
+          graph.routes.insert(route))
         routes.noteAdded(route);
     } else if (kind == 5 && !graph.routes.empty()) {
       cut(Route(*std::next(graph.routes.begin(), below(graph.routes.size()))));

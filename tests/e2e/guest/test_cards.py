@@ -43,7 +43,8 @@ class Bench:
 
     def record(self, name="FLOAT_LE", channels=2, rate=RATE, flags=""):
         self.recording = name, channels
-        self.background(f"arecord -D hw:Loopback,1 -t raw -f {name} -c {channels} -r {rate} {flags} /run/heard", "Loopback/pcm1c")
+        self.background(f"arecord -D hw:Loopback,1 -t raw -f {name} -c {channels} -r {rate} {flags} /run/heard",
+                        "Loopback/pcm1c")
 
     def play(self, samples, name="FLOAT_LE", card="Loopback", rate=RATE):
         """They loop."""
@@ -193,7 +194,8 @@ def test_the_other_end_of_a_loopback_is_an_input_only_by_its_whole_name(bench, m
     assert bench.start(WIRE, "--device hw:Loopback,1 --input-device Loopback")["source"] == "hw:Loopback,1"
 
 
-@pytest.mark.parametrize("name", ["hw:Loopback,0", "loopback", "Loopback (Loopback PCM)", "default", "Default ALSA Device", "hw:0",
+@pytest.mark.parametrize("name", ["hw:Loopback,0", "loopback", "Loopback (Loopback PCM)", "default",
+                                  "Default ALSA Device", "hw:0",
                                   "plughw:Loopback,0", "hw:CARD=Loopback,DEV=0", "sysdefault:Loopback", "gallery"])
 def test_names_of_the_first_release_and_of_alsa(bench, machine, name):
     machine.write("/etc/asound.conf", 'pcm.gallery { type plug; slave.pcm "hw:Loopback"; ttable.0.1 1; ttable.1.0 1 }')

@@ -102,7 +102,8 @@ def test_a_busy_card_is_listed_and_said_to_be_busy(machine):
 
 def test_a_forbidden_card_names_the_group(machine):
     nobody = "setpriv --reuid=nobody --regid=nogroup --clear-groups"
-    assert "hw:QEMU USB Audio,0" in next(line for line in machine.run(f"{nobody} iird devices").splitlines() if "'audio'" in line)
+    listed = machine.run(f"{nobody} iird devices").splitlines()
+    assert "hw:QEMU USB Audio,0" in next(line for line in listed if "'audio'" in line)
     for flags in ("", "--device USB", "--device plughw:0"):
         assert "not in the group 'audio'" in machine.run(f"timeout 1 {nobody} iird --port 7441 {flags}", status=124)
 
@@ -112,7 +113,8 @@ def test_waiting_keeps_no_card_from_other_programs(machine, audio):
     start_with(machine, config(audio))
     await_state(machine, "waiting")
     # A card is opened for some milliseconds at a time, so this loop of a few microseconds a round would meet it.
-    machine.run("timeout 3 bash -c 'while :; do read -r s </proc/asound/card0/pcm0p/sub0/status; [[ $s == closed ]] || exit 1; "
+    machine.run("timeout 3 bash -c 'while :; do read -r s </proc/asound/card0/pcm0p/sub0/status; "
+                "[[ $s == closed ]] || exit 1; "
                 "done'", status=124)
 
 

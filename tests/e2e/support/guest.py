@@ -11,6 +11,7 @@ from .programs import BUILD, CACHE, run, wait_for
 
 PATIENCE = 300
 CARDS = 2
+KERNEL_FLAGS = ["-append", "root=/dev/vda rw console=ttyS0 quiet mitigations=off cryptomgr.notests"]
 
 
 def make_package(folder):
@@ -41,12 +42,12 @@ class Guest:
                 parcel.add(path, path.name)
         image = CACHE / "guest"
         outputs = " ".join(f"-audiodev wav,id=a{card},path=card{card}.wav,out.frequency=48000" for card in range(CARDS))
-        self.qemu = subprocess.Popen([*f"""qemu-system-x86_64 -accel tcg -icount shift=0,sleep=off -cpu Nehalem -m 768
+        command = f"""qemu-system-x86_64 -accel tcg -icount shift=0,sleep=off -cpu Nehalem -m 768
             -nic none -display none -vga none -kernel {image}/kernel -initrd {image}/initrd -serial file:console.txt
             -drive file={image}/disk,format=raw,if=virtio,snapshot=on -drive file=parcel.tar,format=raw,if=virtio
             -qmp unix:monitor,server=on,wait=off -chardev socket,id=agent,path=agent,server=on -device virtio-serial
-            -device virtserialport,chardev=agent,name=agent -device qemu-xhci,id=usb {outputs}""".split(),
-            "-append", "root=/dev/vda rw console=ttyS0 quiet mitigations=off cryptomgr.notests"], cwd=folder, stderr=subprocess.DEVNULL)
+            -device virtserialport,chardev=agent,name=agent -device qemu-xhci,id=usb {outputs}""".split()
+        self.qemu = subprocess.Popen([*command, *KERNEL_FLAGS], cwd=folder, stderr=subprocess.DEVNULL)
         try:
             self.shell, self.monitor = connect(folder / "agent"), connect(folder / "monitor")
             self.command("qmp_capabilities")
@@ -75,7 +76,8 @@ class Guest:
         return printed
 
     def until(self, condition, seconds=30):
-        self.run(f"for _ in $(seq {seconds * 5}); do if {condition}; then exit 0; fi; sleep 0.2; done; iirctl status; exit 1")
+        self.run(f"for _ in $(seq {seconds * 5}); do if {condition}; then exit 0; fi; sleep 0.2; done; "
+                 "iirctl status; exit 1")
 
     def write(self, path, text):
         self.run(f"base64 -d >{path} <<<{base64.b64encode(text.encode()).decode()}")
@@ -119,4 +121,6 @@ class Guest:
         start = end()
         self.run("sleep 0.8")
         frames = (end() - start) // 4
-        return np.fromfile(path, np.int16, 2 * 24000, offset=end() - 4 * 24000).reshape(-1, 2) / 32768 if frames >= 24000 else []
+        if frames < 24000:
+            return []
+        return np.fromfile(path, np.int16, 2 * 24000, offset=end() - 4 * 24000).reshape(-1, 2) / 32768

@@ -105,7 +105,11 @@ class Daemon:
     def start(self):
         with self.log_file.open("w") as log:
             self.process = subprocess.Popen([str(word) for word in self.command], stderr=log, env=self.env)
-        wait_for(lambda: "listening" in self.log or self.process.poll() is not None)
+        try:
+            wait_for(lambda: "listening" in self.log or self.process.poll() is not None, 30)
+        except AssertionError:
+            self.process.kill()
+            raise
         assert self.process.poll() is None, self.log
         self.osc = osc.Udp(self.port)
 

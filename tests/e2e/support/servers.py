@@ -132,13 +132,14 @@ class PipeWire(Pulse):
 
     MODULES = ["protocol-native", "metadata", "spa-node-factory", "client-node", "access", "adapter", "link-factory",
                "session-manager"]
+    PLUGINS = {"audio.convert.*": "audioconvert/libspa-audioconvert", "support.*": "support/libspa-support"}
     session = None
 
     def __init__(self, folder):
         super().__init__(folder)
         self.folder = folder
-        self.env.update(LD_LIBRARY_PATH=str(next(UNPACKED.glob("lib/*/pipewire-0.3/jack"))), PIPEWIRE_RUNTIME_DIR=str(folder),
-                        XDG_STATE_HOME=str(folder), XDG_CONFIG_HOME=str(folder), DISABLE_RTKIT="1",
+        self.env.update(LD_LIBRARY_PATH=str(next(UNPACKED.glob("lib/*/pipewire-0.3/jack"))), DISABLE_RTKIT="1",
+                        PIPEWIRE_RUNTIME_DIR=str(folder), XDG_STATE_HOME=str(folder), XDG_CONFIG_HOME=str(folder),
                         DBUS_SYSTEM_BUS_ADDRESS="disabled:")
         for config in UNPACKED.glob("share/pipewire/*.conf"):
             (folder / "pipewire").mkdir(exist_ok=True)
@@ -156,12 +157,12 @@ class PipeWire(Pulse):
         (self.folder / "server.conf").write_text(json.dumps({
             "context.properties": {"core.daemon": True, "core.name": "pipewire-0", "support.dbus": False,
                                    "default.clock.rate": rate, "default.clock.min-quantum": 1024},
-            "context.spa-libs": {"audio.convert.*": "audioconvert/libspa-audioconvert", "support.*": "support/libspa-support"},
+            "context.spa-libs": self.PLUGINS,
             "context.modules": [{"name": f"libpipewire-module-{name}"} for name in self.MODULES],
             "context.objects": [{"factory": "spa-node-factory", "args": driver}]}))
         (self.folder / "pulse.conf").write_text(json.dumps({
             "context.properties": {"support.dbus": False},
-            "context.spa-libs": {"audio.convert.*": "audioconvert/libspa-audioconvert", "support.*": "support/libspa-support"},
+            "context.spa-libs": self.PLUGINS,
             "context.modules": [{"name": f"libpipewire-module-{name}"}
                                 for name in ["protocol-native", "client-node", "adapter", "metadata", "protocol-pulse"]],
             "pulse.properties": {"server.address": [f"unix:{self.socket}"]}}))

@@ -32,10 +32,10 @@ struct PulseTarget {
 /// is given up instead.
 class PulseStream : public Stream {
  public:
-  PulseStream(std::unique_ptr<Stream> stream, const StreamRequest& request, const Callback& callback,
+  PulseStream(std::unique_ptr<Stream> stream, StreamRequest request, const Callback& callback,
               std::unique_ptr<PulseServer> server)
       : Stream(*stream),
-        request_(request),
+        request_(std::move(request)),
         callback_(callback),
         server_(std::move(server)),
         stream_(std::move(stream)) {}
