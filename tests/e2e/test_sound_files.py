@@ -30,6 +30,7 @@ PIPED = {
     "joined.mp3": ("lame --quiet -V 2 --tt a source.wav a.mp3 && cat a.mp3 a.mp3", 40),
     "piped.flac": (f"{RAW} | flac -s -c --force-raw-format --endian=little --sign=signed --channels=1 --bps=16 "
                    "--sample-rate=48000 - | cat", 20),
+    "piped-twice.flac": (f"{RAW} | sox -V1 -t raw -r 48000 -e signed -b 16 -c 1 - -t wav - | flac -s -c - | cat", 20),
     "piped.wav": (f"{RAW} | sox -V1 -t raw -r 48000 -e signed -b 16 -c 1 - -t wav - | cat", 20),
     "unfinished.wav": ("head -c 40 source.wav; head -c 4 /dev/zero; tail -c +45 source.wav", 20),
 }
@@ -56,7 +57,13 @@ def test_vorbis_has_the_channel_order_of_wav(shell, tmp_path, channels):
     assert [fit_tone(channel)[0] for channel in read_wav(tmp_path / "out.wav").T] == pytest.approx(pitches, abs=1)
 
 
+def test_joined_flacs_are_refused(shell, tmp_path):
+    shell("flac -s source.wav && cat source.flac source.flac > joined.flac")
+    assert "joined end to end" in render_input(tmp_path, "joined.flac", status=1)
+
+
 @pytest.mark.parametrize("name, command", [
+    ("piped.caf", "sox -V1 source.wav -t caf - | cat"),
     ("memo.m4a", r"printf '\0\0\0\030ftypM4A \0\0\0\0M4A isom'; head -c 999 /dev/zero"),
     ("joined.ogg", "oggenc --quiet -s 1 -o - source.wav; oggenc --quiet -s 2 -o - source.wav")])
 def test_what_cannot_be_played_whole_gets_the_command_that_converts_it(shell, tmp_path, name, command):

@@ -27,10 +27,7 @@ bool isCutOff(SNDFILE* file) {
     if (parts.size() != 2 || !(entry.starts_with("data :") || entry.starts_with("SSND :"))) continue;
     const double declared = protocol::parseNumber(parts[0].substr(6)).value_or(0);
     const double present = protocol::parseNumber(parts[1].substr(0, parts[1].find(')'))).value_or(0);
-    // A program that writes to a pipe cannot know the length, and declares one near 2 or 4 GiB.
-    const bool unknown = std::abs(declared - 0x1p31) < 0x1p16 || std::abs(declared - 0x1p32) < 0x1p16 ||
-                         std::abs(declared - 0x7f000000) < 0x1p8;
-    if (declared > present + 1 && !unknown) return true;
+    if (declared > present + 1 && !standsForUnknown(declared)) return true;
   }
   return false;
 }
@@ -107,6 +104,8 @@ class SndfileDecoder : public Decoder {
     if (const std::int64_t declared = std::max(knownFrames, bytes_.declaredFrames());
         got < frames && position_ < declared)
       bytes_.fail(fmt::format("the file is cut off or damaged after {} of its {} frames", position_, declared));
+    if (got < frames && container == SF_FORMAT_FLAC && bytes_.hasFlacNear(offset_))
+      bytes_.fail("it is several files joined end to end; join the originals with sox");
     std::vector<float> frame(order_.size());
     for (float* at = samples; !order_.empty() && at < samples + got * channels; at += channels) {
       std::ranges::transform(order_, frame.begin(), [at](int channel) { return at[channel]; });

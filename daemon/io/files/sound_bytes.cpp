@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <boost/algorithm/string/replace.hpp>
+#include <cmath>
 #include <numeric>
 
 #include "design/refusal.hpp"
@@ -29,6 +30,11 @@ std::string littleEndian(std::int64_t number) {
 }
 
 }  // namespace
+
+bool standsForUnknown(double bytes) {
+  return std::abs(bytes - 0x1p31) < 0x1p16 || std::abs(bytes - 0x1p32) < 0x1p16 ||
+         std::abs(bytes - 0x7f000000) < 0x1p8;
+}
 
 SoundBytes::Descriptor::~Descriptor() {
   if (number >= 0) close(number);
@@ -121,7 +127,19 @@ void SoundBytes::inspectFlac(std::int64_t start) {
   const std::string first = at(place, 1);
   if (first.empty()) return;
   declaredFrames_ = std::int64_t{first[0] & 0x0f} << 32 | wordAt(place + 1, true);
+  const std::uint32_t format = wordAt(start + 18, true);
+  const std::int64_t frameBytes = std::int64_t{(format >> 9U & 7U) + 1} * (((format >> 4U & 31U) + 8) / 8);
+  if (standsForUnknown(static_cast<double>(declaredFrames_ * frameBytes))) declaredFrames_ = 0;
+  flacStart_ = start;
   mends_ = {{place, static_cast<char>(first[0] & 0xf0) + littleEndian(0)}};
+}
+
+bool SoundBytes::hasFlacNear(std::int64_t offset) const {
+  constexpr std::int64_t kReadAhead = 1 << 18;
+  const std::string bytes = at(std::max(offset - kReadAhead, flacStart_ + 1), 2 * kReadAhead);
+  using std::operator""sv;
+  return bytes.find("fLaC\0\0\0\x22"sv) != std::string::npos ||
+         bytes.find("fLaC\x80\0\0\x22"sv) != std::string::npos;
 }
 
 /// libsndfile would play only the first of several streams. Of a long file, only the start and the end are looked

@@ -7,6 +7,9 @@
 
 namespace iird::io {
 
+/// A program that writes to a pipe cannot know the length, and declares one near 2 or 4 GiB.
+bool standsForUnknown(double bytes);
+
 /// The bytes of a sound file, with any length in its header mended so that a decoder reads all that is there.
 class SoundBytes {
  public:
@@ -22,6 +25,9 @@ class SoundBytes {
   bool isMpeg() const { return isMpeg_; }
   /// What the header said before it was told to say "unknown", or 0.
   std::int64_t declaredFrames() const { return declaredFrames_; }
+
+  /// Whether another FLAC stream starts near this place, at which a decoder has stopped.
+  bool hasFlacNear(std::int64_t offset) const;
 
   /// Throws a Refusal with the path and the cause, and with a command that makes a WAV of the file if that may
   /// help.
@@ -45,6 +51,7 @@ class SoundBytes {
   Descriptor file_;
   std::int64_t size_ = 0;
   bool isMpeg_ = false;
+  std::int64_t flacStart_ = 0;
   std::int64_t declaredFrames_ = 0;
   std::vector<std::pair<std::int64_t, std::string>> mends_;  ///< an offset, and the bytes that are read there
 };

@@ -7,6 +7,9 @@
 namespace iird::io {
 
 SoundReader::SoundReader(const std::filesystem::path& path) : bytes_(path), decoder_(makeDecoder(bytes_)) {
+  constexpr std::int64_t kLongestHeader = 16384;
+  if (decoder_->knownFrames == 0 && bytes_.size() > kLongestHeader)
+    bytes_.failWithConversion("its header gives no length");
   if (decoder_->knownFrames == 0) bytes_.fail("the file is empty: it has a header and no sound");
   if (channels() > model::kMaxChannels)
     bytes_.fail(fmt::format("it has {} channels; the limit is {}", channels(), model::kMaxChannels));
