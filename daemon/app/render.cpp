@@ -58,44 +58,21 @@ class Progress {
   bool shown_ = false;
 };
 
-void protectSources(const RenderOptions& options, const model::Config& config,
-                    const std::vector<protocol::Cue>& score) {
-  std::vector<std::filesystem::path> sources{options.input, options.config, options.score};
-  for (const auto& entry : config.graph.nodes) sources.push_back(config.setup.folders.media / entry.second.file());
-  for (const protocol::Cue& cue : score) {
-    for (const protocol::Message& message : cue.messages) {
-      for (const protocol::Value& value : message.arguments) {
-        if (!protocol::numberOf(value)) sources.push_back(config.setup.folders.media / protocol::spell(value));
-      }
-    }
-  }
+void protectSource(const std::filesystem::path& source, const RenderOptions& options) {
   std::error_code absent;
-  for (const auto& source : sources) {
-    if (std::filesystem::is_regular_file(source, absent) &&
-        std::filesystem::equivalent(source, options.output, absent)) {
-      refuse("{}: the result would replace a file that it is made from; choose another name", options.output);
-    }
-  }
+  if (std::filesystem::is_regular_file(source, absent) &&
+      std::filesystem::equivalent(source, options.output, absent))
+    refuse("{}: the result would replace a file that it is made from; choose another name", options.output);
 }
 
 /// `render CONFIG IN --duration 2`, with OUT forgotten, would write silence over IN.
-void protectForgottenInput(const RenderOptions& options, const model::Graph& graph,
-                           const std::vector<protocol::Cue>& score) {
-  const auto connectsInput = [](const protocol::Message& message) {
-    return protocol::lowercase(message.address) == "/graph/connect" && !message.arguments.empty() &&
-           protocol::split(protocol::spell(message.arguments[0]), ":")[0] == "in";
-  };
-  const bool readsInput = graph.usesInput() || std::ranges::any_of(score, [&](const protocol::Cue& cue) {
-                            return std::ranges::any_of(cue.messages, connectsInput);
-                          });
+void protectForgottenInput(const RenderOptions& options) {
   std::error_code absent;
-  if (options.input.empty() && (readsInput || (score.empty() && !graph.reachesOutput())) &&
-      std::filesystem::exists(options.output, absent)) {
-    refuse(
-        "{0} would be replaced, and the graph gets no input; if {0} is the input, name the result after it, and if "
-        "not, delete it first",
-        options.output);
-  }
+  if (!options.input.empty() || !std::filesystem::exists(options.output, absent)) return;
+  refuse(
+      "{0} would be replaced, and the graph gets no input; if {0} is the input, name the result after it, and if "
+      "not, delete it first",
+      options.output);
 }
 
 void reportFaults(const control::Status& status, const protocol::Cue* unreached, const RenderOptions& options) {
@@ -130,14 +107,21 @@ int render(const RenderOptions& options, const FormatOptions& format) {
   auto score = options.score.empty() ? std::vector<protocol::Cue>() : protocol::loadScore(options.score);
   if (score.empty() && !options.score.empty()) warn(fmt::format("{}: the score has no messages", options.score));
   if (score.empty() && !config.graph.reachesOutput()) warn("no route ends at out, so the result is silent");
-  protectSources(options, config, score);
-  protectForgottenInput(options, config.graph, score);
+  for (const std::string& source : {options.input, options.config, options.score}) protectSource(source, options);
 
   const auto [rate, inputs, outputs] = config.format;
   const std::int64_t total =
       options.duration ? std::max(1LL, std::llround(*options.duration * rate)) : input->countFrames();
   io::DiskStorage storage(options.config, config.setup.folders, io::Player::Pace::Offline);
+  storage.beforePlaying = [&](const std::filesystem::path& source) { protectSource(source, options); };
   control::Controller controller(std::move(config.graph), config.format, config.setup.audio.ceiling, storage);
+  bool sounded = false;
+  const auto inspectGraph = [&](const auto&...) {
+    if (controller.graph().usesInput()) protectForgottenInput(options);
+    sounded = sounded || controller.graph().reachesOutput();
+  };
+  inspectGraph();
+  controller.onChange = inspectGraph;
   controller.dispatcher().setAliases(config.setup.aliases);
   control::OfflineRun run(controller, std::move(score), std::make_shared<ScoreClient>(options.score));
   for (const int number : {SIGINT, SIGTERM, SIGHUP}) std::signal(number, [](int) { interrupted = 1; });
@@ -159,6 +143,7 @@ int render(const RenderOptions& options, const FormatOptions& format) {
       progress.reached(done + frames);
     }
   }
+  if (!sounded) protectForgottenInput(options);
   output.commit();
   reportFaults(controller.status(), run.nextCue(), options);
   return kDone;

@@ -214,7 +214,11 @@ std::vector<std::string> DiskStorage::takeReturnedFiles() {
 std::unique_ptr<dsp::Source> DiskStorage::play(const engine::Layout& layout, double rate) {
   try {
     std::unique_ptr<dsp::Source> source;
-    patience_.aside([&] { source = player_.play(mediaPath(folders_.media, layout.file), layout.loop, rate); });
+    patience_.aside([&] {
+      const fs::path path = mediaPath(folders_.media, layout.file);
+      beforePlaying(path);
+      source = player_.play(path, layout.loop, rate);
+    });
     return source;
   } catch (const Refusal& refusal) {
     if (pace_ == Player::Pace::Offline) throw;

@@ -40,6 +40,9 @@ class DiskStorage : public control::Storage {
   /// The text of the graph that the last wholesale change replaced, or nothing. It may block.
   std::function<std::string()> readReplaced = [] { return ""; };
 
+  /// Told of each sound file, and may throw a Refusal.
+  std::function<void(const std::filesystem::path&)> beforePlaying = [](const auto&) {};
+
   /// The files that could not be played and are there now. Each is given once.
   std::vector<std::string> takeReturnedFiles();
 
