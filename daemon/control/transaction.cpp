@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "model/wiring.hpp"
+#include "model/holding.hpp"
 #include "protocol/pattern.hpp"
 
 namespace iird::control {
@@ -221,6 +221,29 @@ void Transaction::replace(model::Graph graph, Time time) {
 
 void Transaction::refit(model::Graph graph) { adoptAll(std::move(graph), {}); }
 
+/// Its file may have been replaced since the node was as it is here.
+void Transaction::followFile(Node& node, const Node* running) {
+  const int remembered = node.fileChannels;
+  const bool isPlaying = running != nullptr && running->type() == node.type() && running->file() == node.file();
+  try {
+    node.fileChannels = isPlaying ? running->fileChannels : storage_.probe(node.file());
+  } catch (const Refusal&) {  // it is waited for
+  }
+  fileWasReplaced_ = fileWasReplaced_ || node.fileChannels != remembered;
+}
+
+void Transaction::refitToFiles() {
+  model::Graph graph;
+  model::Warnings warnings;
+  patience_.aside([&] {
+    graph = graph_;
+    model::holdBackMisfits(graph, format_, {}, model::Holding::BehindFiles, warnings);
+    model::readmit(graph, format_);
+  });
+  warn(std::move(warnings));
+  refit(std::move(graph));
+}
+
 void Transaction::takeBack(const Changes& changes) {
   if (changes.wholesale) replaced = graph_;
   for (const model::Route& route : changes.routes.added) removeRoute(route);
@@ -229,6 +252,7 @@ void Transaction::takeBack(const Changes& changes) {
     model::Warnings warnings;
     if (node && changes.rate != format_.rate) node->adapt(format_.rate, warnings);
     warn(std::move(warnings));
+    if (node && node->type() == model::NodeType::File) followFile(*node, graph_.find(name));
     if (!node)
       std::ranges::for_each(graph_.routes.touching(name), [&](const model::Route& route) { removeRoute(route); });
     adopt(name, std::move(node), {});
@@ -282,6 +306,8 @@ void Transaction::settle(const std::string& name, Edit& edit) {
       const bool playsOn =
           edit.before && edit.before->settings(format_.rate).layout == node.settings(format_.rate).layout;
       node.fileChannels = playsOn ? edit.before->fileChannels : storage_.probe(node.file());
+      if (edit.before && edit.before->type() == node.type() && edit.before->file() == node.file())
+        fileWasReplaced_ = fileWasReplaced_ || node.fileChannels != edit.before->fileChannels;
     }
   }
   if (wiringCause_ == nullptr && edit.before && wiresDifferently(*edit.before, node)) rewire(edit.lastTime, node);
@@ -296,11 +322,12 @@ void Transaction::validate() {
     for (auto& [name, edit] : edits_) {
       subject = name;
       settle(name, edit);
-      names.push_back(name);
       patience_.breathe();
     }
     subject.clear();
     cause_ = wiringCause_ != nullptr ? wiringCause_ : current;
+    if (std::exchange(fileWasReplaced_, false)) refitToFiles();
+    for (const auto& entry : edits_) names.push_back(entry.first);
     checked_ = true;
     const auto check = [&] { wiring_.check(graph_, format_, names, uncheckedRoutes_); };
     constexpr std::size_t kMany = 1000;

@@ -93,6 +93,8 @@ class Transaction {
   void rewire(Time time, const model::Node& affected);
   void adopt(const std::string& name, std::optional<model::Node> node, Time time);
   void adoptAll(model::Graph graph, Time time);
+  void followFile(model::Node& node, const model::Node* running);
+  void refitToFiles();
   void addRoute(const model::Route& route);
   void removeRoute(const model::Route& route);
   model::Held& editHeld();
@@ -114,6 +116,7 @@ class Transaction {
   model::RouteChanges uncheckedRoutes_;  ///< since the last validate()
   std::optional<model::Held> heldBefore_;
   bool checked_ = false;  ///< so that the index knows of edits which may yet be undone
+  bool fileWasReplaced_ = false;
   const protocol::Message* wiringCause_ = nullptr;
   double wiringTime_ = 0;
   std::map<std::pair<std::string, std::string>, Time> routeTimes_;
