@@ -77,6 +77,7 @@ Restored restore(const Boot& boot, Lifeline& lifeline, io::DiskStorage& storage,
   } else if (!boot.options.state.empty()) {
     io::StateFile::Restored found = file.restore({boot.fingerprint, boot.bytesFingerprint}, parse);
     graph = std::move(found.graph);
+    if (!found.owed.empty()) lifeline.keepReplaced(found.owed.back().text);
     std::ranges::move(found.owed, std::back_inserter(owed));
   }
   restored.keeping.isEdited = graph && *graph != boot.config.graph;

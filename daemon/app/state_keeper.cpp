@@ -21,7 +21,7 @@ bool isSmall(const model::Graph& graph) {
 
 StateKeeper::StateKeeper(Lifeline& lifeline, const std::string& file, control::Controller& controller, Start start)
     : lifeline_(lifeline), controller_(controller), fingerprint_(std::move(start.fingerprint)) {
-  if (!start.isEdited) uneditedRevision_ = controller.revision();
+  if (!start.isEdited) untouchedRevision_ = uneditedRevision_ = controller.revision();
   if (!file.empty()) {
     saver_.emplace(io::StateFile(file));
     for (io::StateFile::Copy& copy : start.owed) saver_->offerCopy(std::move(copy));
@@ -34,6 +34,7 @@ StateKeeper::StateKeeper(Lifeline& lifeline, const std::string& file, control::C
 void StateKeeper::setFingerprint(std::string fingerprint) {
   fingerprint_ = std::move(fingerprint);
   seenRevision_.reset();
+  untouchedRevision_.reset();
 }
 
 void StateKeeper::noteReplaced(model::Graph graph) {
@@ -48,7 +49,8 @@ void StateKeeper::look(bool urgent) {
   if (looks) {
     seenRevision_ = controller_.revision();
     if (untried_.size() == kMostSnapshots) untried_.pop_back();
-    untried_.push_back({controller_.graph(), fingerprint_, controller_.mark()});
+    const std::string_view mark = seenRevision_ == untouchedRevision_ ? io::kUntouched : "";
+    untried_.push_back({controller_.graph(), fingerprint_ + std::string(mark), controller_.mark()});
   }
   const bool keeps = !untried_.empty() && controller_.hasRun(untried_.front().mark);
   for (; !untried_.empty() && controller_.hasRun(untried_.front().mark); untried_.pop_front())

@@ -49,7 +49,8 @@ class StateKeeper {
   std::optional<io::StateSaver> saver_;
   std::string fingerprint_;
   std::optional<std::uint64_t> seenRevision_;
-  std::optional<std::uint64_t> uneditedRevision_;  ///< at which the graph was a config's or a preset's
+  std::optional<std::uint64_t> uneditedRevision_;   ///< at which the graph was a config's or a preset's
+  std::optional<std::uint64_t> untouchedRevision_;  ///< at which it was the config's
   double nextLook_ = 0;
   std::deque<Snapshot> untried_;    ///< until the engine has run them
   std::deque<Snapshot> unwritten_;  ///< until they are text

@@ -9,6 +9,18 @@ namespace {
 
 using Value = const toml::node&;
 
+/// The same for every way of writing a value that has been accepted, and at every rate.
+std::string plainSpelling(const Parameter& row, const protocol::Value& value) {
+  if (row.kind == ValueKind::Switch) return switchValue("", value) ? "on" : "off";
+  if (row.kind == ValueKind::Word) return std::string(row.words[wordIndex("", value, row.words)].front());
+  if (row.kind == ValueKind::Text || protocol::textOf(value) == nullptr) return protocol::spell(value);
+  try {
+    return protocol::spell(finiteNumber("", value, row.typedUnit()));
+  } catch (const Refusal&) {  // "none", or a list in one string
+    return protocol::spell(value);
+  }
+}
+
 class ConfigReader {
  public:
   ConfigReader(std::string_view bytes, const std::filesystem::path& file, const Surroundings& surroundings)
@@ -63,7 +75,7 @@ class ConfigReader {
         if (row.kind == ValueKind::Sections) checkRows(value);
         const protocol::Values values = flattened(row.name(), value);
         node.set(row, values, rate(), Range::Refuse, warnings);
-        for (const protocol::Value& each : values) texts[row.name()] += ' ' + protocol::spell(each);
+        for (const protocol::Value& each : values) texts[row.name()] += ' ' + plainSpelling(row, each);
         if (row.key == Key::Q || row.key == Key::Bandwidth || row.key == Key::Band)
           texts["last width"] = row.name();
       });

@@ -52,6 +52,18 @@ def test_a_render_without_its_output_leaves_the_recording_alone(render, tmp_path
     assert (tmp_path / "in.wav").read_bytes() == before
 
 
+@pytest.mark.parametrize("preset, words", [(LOWPASS, ["take.wav", "--duration", 1]), (PLAYER, ["take.wav", "a.wav"])])
+def test_a_render_protects_what_only_a_preset_reads(tmp_path, preset, words):
+    (tmp_path / "presets").mkdir()
+    for name, text in [("c.toml", ""), ("presets/x.toml", preset), ("score", "0.01 /preset/load x")]:
+        (tmp_path / name).write_text(text)
+    for name in ("take.wav", "a.wav"):
+        write_sound(tmp_path / name, 2)
+    before = [path.read_bytes() for path in sorted(tmp_path.glob("*.wav"))]
+    assert "replace" in run(IIRD, "render", "c.toml", *words, "--score", "score", cwd=tmp_path, status=1).stderr
+    assert [path.read_bytes() for path in sorted(tmp_path.glob("*.wav"))] == before
+
+
 def test_a_hangup_under_nohup_reloads_nothing(start):
     daemon = start(program=["nohup", IIRD])
     daemon.osc.do(FREQ, 321)
@@ -115,6 +127,18 @@ def test_a_narrower_sound_file_holds_back_one_route_until_it_is_mended(start, st
     write_sound(tmp_path / "a.wav", 2)
     wait_for(lambda: routes_of(daemon) == routes)
     assert (daemon.osc.get(FREQ), daemon.osc.get("/status/held")) == (654, 0)
+
+
+@pytest.mark.parametrize("before, after", [([], ["/node/p/trigger"]), (["/graph/remove", "p"], ["/undo"])])
+def test_a_narrower_file_is_met_in_the_same_way_while_it_runs(start, tmp_path, before, after):
+    write_sound(tmp_path / "a.wav", 2)
+    daemon = start(PLAYER)
+    daemon.osc.do("/graph/connect", "p:2", "out:2")
+    if before:
+        daemon.osc.do(*before)
+    write_sound(tmp_path / "a.wav", 1)
+    assert [reply[0] for reply in daemon.osc.ask(*after)] == ["/warning"]
+    assert routes_of(daemon, "/graph/held") == {("p:2", "out:2")}
 
 
 def test_a_config_whose_sound_file_is_missing_starts_and_plays_it_when_it_comes(start, tmp_path):
@@ -190,7 +214,8 @@ def test_an_edited_comment_or_setting_keeps_the_state(start, state):
     daemon = start(LOWPASS, "--state", state)
     daemon.osc.do(FREQ, 321)
     daemon.stop()
-    daemon.config.write_text('# for the gallery\nname = "east"\n' + LOWPASS.replace("1000", "1000.0  # Hz"))
+    respelt = LOWPASS.replace("1000", '"1 kHz"').replace("lowpass", "LowPass")
+    daemon.config.write_text('# for the gallery\nname = "east"\n' + respelt)
     daemon.start()
     assert daemon.osc.get(FREQ) == 321
 
@@ -201,8 +226,18 @@ def test_a_displaced_state_is_one_undo_away(start, state):
     daemon.stop()
     daemon.config.write_text(LOWPASS.replace("1000", "2000"))
     daemon.start()
-    wait_for(lambda: daemon.osc.ask("/undo") == [])
+    daemon.osc.do("/undo")
     assert daemon.osc.get(FREQ) == 321
+
+
+def test_many_edits_of_the_config_do_not_push_out_a_tuned_state(start, state):
+    daemon = start(LOWPASS, "--state", state)
+    daemon.osc.do(FREQ, 321)
+    for freq in range(2000, 2012):
+        daemon.config.write_text(LOWPASS.replace("1000", str(freq)))
+        reboot(daemon)
+        daemon.osc.sync()
+    assert "freq = 321" in state.with_suffix(".toml.displaced.1").read_text()
 
 
 def test_a_preset_that_empties_the_graph_says_so_and_can_be_undone(daemon, tmp_path):

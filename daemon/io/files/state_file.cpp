@@ -59,7 +59,9 @@ fs::path StateFile::makeRoom(std::string_view ending) const {
 std::string StateFile::setAside(const fs::path& file, std::string_view ending) const {
   std::error_code error;
   if (!fs::is_regular_file(file, error)) return "it stays where it is";
-  const fs::path place = makeRoom(ending);
+  // Or ten edits of the config in a row would push out a state that someone has worked on.
+  const std::optional<Copy> latest = StateFile(sibling(ending)).copy();
+  const fs::path place = latest && isUntouched(latest->text) ? sibling(ending) : makeRoom(ending);
   fs::rename(file, place, error);
   return error ? "it stays where it is: " + error.message() : "it is kept as " + place.string();
 }

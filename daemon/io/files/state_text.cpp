@@ -34,6 +34,10 @@ std::string stateText(const model::Graph& graph, const std::string& configFinger
   return fmt::format("{}{}{}\n", body, kTrailer, fingerprintOf(body));
 }
 
+bool isUntouched(std::string_view text) {
+  return text.substr(std::min(text.size(), kHeader.size() + kDigits)).starts_with(kUntouched);
+}
+
 int channelsInState(std::string_view text, const std::string& file) {
   const std::string note = "\n" + channelsNote(file);
   const std::size_t at = text.find(note);

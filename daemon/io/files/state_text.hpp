@@ -17,4 +17,8 @@ std::string verifyState(std::string_view text);
 /// How many channels a sound file had when the state was saved, or 0. That is needed if it has gone since.
 int channelsInState(std::string_view text, const std::string& file);
 
+/// Follows the fingerprint of a state that holds nothing but its config's graph.
+inline constexpr std::string_view kUntouched = ", untouched";
+bool isUntouched(std::string_view text);
+
 }  // namespace iird::io
