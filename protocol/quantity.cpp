@@ -141,4 +141,16 @@ double parseQuantity(std::string_view text, Unit unit) {
 
 bool isUnitWord(std::string_view word) { return word.size() <= 4 && suffixCalled(word) != nullptr; }
 
+std::vector<std::string> withUnitsAttached(std::span<const std::string> words) {
+  std::vector<std::string> attached;
+  for (const std::string& word : words) {
+    if (attached.empty() || !isUnitWord(word)) {
+      attached.push_back(word);
+    } else {
+      attached.back() += " " + word;
+    }
+  }
+  return attached;
+}
+
 }  // namespace iird::protocol

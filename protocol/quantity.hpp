@@ -1,7 +1,10 @@
 #pragma once
 
+#include <span>
 #include <stdexcept>
+#include <string>
 #include <string_view>
+#include <vector>
 
 // The one reader of numbers as people type them, for configs, scores, command lines, OSC strings and the page.
 
@@ -29,5 +32,8 @@ double parseQuantity(std::string_view text, Unit unit);
 
 /// Whether this word is a unit of any kind, which may have been parted from its number by a space.
 bool isUnitWord(std::string_view word);
+
+/// Words of a command line, with each unit that stands alone put back on the word before it.
+std::vector<std::string> withUnitsAttached(std::span<const std::string> words);
 
 }  // namespace iird::protocol

@@ -48,14 +48,14 @@ std::string_view nearest(const std::string& word, const std::vector<std::string_
   for (const auto& [theirs, ours] : kOtherNames) {
     if (stem == theirs && std::ranges::find(candidates, ours) != candidates.end()) return ours;
   }
-  const std::size_t mostEdits = std::min<std::size_t>((word.size() + 1) / 3, 3);
+  const std::size_t mostEdits = word.size() < 2 ? 0 : word.size() <= 6 ? 1 : word.size() <= 10 ? 2 : 3;
   std::string_view best;
   std::size_t least = SIZE_MAX;
   for (const std::string_view candidate : candidates) {
     // A word that was cut short or spelled out in full is a better guess than the count of edits says.
     const std::string other = lowercase(candidate);
-    const bool prefix =
-        std::min(word.size(), other.size()) >= 3 && (other.starts_with(word) || word.starts_with(other));
+    const bool prefix = std::min(word.size(), other.size()) >= 3 &&
+                        (other.starts_with(word) || (word.starts_with(other) && !word.starts_with(other + '/')));
     const std::size_t edits = editDistance(word, other, mostEdits);
     const std::size_t distance = std::min(edits <= mostEdits ? 2 * edits : SIZE_MAX, prefix ? 3 : SIZE_MAX);
     if (distance < least) best = candidate;

@@ -6,6 +6,7 @@
 
 #include "iirctl/output.hpp"
 #include "protocol/clock.hpp"
+#include "protocol/quantity.hpp"
 #include "protocol/score.hpp"
 #include "protocol/text.hpp"
 
@@ -58,7 +59,7 @@ std::span<const std::string> wordsFrom(Call call, std::size_t first) {
 }
 
 Message withSettings(Message message, std::span<const std::string> settings) {
-  for (const std::string& setting : settings) {
+  for (const std::string& setting : protocol::withUnitsAttached(settings)) {
     const std::size_t equals = setting.find('=');
     if (equals == std::string::npos || equals == 0)
       throw UsageError(fmt::format("{} is not KEY=VALUE", quote(setting)));

@@ -204,7 +204,10 @@ class Iird:
         """The value of one leaf, by its address or by a node and a key. A list of edges is a tuple."""
         if key is not None:
             address = f"/node/{address}/{key}"
-        values = [each.arguments for each in self.send(address) if each.address == address]
+        replies = self.send(address)
+        values = [each.arguments for each in replies if each.address == address]
+        if len(replies) == 1 and replies[0].address.count("/") == address.count("/"):
+            values = [replies[0].arguments]  # a synonym, or another case, is answered under the usual name
         if not values:
             raise Refused(f"{address} is not a leaf; use send()")
         return values[-1][0] if len(values[-1]) == 1 else values[-1]
@@ -216,7 +219,8 @@ class Iird:
         return [Point(*figures[at:at + 4]) for at in range(0, len(figures), 4)]
 
     def watch(self, *topics: str, timeout: Optional[float] = None) -> Iterator[Message]:
-        """Subscribes, and yields the topics' messages from then on. Those of `changes` include this client's own."""
+        """Subscribes, and from then on yields the messages of every topic watched so far.
+        Those of `changes` include this client's own."""
         watcher = self._watcher = self._watcher or self._connect()
         early = watcher.ask(_bundle(Message("/subscribe", (topic,)) for topic in topics))
         later = (watcher.receive(timeout) for _ in itertools.count())

@@ -23,7 +23,7 @@ struct Description {
 
 Description describe(const DesignOptions& options, model::Warnings& warnings) {
   Description description;
-  for (const std::string& setting : options.settings) {
+  for (const std::string& setting : protocol::withUnitsAttached(options.settings)) {
     const std::size_t equals = setting.find('=');
     if (equals == std::string::npos || equals == 0)
       throw UsageError(fmt::format("{} is not KEY=VALUE, such as freq=1000", protocol::quote(setting)));

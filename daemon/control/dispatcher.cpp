@@ -15,6 +15,23 @@ std::string countFault(const Command& command, std::size_t count) {
   return fmt::format("{} takes {}", command.address, command.usage.empty() ? "no arguments" : command.usage);
 }
 
+/// What would be wrong with `/node/NAME/KEY value` on any node.
+std::string valueFault(std::string_view address, model::Arguments arguments) {
+  const auto parts = protocol::split(address, "/");
+  if (parts.size() != 4 || parts[1] != "node" || protocol::isPattern(parts[3]) || arguments.empty() ||
+      std::ranges::find(kNodeVerbs, protocol::lowercase(parts[3])) != kNodeVerbs.end())
+    return "";
+  try {
+    const model::Parameter& row = model::parameterNamed(parts[3]);
+    model::Warnings none;
+    if (!row.isList() && row.key != model::Key::Type)
+      model::Node().set(row, arguments.first(1), model::kHighestRate, model::Range::Clamp, none);
+  } catch (const Refusal& refusal) {
+    return refusal.what();
+  }
+  return "";
+}
+
 std::string_view withoutLastSlash(std::string_view address) {
   return address.size() > 1 && address.ends_with('/') ? address.substr(0, address.size() - 1) : address;
 }
@@ -144,8 +161,14 @@ void Dispatcher::route(const Request& typed, std::string_view written) const {
 
 std::string Dispatcher::formFault(const protocol::Message& message, const model::Graph& graph) const {
   if (isUnknown(message.address)) return unknownAddress(message.address, graph);
+  const protocol::Values arguments = model::withUnitsJoined(message.arguments, true);
   const Command* command = commandAt(message.address);
-  return command != nullptr ? countFault(*command, model::withUnitsJoined(message.arguments, true).size()) : "";
+  if (command == nullptr) return valueFault(message.address, arguments);
+  std::string fault = countFault(*command, arguments.size());
+  if (!fault.empty() || command->address != "/after") return fault;
+  const protocol::Message later{protocol::spell(arguments[1]), {arguments.begin() + 2, arguments.end()}};
+  if (!later.address.starts_with('/')) return protocol::quote(later.address) + " is not an address";
+  return protocol::lowercase(later.address) == "/after" ? "" : formFault(later, graph);
 }
 
 std::string Dispatcher::faultOf(const Request& request, const protocol::Message& message) const {

@@ -59,6 +59,7 @@ def test_python_edits_routes_and_presets_while_it_watches(start):
     with iird.Iird(port=daemon.port) as client:
         feedback = client.watch("changes", "meters", timeout=10)
         next(feedback)
+        assert client.get("lp", "Freq") == 8000
         client.save_preset("whole")
         client.disconnect("lp", "out")
         client.connect("tone", "out:1", time="0.1s")

@@ -14,7 +14,7 @@ FREQ = "/node/lp/freq"
 def test_one_reader_serves_configs_osc_and_the_command_line(start, key, text, value):
     daemon = start(config_of({"a": {"type": "lowpass", key: text}, **dict.fromkeys("bcd", dict(type="lowpass"))}))
     daemon.osc.do(f"/node/b/{key}", text)
-    daemon.ctl("set", "c", f"{key}={text}")
+    daemon.ctl("set", "c", *f"{key}={text}".split())
     daemon.ctl("send", f"/node/d/{key}", *text.split())
     assert [daemon.osc.get(f"/node/{node}/{key}") for node in "abcd"] == [value] * 4
 
@@ -50,6 +50,7 @@ def test_a_wide_treble_band_leaves_the_bass_alone(kind):
 
 @pytest.mark.parametrize("words, right", [
     (("/node/lp/type", "lp"), "lowpass"), (("/node/lp/type", "lfo"), None), (("/node/lp/family", "lr4"), "linkwitz"),
+    (("/load", "a"), None), (("/graph/clear",), None), (("/node/lp/slope", 1), None), (("/node/lp/phase", 1), None),
     (("/node/lp/rate", 1), None), (("/node/lp/ordr", 1), "order"), (("/node/lp/type", "hihgpass"), "highpass")])
 def test_a_suggestion_is_the_right_word_or_none(daemon, words, right):
     suggestion = daemon.osc.refusal(*words).partition("did you mean")[2]
@@ -78,6 +79,12 @@ def test_a_bad_line_of_a_played_score_gets_its_number(daemon, tmp_path):
     (("/after", 60000, "/node/lp/frq", 1), "/warning", "did you mean 'freq'")])
 def test_what_would_do_nothing_is_pointed_out_at_once(daemon, words, kind, cause):
     assert any(reply[0] == kind and cause in reply[2] for reply in daemon.osc.ask(*words))
+
+
+@pytest.mark.parametrize("target", ["/node/lp/frq 3", "/node/lp/freq 3dB", "/after 10 /relod"])
+def test_a_button_that_cannot_work_is_pointed_out(tmp_path, target):
+    (tmp_path / "c.toml").write_text(f'aliases."/go" = "{target}"' + LOWPASS)
+    assert "/go will do nothing" in run(IIRD, "check", tmp_path / "c.toml").stderr
 
 
 def test_an_alias_to_a_misspelt_command_is_pointed_out(start):
