@@ -78,7 +78,13 @@ function controlFor(daemon, parameter) {
     typing = false;
     daemon.set(...(settingsFor(daemon, name, values) ?? ["type", ...daemon.values.type]));
   };
-  const showText = (/** @type {Value[]} */ values) => void (typing || (input.value = values.join(" ")));
+  /** Text that is selected stays so, or what is typed next would be added to it. @param {Value[]} values */
+  const showText = (values) => {
+    if (typing) return;
+    const selected = document.activeElement === input && input.selectionStart === 0 && input.selectionEnd === input.value.length;
+    input.value = values.join(" ");
+    if (selected) input.select();
+  };
 
   if (kind === "word") {
     const menu = html("select", { id: input.id, className: "wide", onchange: () => send(menu.value) }, ...words.map((word) => html("option", {}, word)));

@@ -157,6 +157,11 @@ test("typed text is read by the daemon, with its units", async (t) => {
     await type("freq", text);
     await waitFor(() => daemon.get("freq") === value);
   }
+  await page.locator("#set-freq").selectText();
+  daemon.ctl("set", "filter", "freq=123");
+  await waitFor(async () => (await page.locator("#set-freq").inputValue()) === "123");
+  await page.keyboard.type("3k\n");
+  await waitFor(() => daemon.get("freq") === "3000");
   await type("level", "1,5");
   await page.getByRole("alert").getByText("comma").waitFor();
   assert.equal(daemon.get("level"), "0");
