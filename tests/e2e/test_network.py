@@ -1,5 +1,6 @@
 """Transports, access, feedback and aliases."""
 import socket
+import time
 
 import pytest
 
@@ -114,12 +115,16 @@ def test_subscriptions_are_bounded(daemon):
 
 def test_replies_over_udp_are_rate_limited(start):
     daemon = start(config_of({f"n{index}": dict(type="mix") for index in range(1000)}, []))
+    daemon.osc.sync()
+    since = last = time.monotonic()
     daemon.osc.send("/node")
     replies = []
     with pytest.raises(TimeoutError):
         while True:
             replies.append(daemon.osc.receive(0.5))
-    assert 100 < len(replies) < 13000 < len(osc.Tcp(daemon.port).ask("/node"))
+            last = time.monotonic()
+    assert 100 < len(replies) <= 10000 + 5000 * (last - since)
+    assert len(replies) < len(osc.Tcp(daemon.port).ask("/node"))
 
 
 ALIASES = """
