@@ -16,14 +16,14 @@ struct Rack : io::SoundSystem {
   struct Api : io::SoundApi {
     explicit Api(Rack& owner) : rack(owner) {}
     std::vector<io::Device> devices() override {
-      const std::scoped_lock lock(rack.mutex);
-      return rack.cards;
+      const std::scoped_lock lock(rack.mutex_);
+      return rack.cards_;
     }
     std::unique_ptr<io::Stream> open(const io::StreamRequest& request,
                                      std::shared_ptr<io::Callback> bridge) override {
-      const std::scoped_lock lock(rack.mutex);
-      rack.opened.push_back(request);
-      rack.bridge = std::move(bridge);
+      const std::scoped_lock lock(rack.mutex_);
+      rack.opened_.push_back(request);
+      rack.bridge_ = std::move(bridge);
       auto stream = std::make_unique<io::Stream>();
       stream->rate = request.rate;
       stream->block = request.block;
@@ -38,21 +38,37 @@ struct Rack : io::SoundSystem {
   }
 
   void plug(const std::vector<std::string>& names, int rate = 48000) {
-    const std::scoped_lock lock(mutex);
-    cards.clear();
+    const std::scoped_lock lock(mutex_);
+    cards_.clear();
     for (const std::string& name : names)
-      cards.push_back({.name = name,
-                       .address = std::to_string(cards.size()),
-                       .output = {2},
-                       .input = {2},
-                       .rate = rate,
-                       .card = name});
+      cards_.push_back({.name = name,
+                        .address = std::to_string(cards_.size()),
+                        .output = {2},
+                        .input = {2},
+                        .rate = rate,
+                        .card = name});
   }
 
-  std::mutex mutex;
-  std::vector<io::Device> cards;
-  std::vector<io::StreamRequest> opened;
-  std::shared_ptr<io::Callback> bridge;
+  void giveFirstCardTheId(const std::string& id) {
+    const std::scoped_lock lock(mutex_);
+    cards_[0].ids = {id};
+  }
+
+  std::vector<io::StreamRequest> opened() {
+    const std::scoped_lock lock(mutex_);
+    return opened_;
+  }
+
+  std::shared_ptr<io::Callback> bridge() {
+    const std::scoped_lock lock(mutex_);
+    return bridge_;
+  }
+
+ private:
+  std::mutex mutex_;  ///< devices are listed and opened on a thread of their own
+  std::vector<io::Device> cards_;
+  std::vector<io::StreamRequest> opened_;
+  std::shared_ptr<io::Callback> bridge_;
 };
 
 class KeeperTest : public testing::Test {
@@ -78,7 +94,7 @@ class KeeperTest : public testing::Test {
     std::ranges::fill(rig_.in, 1.0F);
     for (; blocks > 0; --blocks) {
       rig_.controller.advance(0);
-      rack_->bridge->process(rig_.buffers(), rig_.block, false);
+      rack_->bridge()->process(rig_.buffers(), rig_.block, false);
     }
     return rig_.out.back();
   }
@@ -112,14 +128,14 @@ TEST_F(KeeperTest, ACardThatFallsSilentIsFoundAgainByNameAndNeverMistakenForAnot
 
   rack_->plug({"HDMI", "Webcam", "Scarlett 2i2"});
   EXPECT_LT(await(true), 2);
-  ASSERT_EQ(rack_->opened.size(), 2U);
-  EXPECT_EQ(rack_->opened[1].output.address, "2");
+  ASSERT_EQ(rack_->opened().size(), 2U);
+  EXPECT_EQ(rack_->opened()[1].output.address, "2");
   EXPECT_NEAR(play(30), 0.1, 1e-6);
 }
 
 TEST_F(KeeperTest, APartOfANameMeansWhatItDidBeforeCardsHadIds) {
   rack_->plug({"Focusrite", "Scarlett 2i2"});
-  rack_->cards[0].ids = {"Scarlett"};
+  rack_->giveFirstCardTheId("Scarlett");
   await(true);
   EXPECT_EQ(status().device, "Scarlett 2i2");
 }
@@ -128,7 +144,7 @@ TEST_F(KeeperTest, AnUnpluggedCardThatSpinsIsCutOff) {
   rack_->plug({"Scarlett 2i2"});
   await(true);
   rack_->plug({});
-  while (!rack_->bridge->runaway() && rack_->bridge->calls() < 1000000) play(1);
+  while (!rack_->bridge()->runaway() && rack_->bridge()->calls() < 1000000) play(1);
   EXPECT_LT(await(false), 0.1);
   EXPECT_THAT(status().reason, HasSubstr("ran away"));
 }
