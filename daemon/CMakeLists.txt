@@ -25,7 +25,9 @@ iird_layer(engine ${here}/engine iird_dsp)
 iird_layer(model ${here}/model iird_engine iird_protocol)
 target_link_libraries(iird_model PRIVATE PkgConfig::toml)
 
-iird_layer(control ${here}/control iird_model)
+iird_layer(patch ${here}/patch iird_model)
+
+iird_layer(control ${here}/control iird_patch)
 target_link_libraries(iird_control PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
 
 iird_layer(io ${here}/io iird_control PkgConfig::sndfile)

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
-#include "control/dispatcher.hpp"
+#include "control/commands/dispatcher.hpp"
 #include "io/files/disk_storage.hpp"
 #include "io/files/state_text.hpp"
 #include "io/log.hpp"
@@ -40,11 +40,11 @@ std::filesystem::path defaultPresets() {
   return std::filesystem::path(home != nullptr ? home : ".") / ".local/state/iird/presets";
 }
 
-model::Config parseBootConfig(const BootInputs& inputs, decltype(model::Surroundings::probe) probe,
+model::Config parseBootConfig(const BootInputs& inputs, decltype(model::Surroundings::channelsOf) channelsOf,
                               const Patience& patience = {}) {
   const DaemonOptions& options = inputs.options;
   model::Surroundings surroundings = surroundingsOf(options.format);
-  surroundings.probe = std::move(probe);
+  surroundings.channelsOf = std::move(channelsOf);
   surroundings.holding = model::Holding::BehindFiles;
   surroundings.patience = patience;
   return model::parseConfig(inputs.configBytes, options.config.empty() ? "/none" : options.config, surroundings);

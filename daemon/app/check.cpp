@@ -1,6 +1,6 @@
 // `iird check`.
 #include "app/commands.hpp"
-#include "control/dispatcher.hpp"
+#include "control/commands/dispatcher.hpp"
 #include "protocol/pattern.hpp"
 #include "protocol/text.hpp"
 

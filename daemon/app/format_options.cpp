@@ -4,7 +4,8 @@
 namespace iird::app {
 
 model::Surroundings surroundingsOf(const FormatOptions& format) {
-  return {.rate = format.rate, .inputs = format.inputs, .outputs = format.outputs, .probe = io::probeMedia};
+  return {
+      .rate = format.rate, .inputs = format.inputs, .outputs = format.outputs, .channelsOf = io::channelsOfMedia};
 }
 
 void applyFormat(const FormatOptions& format, model::AudioConfig& audio) {

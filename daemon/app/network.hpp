@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/gateway.hpp"
+#include "control/clients/gateway.hpp"
 #include "io/net/announcer.hpp"
 #include "io/net/destinations.hpp"
 #include "io/net/tcp_server.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "app/boot.hpp"
-#include "app/state_keeper.hpp"
+#include "app/state_manager.hpp"
 #include "io/files/disk_storage.hpp"
 
 namespace iird::app {
@@ -10,7 +10,7 @@ struct Restored {
   model::Graph graph;
   model::Format format;
   model::Aliases aliases;
-  StateKeeper::Start keeping;
+  StateManager::Start keeping;
 };
 
 /// The graph to start with: that of the worker before, of the state file, or of the config, as much of it as fits.

@@ -9,7 +9,7 @@
 #include "app/network.hpp"
 #include "app/restoring.hpp"
 #include "app/worker_patience.hpp"
-#include "io/audio/keeper.hpp"
+#include "io/audio/device_manager.hpp"
 #include "io/audio/realtime.hpp"
 #include "io/files/disk_storage.hpp"
 #include "io/files/state_text.hpp"
@@ -63,19 +63,19 @@ class Worker {
     controller_.restart(std::move(restored.graph), restored.format);
     controller_.dispatcher().setAliases(std::move(restored.aliases));
     state_.emplace(lifeline, boot.options.state, controller_, std::move(restored.keeping));
-    keeper_.emplace(io::platform::makeSoundSystem(), boot.config.setup, boot.config.format, controller_,
-                    steadySeconds());
+    devices_.emplace(io::platform::makeSoundSystem(), boot.config.setup, boot.config.format, controller_,
+                     steadySeconds());
     connectHooks();
     network_.announce(boot.config.setup, !boot.token.empty());
   }
 
   int run() {
     // So that the first question finds the device open, if it is there at all.
-    keeper_->awaitDevice(1);
+    devices_->awaitDevice(1);
     lifeline_.noteServing();
     while (steadySeconds() < stopAt_) {
       const double wait = serve(steadySeconds());
-      if (keeper_->stuck(steadySeconds())) {
+      if (devices_->stuck(steadySeconds())) {
         io::log(Level::Error, "the audio library has hung; a new worker will take over");
         state_->flush();
         return kFailed;
@@ -90,7 +90,7 @@ class Worker {
 
  private:
   void connectHooks() {
-    controller_.frameAt = [this](double seconds) { return keeper_->frameAt(seconds); };
+    controller_.frameAt = [this](double seconds) { return devices_->frameAt(seconds); };
     controller_.completeStatus = [this](control::Status& status) { complete(status); };
     controller_.hasTime = [this] { return steadySeconds() < turnEnd_; };
     storage_.onReload = [this](const model::Config& config, model::Warnings& warnings) {
@@ -124,10 +124,10 @@ class Worker {
   double serve(double now) {
     lifeline_.beat();
     if (stopping_ && stopAt_ == HUGE_VAL) fadeOut();
-    if (stopAt_ == HUGE_VAL) keeper_->tick(now);
+    if (stopAt_ == HUGE_VAL) devices_->tick(now);
     if (lifeline_.hasReloadToTake()) reload();
     if (now >= nextFileCheck_) refit(now);
-    const engine::Frame lookahead = keeper_->lookahead();
+    const engine::Frame lookahead = devices_->lookahead();
     const bool gathers = isGathering();
     if (!gathers) advance(lookahead);
     double wait = std::min(state_->tick(steadySeconds()), network_.tick(steadySeconds()));
@@ -184,7 +184,7 @@ class Worker {
   }
 
   void complete(control::Status& status) const {
-    keeper_->complete(status);
+    devices_->complete(status);
     status.dropped = network_.dropped();
     status.uptime = steadySeconds() - started_;
     status.name = boot_.config.setup.name;
@@ -199,9 +199,9 @@ class Worker {
   }
 
   void fadeOut() {
-    controller_.fadeOutput(0, io::Keeper::kFadeMs);
-    const double unheard = static_cast<double>(2 * keeper_->lookahead()) / controller_.format().rate;
-    stopAt_ = steadySeconds() + io::Keeper::kFadeMs / 1000 + std::min(unheard, 0.3);
+    controller_.fadeOutput(0, io::DeviceManager::kFadeMs);
+    const double unheard = static_cast<double>(2 * devices_->lookahead()) / controller_.format().rate;
+    stopAt_ = steadySeconds() + io::DeviceManager::kFadeMs / 1000 + std::min(unheard, 0.3);
   }
 
   const Boot& boot_;
@@ -222,8 +222,8 @@ class Worker {
   control::Controller controller_;
   Network network_;
   std::optional<io::StateFile::Lock> lock_;
-  std::optional<StateKeeper> state_;
-  std::optional<io::Keeper> keeper_;  // last, so that the sound stops before anything that it uses is freed
+  std::optional<StateManager> state_;
+  std::optional<io::DeviceManager> devices_;  // last, so that the sound stops before anything that it uses is freed
 };
 
 int work(Lifeline& lifeline) {

@@ -22,7 +22,7 @@ void Controller::startEngine() {
   if (engine_) earlierSeconds_ += static_cast<double>(engine_->now()) / engine_->rate();
   patcher_.reset();
   engine_ = std::make_unique<engine::Engine>(format_.rate, ceiling_);
-  patcher_ = std::make_unique<engine::Patcher>(
+  patcher_ = std::make_unique<patch::Patcher>(
       *engine_, [this](const engine::Layout& layout, double rate) { return storage_.play(layout, rate); });
   for (const auto& [name, node] : graph_.nodes) patcher_->setNode(name, node.settings(format_.rate), {});
   wiring_.check(graph_, format_, {}, {});
@@ -72,9 +72,9 @@ model::Warnings Controller::reformat(const model::Format& format) {
   return all;
 }
 
-Changes Controller::conclude(Transaction& transaction, const ClientPointer& client) {
+GraphDiff Controller::conclude(Transaction& transaction, const ClientPointer& client) {
   transaction.validate();
-  Changes changes = transaction.commit(*patcher_);
+  GraphDiff changes = transaction.commit(*patcher_);
   for (const auto& [cause, text] : transaction.warnings()) {
     client->report(Severity::Warning, *cause, text);
     patience.breathe();
@@ -93,7 +93,7 @@ void Controller::refit(const std::vector<std::string>& returnedFiles, const Clie
     if (node.type() != model::NodeType::File) continue;
     const bool isBack = std::ranges::find(returnedFiles, node.file()) != returnedFiles.end();
     try {
-      if (const int channels = storage_.probe(node.file()); isBack || channels != node.fileChannels)
+      if (const int channels = storage_.channelsOf(node.file()); isBack || channels != node.fileChannels)
         started[name] = channels;
     } catch (const Refusal&) {  // it is waited for
     }
@@ -136,7 +136,7 @@ void Controller::execute(const std::vector<protocol::Message>& messages, const C
       dispatcher_.dispatch({message, message.arguments, client, *this, transaction, frame, effects},
                            fromController);
     }
-    Changes changes = conclude(transaction, client);
+    GraphDiff changes = conclude(transaction, client);
     if (transaction.way) {
       history_.moved(*transaction.way, std::move(changes));
     } else if (!changes.empty()) {

@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "control/dispatcher.hpp"
+#include "control/commands/dispatcher.hpp"
 #include "control/schedule.hpp"
 #include "control/status.hpp"
 
@@ -77,7 +77,7 @@ class Controller {
   /// Gets the graph that a wholesale change has replaced.
   std::function<void(model::Graph)> onReplaced = [](const model::Graph&) {};
   Schedule::FrameAt frameAt = [](double) { return 0; };
-  std::function<void(const Changes&, const ClientPointer& origin)> onChange;
+  std::function<void(const GraphDiff&, const ClientPointer& origin)> onChange;
 
  private:
   struct Sync {
@@ -91,7 +91,7 @@ class Controller {
   void answerSyncs();
   void commit(engine::Frame frame);
   Transaction::Subject subject() { return {graph_, format_, wiring_, storage_, patience}; }
-  Changes conclude(Transaction& transaction, const ClientPointer& client);
+  GraphDiff conclude(Transaction& transaction, const ClientPointer& client);
 
   model::Graph graph_;
   model::Format format_;
@@ -103,7 +103,7 @@ class Controller {
   Schedule schedule_;
   std::deque<Sync> syncs_;
   std::unique_ptr<engine::Engine> engine_;
-  std::unique_ptr<engine::Patcher> patcher_;
+  std::unique_ptr<patch::Patcher> patcher_;
   std::function<engine::Probing(const std::string&)> probing_;
   std::uint64_t revision_ = 0;
   std::uint64_t engines_ = 0;

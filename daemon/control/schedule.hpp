@@ -3,7 +3,7 @@
 #include <functional>
 #include <map>
 
-#include "control/client.hpp"
+#include "control/clients/client.hpp"
 #include "dsp/time.hpp"
 
 namespace iird::control {

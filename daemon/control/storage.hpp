@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/voicing.hpp"
 #include "model/graph.hpp"
+#include "patch/voicing.hpp"
 
 namespace iird::control {
 
@@ -28,8 +28,8 @@ class Storage {
   virtual std::vector<std::string> presets() = 0;
 
   /// The number of channels in a file of the media folder.
-  virtual int probe(const std::string& name) = 0;
-  /// As engine::FileOpener: on live audio, a file that has gone plays silence.
+  virtual int channelsOf(const std::string& name) = 0;
+  /// As patch::FileOpener: on live audio, a file that has gone plays silence.
   virtual std::unique_ptr<dsp::Source> play(const engine::Layout& layout, double rate) = 0;
 };
 

@@ -40,7 +40,7 @@ void Engine::process(const Buffers& buffers, int frames) {
   for (int done = 0; done < frames;) {
     const Frame untilChange = applyDueChanges();
     const dsp::Chunk chunk{frame_, static_cast<int>(std::min<Frame>({untilChange, frames - done, dsp::kMaxChunk}))};
-    advanceMovers(chunk);
+    advanceGlides(chunk);
     runner_.run(*plan_, chunk, buffers.after(done), counts);
     planHasRun_ = true;
     frame_ += chunk.frames;
@@ -65,14 +65,14 @@ Frame Engine::applyDueChanges() {
 
 void Engine::apply(Change& change) {
   change.frame = frame_;
-  for (const Command& command : change.commands) {
-    Mover& mover = *command.mover;
-    if (command.ancestor != nullptr) {
-      static_cast<Voice&>(mover).inherit(*command.ancestor, command.target.control == Control::Onset);
+  for (const Instruction& instruction : change.instructions) {
+    Glidable& glidable = *instruction.glidable;
+    if (instruction.ancestor != nullptr) {
+      static_cast<Voice&>(glidable).inherit(*instruction.ancestor, instruction.target.control == Control::Onset);
     } else {
-      mover.move(command.target, frame_, command.length);
+      glidable.move(instruction.target, frame_, instruction.length);
     }
-    if (!std::exchange(mover.listed, true)) mover.nextMoving = std::exchange(moving_, &mover);
+    if (!std::exchange(glidable.listed, true)) glidable.nextMoving = std::exchange(moving_, &glidable);
   }
   if (change.plan) swapPlan(change);
 }
@@ -86,26 +86,26 @@ void Engine::swapPlan(Change& change) {
   if (!std::exchange(planHasRun_, false)) {
     for (Bank& bank : plan_->banks) bank.disturbed = true;
   }
-  for (const auto& mover : change.retired) mover->retired = true;
-  if (!change.retired.empty()) keepMoving([](const Mover& mover) { return !mover.retired; });
+  for (const auto& glidable : change.retired) glidable->retired = true;
+  if (!change.retired.empty()) keepMoving([](const Glidable& glidable) { return !glidable.retired; });
 }
 
-void Engine::advanceMovers(const dsp::Chunk& chunk) {
-  keepMoving([&](Mover& mover) {
-    plan_->disturb(mover);
-    return mover.advance(chunk);
+void Engine::advanceGlides(const dsp::Chunk& chunk) {
+  keepMoving([&](Glidable& glidable) {
+    plan_->disturb(glidable);
+    return glidable.advance(chunk);
   });
 }
 
 template <typename Predicate>
 void Engine::keepMoving(Predicate keep) {
-  for (Mover** link = &moving_; *link != nullptr;) {
-    Mover& mover = **link;
-    mover.listed = keep(mover);
-    if (mover.listed) {
-      link = &mover.nextMoving;
+  for (Glidable** link = &moving_; *link != nullptr;) {
+    Glidable& glidable = **link;
+    glidable.listed = keep(glidable);
+    if (glidable.listed) {
+      link = &glidable.nextMoving;
     } else {
-      *link = mover.nextMoving;
+      *link = glidable.nextMoving;
     }
   }
 }

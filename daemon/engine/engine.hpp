@@ -48,14 +48,14 @@ class Engine {
   Frame applyDueChanges();
   void apply(Change& change);
   void swapPlan(Change& change);
-  void advanceMovers(const dsp::Chunk& chunk);
+  void advanceGlides(const dsp::Chunk& chunk);
   template <typename Predicate>
   void keepMoving(Predicate keep);
 
   const double rate_;
   BankRunner runner_;
   std::unique_ptr<Plan> plan_ = std::make_unique<Plan>();
-  Mover* moving_ = nullptr;
+  Glidable* moving_ = nullptr;
   Frame frame_ = 0;
   bool planHasRun_ = false;
 

@@ -79,17 +79,17 @@ struct StateCopy {
 
 /// A compiled graph: banks in running order, and all the memory that they need.
 struct Plan {
-  /// A bank that depends on a mover.
+  /// A bank that depends on a glidable.
   struct Dependent {
-    const Mover* mover;
+    const Glidable* glidable;
     std::size_t bank;
     auto operator<=>(const Dependent&) const = default;
   };
 
   /// Audio thread.
-  void disturb(const Mover& mover) {
-    auto dependent = std::lower_bound(dependents.begin(), dependents.end(), Dependent{&mover, 0});
-    for (; dependent != dependents.end() && dependent->mover == &mover; ++dependent)
+  void disturb(const Glidable& glidable) {
+    auto dependent = std::lower_bound(dependents.begin(), dependents.end(), Dependent{&glidable, 0});
+    for (; dependent != dependents.end() && dependent->glidable == &glidable; ++dependent)
       banks[dependent->bank].disturbed = true;
   }
 

@@ -65,41 +65,4 @@ enum Aspect {
 /// How long the change of each aspect takes, in ms.
 using Times = std::array<double, kAspects>;
 
-/// Neighbouring channels of a node, counted from 0.
-struct Span {
-  int first = 0;
-  int count = 1;
-
-  int end() const { return first + count; }
-  auto operator<=>(const Span&) const = default;
-};
-
-/// How long routes take to fade, in ms.
-struct FadeTimes {
-  double usual = 0;
-  std::map<std::pair<std::string, std::string>, double> between{};  ///< two nodes
-
-  double of(const std::string& from, const std::string& to) const {
-    const auto own = between.find({from, to});
-    return own == between.end() ? usual : own->second;
-  }
-};
-
-/// The shape of a valid graph: no cycle, and spans that are equally wide or have one channel on one side.
-struct Topology {
-  struct Node {
-    std::string name;
-    int width;
-  };
-  struct Route {
-    std::size_t from;
-    Span fromSpan;
-    std::size_t to;
-    Span toSpan;
-  };
-
-  std::vector<Node> nodes;
-  std::vector<Route> routes;
-};
-
 }  // namespace iird::engine

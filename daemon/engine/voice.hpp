@@ -5,7 +5,7 @@
 
 #include "design/designer.hpp"
 #include "dsp/source.hpp"
-#include "engine/mover.hpp"
+#include "engine/glidable.hpp"
 #include "engine/settings.hpp"
 
 namespace iird::engine {
@@ -15,7 +15,7 @@ std::array<Target, kLayout> targetsOf(const Settings& settings);
 
 /// One layout of one node, with its glides and coefficients. A node has one voice, or several while it crossfades
 /// or is bypassed, and its output is their sum. The filters' state is in the banks.
-class Voice : public Mover {
+class Voice : public Glidable {
  public:
   /// Control thread. The voice starts at rest on `settings`.
   Voice(const Settings& settings, double rate, std::unique_ptr<dsp::Source> source);

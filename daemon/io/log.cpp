@@ -9,7 +9,7 @@
 #include <mutex>
 #include <utility>
 
-#include "control/rate_limit.hpp"
+#include "control/clients/rate_limit.hpp"
 #include "protocol/clock.hpp"
 #include "protocol/text.hpp"
 

@@ -86,8 +86,8 @@ class ConfigReader {
       checkDescription(keys);
       const Node* running = surroundings_.running != nullptr ? surroundings_.running->find(name) : nullptr;
       surroundings_.lenient ? node.adapt(rate(), warnings, running) : node.settle(rate(), warnings, running);
-      if (node.type() == NodeType::File && surroundings_.probe)
-        node.fileChannels = surroundings_.probe(config_.setup.folders.media, node.file(), warnings);
+      if (node.type() == NodeType::File && surroundings_.channelsOf)
+        node.fileChannels = surroundings_.channelsOf(config_.setup.folders.media, node.file(), warnings);
     });
     for (const auto& [key, text] : texts) nodeTexts_[std::string(name)] += fmt::format("\t{}{}", key, text);
   }

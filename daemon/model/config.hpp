@@ -30,7 +30,7 @@ struct Surroundings {
 
   /// The number of channels in a sound file, given the config's media folder. Throws a Refusal. For a file that
   /// may be waited for it adds a warning instead, and gives 0 if it does not know.
-  std::function<int(const std::filesystem::path& folder, const std::string& name, Warnings& warnings)> probe{};
+  std::function<int(const std::filesystem::path& folder, const std::string& name, Warnings& warnings)> channelsOf{};
 
   Holding holding = Holding::Nothing;
   const Graph* running = nullptr;  ///< a node that is the same filter as there is not checked again

@@ -6,6 +6,7 @@
 #include "model/limits.hpp"
 #include "model/node.hpp"
 #include "model/routes.hpp"
+#include "model/topology.hpp"
 
 namespace iird::model {
 

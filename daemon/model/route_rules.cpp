@@ -24,7 +24,7 @@ int widthOffered(const Route& route, int startWidth) {
   return route.to.first > 0 ? route.to.last : spanOf(route.from, startWidth).count;
 }
 
-engine::Span spanOf(const Endpoint& endpoint, int width) {
+Span spanOf(const Endpoint& endpoint, int width) {
   if (endpoint.first == 0) return {0, width};
   return {endpoint.first - 1, endpoint.last - endpoint.first + 1};
 }

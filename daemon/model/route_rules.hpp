@@ -12,7 +12,7 @@ namespace iird::model {
 std::optional<int> fixedWidth(const Node& node, const Format& format);
 int widthOffered(const Route& route, int startWidth);
 
-engine::Span spanOf(const Endpoint& endpoint, int width);
+Span spanOf(const Endpoint& endpoint, int width);
 int connectionsOf(const Route& route, int startWidth, int endWidth);
 
 // Each says why there can be no such route, or nothing.

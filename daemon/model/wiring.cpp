@@ -3,7 +3,7 @@
 #include <numeric>
 #include <unordered_map>
 
-#include "engine/digraph.hpp"
+#include "model/digraph.hpp"
 #include "model/route_rules.hpp"
 
 namespace iird::model {
@@ -25,7 +25,7 @@ class Resolver {
   }
 
   Survey survey() {
-    const std::vector<int> depths = engine::depthsOf(vertices_.size(), arcs_);
+    const std::vector<int> depths = depthsOf(vertices_.size(), arcs_);
     if (std::ranges::count(depths, -1) > 0) refuseCycle(depths);
     std::vector<std::size_t> order(vertices_.size());
     std::iota(order.begin(), order.end(), 0);
@@ -56,7 +56,7 @@ class Resolver {
   }
 
   void addRoute(const Route& route) {
-    const engine::Arc arc{indexOf(route, route.from), indexOf(route, route.to)};
+    const Arc arc{indexOf(route, route.from), indexOf(route, route.to)};
     Vertex& from = vertices_[arc.first];
     Vertex& to = vertices_[arc.second];
     if (const std::string fault = kindFault(route, from.node->type(), to.node->type()); !fault.empty())
@@ -106,7 +106,7 @@ class Resolver {
     return width;
   }
 
-  void placeRoute(const Route& route, engine::Arc arc) {
+  void placeRoute(const Route& route, Arc arc) {
     const int startWidth = topology_.nodes[arc.first].width;
     const int endWidth = topology_.nodes[arc.second].width;
     if (const std::string fault = widthFault(route, startWidth, endWidth); !fault.empty())
@@ -121,8 +121,8 @@ class Resolver {
   std::unordered_map<std::string_view, std::size_t> indices_;
   std::vector<Vertex> vertices_;
   std::vector<const Route*> routes_;
-  std::vector<engine::Arc> arcs_;
-  engine::Topology topology_;
+  std::vector<Arc> arcs_;
+  Topology topology_;
   std::vector<Survey::Misfit> misfits_;
   Footprint total_;
 };
@@ -133,7 +133,7 @@ Survey surveyOf(const Graph& graph, const Format& format, Growth growth) {
   return Resolver(graph, format, growth).survey();
 }
 
-engine::Topology resolve(const Graph& graph, const Format& format, Growth growth) {
+Topology resolve(const Graph& graph, const Format& format, Growth growth) {
   Survey survey = surveyOf(graph, format, growth);
   if (!survey.misfits.empty()) throw RouteRefusal(survey.misfits.front().refusal);
   if (const std::string excess = survey.total.excess(); !excess.empty()) throw Refusal(excess);

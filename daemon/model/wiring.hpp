@@ -22,7 +22,7 @@ struct Growth {
 
 /// Works out every node's width and every route's channels. Throws a Refusal for an unknown node, a cycle,
 /// widths that do not fit, or a graph past its limits.
-engine::Topology resolve(const Graph& graph, const Format& format, Growth growth = {});
+Topology resolve(const Graph& graph, const Format& format, Growth growth = {});
 
 /// What resolve() finds, before it refuses a graph for its widths or its size.
 struct Survey {
@@ -31,7 +31,7 @@ struct Survey {
     bool lacksEnd;  ///< it names channels that its end does not have
   };
 
-  engine::Topology topology;
+  Topology topology;
   std::vector<Misfit> misfits;
   Footprint total;
 };

@@ -133,7 +133,7 @@ void WiringIndex::check(const Graph& graph, const Format& format, const std::vec
 }
 
 void WiringIndex::learn(const Graph& graph, const Format& format) {
-  const engine::Topology topology = resolve(graph, format);
+  const Topology topology = resolve(graph, format);
   entries_.clear();
   total_ = {};
   auto node = graph.nodes.begin();

@@ -5,7 +5,7 @@
 
 #include <set>
 
-#include "control/gateway.hpp"
+#include "control/clients/gateway.hpp"
 #include "protocol/text.hpp"
 #include "protocol/text_file.hpp"
 #include "support/rig.hpp"

@@ -1,4 +1,4 @@
-"""Real sound servers that come and go. tests/io/keeper_test.cpp has what needs a card."""
+"""Real sound servers that come and go. tests/io/device_manager_test.cpp has what needs a card."""
 import signal
 import time
 

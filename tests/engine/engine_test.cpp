@@ -11,7 +11,7 @@ constexpr const char* kLowpass =
 /// Does the arithmetic that a decaying filter comes to, wherever the engine calls it.
 class SubnormalWitness : public MemoryStorage {
  public:
-  int probe(const std::string& /*name*/) override { return 1; }
+  int channelsOf(const std::string& /*name*/) override { return 1; }
   std::unique_ptr<dsp::Source> play(const engine::Layout& /*layout*/, double /*rate*/) override {
     return std::make_unique<Decay>(level);
   }

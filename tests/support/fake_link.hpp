@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/gateway.hpp"
+#include "control/clients/gateway.hpp"
 #include "protocol/codec.hpp"
 #include "protocol/score.hpp"
 #include "support/rig.hpp"

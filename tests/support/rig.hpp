@@ -24,7 +24,7 @@ class MemoryStorage : public control::Storage {
   }
   void deletePreset(const std::string& name) override { files.erase(name); }
   std::vector<std::string> presets() override;
-  int probe(const std::string& name) override { refuse("there is no file {}", name); }
+  int channelsOf(const std::string& name) override { refuse("there is no file {}", name); }
   std::unique_ptr<dsp::Source> play(const engine::Layout& layout, double /*rate*/) override {
     refuse("there is no file {}", layout.file);
   }

@@ -15,15 +15,15 @@ constexpr int kUsualChannels = 2;
 /// One attempt, on one API.
 class Opener {
  public:
-  Opener(SoundSystem& system, std::string api, const Wish& wish)
-      : apiName_(std::move(api)), wish_(wish), api_(system.connect(apiName_)), devices_(api_->devices()) {}
+  Opener(SoundSystem& system, std::string api, const DeviceRequest& wanted)
+      : apiName_(std::move(api)), wanted_(wanted), api_(system.connect(apiName_)), devices_(api_->devices()) {}
 
   /// With no device named, one that is unavailable gives way to the next.
   Opened open() {
-    if (devices_.empty() && (wish_.audio.device.empty() || !api_->unlisted(wish_.audio.device)))
+    if (devices_.empty() && (wanted_.audio.device.empty() || !api_->unlisted(wanted_.audio.device)))
       refuse("{}", isServer() ? "no server is running, or it has no device" : "no sound card was found");
     std::vector<std::string> faults;
-    for (const Device& output : chooseOutputs(*api_, devices_, wish_.audio.device)) {
+    for (const Device& output : chooseOutputs(*api_, devices_, wanted_.audio.device)) {
       try {
         return openOn(output);
       } catch (const Unavailable& fault) {
@@ -46,8 +46,8 @@ class Opener {
   };
 
   bool isServer() const { return apiName_ == "jack" || apiName_ == "pulse"; }
-  bool isUnconnected() const { return apiName_ == "jack" && !wish_.audio.connect; }
-  bool wantsInput() const { return wish_.needsInput || wish_.audio.inputs.value_or(0) > 0; }
+  bool isUnconnected() const { return apiName_ == "jack" && !wanted_.audio.connect; }
+  bool wantsInput() const { return wanted_.needsInput || wanted_.audio.inputs.value_or(0) > 0; }
 
   Abilities probe(const Device& device, Direction direction, std::optional<int> rate) {
     if (const std::string& fault = device.side(direction).fault; !fault.empty())
@@ -62,15 +62,15 @@ class Opener {
   /// Nothing only if no input is wanted, and there is none.
   std::optional<Input> findInput(const OutputInUse& output) {
     if (isUnconnected()) {
-      const std::optional<Device> device = inputOf(devices_, output.device, wish_.audio.device);
+      const std::optional<Device> device = inputOf(devices_, output.device, wanted_.audio.device);
       const int channels = device ? device->input.channels : kUsualChannels;
       return Input{output.device, {channels, model::kMaxChannels, output.abilities.rate, output.abilities.clock}};
     }
-    if (!wish_.audio.inputDevice.empty())
-      return probeInput(chooseInput(*api_, devices_, output.device, wish_.audio.inputDevice), output);
+    if (!wanted_.audio.inputDevice.empty())
+      return probeInput(chooseInput(*api_, devices_, output.device, wanted_.audio.inputDevice), output);
     std::vector<Device> candidates = devices_;
     for (Device own = output.device;
-         const std::optional<Device> device = inputOf(candidates, own, wish_.audio.device);) {
+         const std::optional<Device> device = inputOf(candidates, own, wanted_.audio.device);) {
       try {
         const Input input = probeInput(*device, output);
         return input.abilities.isVirtualInput ? lackOfInput(own, " but a monitor of an output") : input;
@@ -101,7 +101,7 @@ class Opener {
   }
 
   model::Format formatFor(int inputs, const OutputInUse& output) const {
-    const auto& format = wish_.formats.at(std::min(inputs, 2)).at(std::min(output.abilities.channels, 2) - 1);
+    const auto& format = wanted_.formats.at(std::min(inputs, 2)).at(std::min(output.abilities.channels, 2) - 1);
     if (!format)
       refuse("the routes do not fit the channels of {}; set audio.inputs and audio.outputs",
              quote(output.device.name));
@@ -125,12 +125,12 @@ class Opener {
   }
 
   StreamRequest requestFor(const OutputInUse& output) const {
-    return {.clientName = wish_.clientName,
+    return {.clientName = wanted_.clientName,
             .output = output.device,
             .rate = static_cast<int>(output.format.rate),
-            .block = wish_.audio.block,
-            .connect = wish_.audio.connect,
-            .dither = wish_.audio.dither};
+            .block = wanted_.audio.block,
+            .connect = wanted_.audio.connect,
+            .dither = wanted_.audio.dither};
   }
 
   OpenedInput openAlone(const Input& input, const OutputInUse& output) {
@@ -158,7 +158,7 @@ class Opener {
     } catch (const Unavailable& fault) {
       opened.input.reason = fault.what();
     } catch (const Refusal& refusal) {
-      if (wish_.audio.inputDevice.empty()) throw;
+      if (wanted_.audio.inputDevice.empty()) throw;
       opened.input.reason = refusal.what();
     }
     if (!wantsInput()) opened.input.reason.clear();
@@ -170,7 +170,7 @@ class Opener {
     warnings_.clear();
     Opened opened{.bridge = std::make_shared<Bridge>()};
     OutputInUse& output = opened.output;
-    output = {apiName_, device, probe(device, Direction::Output, wish_.audio.rate)};
+    output = {apiName_, device, probe(device, Direction::Output, wanted_.audio.rate)};
     output.format.rate = output.abilities.rate;
     const std::optional<Input> input = planInput(opened);
     checkChannels(device, output.abilities, output.format.outputs, "output");
@@ -196,7 +196,7 @@ class Opener {
   }
 
   void noteSurprises(const OutputInUse& output, const std::optional<Input>& input) {
-    const model::AudioConfig& audio = wish_.audio;
+    const model::AudioConfig& audio = wanted_.audio;
     if (audio.rate && *audio.rate != output.format.rate) {
       warnings_.push_back(
           fmt::format("{} runs at {} Hz, and the filters are designed for that; audio.rate, {}, is not used",
@@ -208,7 +208,7 @@ class Opener {
   }
 
   std::string apiName_;
-  const Wish& wish_;
+  const DeviceRequest& wanted_;
   std::unique_ptr<SoundApi> api_;
   std::vector<Device> devices_;
   model::Warnings warnings_;
@@ -216,23 +216,23 @@ class Opener {
 
 }  // namespace
 
-Opened openDevice(SoundSystem& system, const Wish& wish) {
+Opened openDevice(SoundSystem& system, const DeviceRequest& wanted) {
   std::vector<std::string> faults;
   for (const std::string& api : system.apis()) {
-    if (wish.audio.api != "auto" && wish.audio.api != api) continue;
+    if (wanted.audio.api != "auto" && wanted.audio.api != api) continue;
     try {
-      return Opener(system, api, wish).open();
+      return Opener(system, api, wanted).open();
     } catch (const std::exception& error) {
       faults.push_back(fmt::format("{}: {}", api, protocol::trimmed(error.what())));
     }
   }
-  return {.reason = faults.empty() ? fmt::format("this build has no {}", wish.audio.api)
+  return {.reason = faults.empty() ? fmt::format("this build has no {}", wanted.audio.api)
                                    : fmt::format("{}", fmt::join(faults, "; "))};
 }
 
-std::optional<OpenedInput> openInput(SoundSystem& system, const Wish& wish, const OutputInUse& output) {
+std::optional<OpenedInput> openInput(SoundSystem& system, const DeviceRequest& wanted, const OutputInUse& output) {
   try {
-    Wish wanting = wish;
+    DeviceRequest wanting = wanted;
     wanting.needsInput = true;
     return Opener(system, output.api, wanting).openInputFor(output);
   } catch (const std::exception& error) {

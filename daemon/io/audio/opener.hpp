@@ -9,7 +9,7 @@
 namespace iird::io {
 
 /// What to open. It is a copy of everything needed, as opening happens on another thread.
-struct Wish {
+struct DeviceRequest {
   model::AudioConfig audio;
   std::string clientName;
   bool needsInput = false;
@@ -47,11 +47,11 @@ struct Opened {
   model::Warnings warnings;
 };
 
-/// Tries each API that the wish allows. It may block, and does not throw.
-Opened openDevice(SoundSystem& system, const Wish& wish);
+/// Tries each API that the request allows. It may block, and does not throw.
+Opened openDevice(SoundSystem& system, const DeviceRequest& wanted);
 
 /// Tries the input again, while the output plays. Gives nothing if the input is there, but can be had only by
 /// opening both anew. It may block, and does not throw.
-std::optional<OpenedInput> openInput(SoundSystem& system, const Wish& wish, const OutputInUse& output);
+std::optional<OpenedInput> openInput(SoundSystem& system, const DeviceRequest& wanted, const OutputInUse& output);
 
 }  // namespace iird::io

@@ -25,8 +25,8 @@ constexpr std::array<std::pair<std::string_view, RtAudio::Api>, 5> kApis{{{"jack
                                                                           {"asio", RtAudio::WINDOWS_ASIO}}};
 
 // The two versions of RtAudio differ in how they report errors and name devices. Errors of a running stream arrive
-// on the audio thread and are ignored: the keeper sees their effect on the stream's pulse, which also covers those
-// that are never reported.
+// on the audio thread and are ignored: the DeviceManager sees their effect on the stream's pulse, which also covers
+// those that are never reported.
 #ifdef IIRD_RTAUDIO_6
 std::unique_ptr<RtAudio> makeRtAudio(RtAudio::Api api) {
   return std::make_unique<RtAudio>(api, [](RtAudioErrorType, const std::string&) {});

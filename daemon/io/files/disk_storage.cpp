@@ -42,13 +42,13 @@ class Silence : public dsp::Source {
 
 }  // namespace
 
-int probeMedia(const fs::path& folder, const std::string& name, model::Warnings& /*warnings*/) {
+int channelsOfMedia(const fs::path& folder, const std::string& name, model::Warnings& /*warnings*/) {
   return SoundReader(mediaPath(folder, name)).channels();
 }
 
 int probeOrAwaitMedia(const fs::path& folder, const std::string& name, model::Warnings& warnings) {
   try {
-    return probeMedia(folder, name, warnings);
+    return channelsOfMedia(folder, name, warnings);
   } catch (const OutsideMedia&) {
     throw;
   } catch (const Refusal& refusal) {
@@ -64,10 +64,10 @@ DiskStorage::DiskStorage(fs::path configFile, model::Folders folders, Player::Pa
       patience_(std::move(patience)),
       player_(pace) {}
 
-int DiskStorage::probe(const std::string& name) {
+int DiskStorage::channelsOf(const std::string& name) {
   int channels = 0;
   model::Warnings none;
-  patience_.aside([&] { channels = probeMedia(folders_.media, name, none); });
+  patience_.aside([&] { channels = channelsOfMedia(folders_.media, name, none); });
   return channels;
 }
 
@@ -75,23 +75,23 @@ int DiskStorage::probe(const std::string& name) {
 model::Surroundings DiskStorage::surroundings(const model::Graph& running, const model::Format& format,
                                               bool awaitsAnyFile) const {
   const bool isLive = pace_ == Player::Pace::Live;
-  const auto probe = [=, this, &running](const auto& /*folder*/, const std::string& name,
-                                         model::Warnings& warnings) {
+  const auto lookAtFile = [=, this, &running](const auto& /*folder*/, const std::string& name,
+                                              model::Warnings& warnings) {
     const auto known = std::ranges::find_if(running.nodes, [&](const auto& entry) {
       return entry.second.type() == model::NodeType::File && entry.second.file() == name;
     });
     const bool isKnown = known != running.nodes.end();
     int channels = 0;
     patience_.aside([&] {
-      channels =
-          (isLive && (isKnown || awaitsAnyFile) ? probeOrAwaitMedia : probeMedia)(folders_.media, name, warnings);
+      channels = (isLive && (isKnown || awaitsAnyFile) ? probeOrAwaitMedia : channelsOfMedia)(folders_.media, name,
+                                                                                              warnings);
     });
     return channels == 0 && isKnown ? known->second.fileChannels : channels;
   };
   return {.rate = format.rate,
           .inputs = format.inputs,
           .outputs = format.outputs,
-          .probe = probe,
+          .channelsOf = lookAtFile,
           .holding = isLive ? model::Holding::BehindFiles : model::Holding::Nothing,
           .running = &running,
           .patience = patience_};
@@ -102,11 +102,11 @@ model::Config DiskStorage::parseState(std::string_view text, const fs::path& ori
   surroundings.lenient = true;
   surroundings.holding = model::Holding::Anything;
   surroundings.patience = patience_;
-  surroundings.probe = [&](const auto& /*folder*/, const std::string& name, model::Warnings& warnings) {
+  surroundings.channelsOf = [&](const auto& /*folder*/, const std::string& name, model::Warnings& warnings) {
     int channels = 0;
     patience_.aside([&] {
       try {
-        channels = probeMedia(folders_.media, name, warnings);
+        channels = channelsOfMedia(folders_.media, name, warnings);
       } catch (const Refusal&) {  // it is told of when it is to be played
         channels = channelsInState(text, name);
       }
@@ -201,7 +201,7 @@ std::vector<std::string> DiskStorage::takeReturnedFiles() {
   std::vector<std::string> returned;
   std::erase_if(missing_, [&](const std::string& name) {
     try {
-      probe(name);
+      channelsOf(name);
     } catch (const Refusal&) {
       return false;
     }

@@ -7,7 +7,7 @@
 namespace iird::io {
 
 /// The number of channels of a file in a media folder. Throws a Refusal if the name leads out of the folder.
-int probeMedia(const std::filesystem::path& folder, const std::string& name, model::Warnings& warnings);
+int channelsOfMedia(const std::filesystem::path& folder, const std::string& name, model::Warnings& warnings);
 /// The same, but for a file that cannot be played now it warns and gives 0.
 int probeOrAwaitMedia(const std::filesystem::path& folder, const std::string& name, model::Warnings& warnings);
 
@@ -31,7 +31,7 @@ class DiskStorage : public control::Storage {
   void savePreset(const std::string& name, const model::Graph& graph) override;
   void deletePreset(const std::string& name) override;
   std::vector<std::string> presets() override;
-  int probe(const std::string& name) override;
+  int channelsOf(const std::string& name) override;
   std::unique_ptr<dsp::Source> play(const engine::Layout& layout, double rate) override;
 
   /// Told of each config that reload() has read without fault. It returns what to do if that is accepted.

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "control/link.hpp"
+#include "control/clients/link.hpp"
 
 namespace iird::io {
 

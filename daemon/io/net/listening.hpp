@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "control/link.hpp"
+#include "control/clients/link.hpp"
 #include "model/setup.hpp"
 
 namespace iird::io {

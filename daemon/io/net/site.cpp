@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
-#include "control/query_tree.hpp"
+#include "control/query/query_tree.hpp"
 #include "io/net/page_files.hpp"
 #include "protocol/text.hpp"
 

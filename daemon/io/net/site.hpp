@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/gateway.hpp"
+#include "control/clients/gateway.hpp"
 
 namespace iird::io {
 

@@ -10,7 +10,7 @@
 #include <boost/beast/http.hpp>
 #include <boost/beast/websocket/stream.hpp>
 
-#include "control/query_listener.hpp"
+#include "control/query/query_listener.hpp"
 #include "io/log.hpp"
 #include "protocol/clock.hpp"
 #include "protocol/codec.hpp"

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <deque>
+
+#include "app/lifeline.hpp"
+#include "control/controller.hpp"
+#include "io/files/state_saver.hpp"
+
+namespace iird::app {
+
+/// Keeps the graph where it outlives the worker and the machine: in the lifeline, and in the state file if there is
+/// one. A graph is kept only once the engine has run it, so one that kills the worker is never started again.
+class StateManager {
+ public:
+  struct Start {
+    std::string fingerprint;  ///< of the config
+    bool isEdited = false;    ///< whether the graph differs from the config's
+    std::vector<io::StateFile::Copy> owed;
+  };
+
+  /// Takes the controller's hooks `beforeSyncs` and `onReplaced`. `file` is empty if there is none.
+  StateManager(Lifeline& lifeline, const std::string& file, control::Controller& controller, Start start);
+
+  /// The graph now stems from another config.
+  void setFingerprint(std::string fingerprint);
+
+  /// Returns the seconds until it wants the next call.
+  double tick(double now);
+  /// Before the worker ends.
+  void flush();
+
+ private:
+  struct Snapshot {
+    model::Graph graph;
+    std::string fingerprint;
+    control::Controller::Mark mark{};
+    std::optional<bool> isEdited;  ///< set for a graph that has been replaced
+  };
+
+  bool isStale() const { return seenRevision_ != controller_.revision(); }
+  void look(bool urgent);
+  void noteReplaced(model::Graph graph);
+  void enqueue(Snapshot snapshot);
+  void write(double patienceSeconds);
+  void store(std::string text, std::optional<bool> isEdited);
+
+  Lifeline& lifeline_;
+  control::Controller& controller_;
+  std::optional<io::StateSaver> saver_;
+  std::string fingerprint_;
+  std::optional<std::uint64_t> seenRevision_;
+  std::optional<std::uint64_t> uneditedRevision_;   ///< at which the graph was a config's or a preset's
+  std::optional<std::uint64_t> untouchedRevision_;  ///< at which it was the config's
+  double nextLook_ = 0;
+  std::deque<Snapshot> untried_;    ///< until the engine has run them
+  std::deque<Snapshot> unwritten_;  ///< until they are text
+  std::future<std::string> writing_;
+  std::optional<bool> writingCopy_;
+  io::Background writer_;
+};
+
+}  // namespace iird::app

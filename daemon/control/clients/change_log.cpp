@@ -1,0 +1,79 @@
+#include "control/clients/change_log.hpp"
+
+#include "control/commands/node_reports.hpp"
+#include "protocol/codec.hpp"
+
+namespace iird::control {
+namespace {
+
+using model::Key;
+
+bool differs(const model::Node& before, const model::Node& after, Key key, double rate) {
+  if (!model::has(after.type(), key)) return false;
+  // These three follow freq. That is worth telling only where they are in use, or were set themselves.
+  const bool follows = key == Key::Band || key == Key::Bandwidth || key == Key::Q;
+  const Key held = key == Key::Band ? Key::Bandwidth : key;
+  if (follows && !after.uses(key) && before.uses(key) == after.uses(key) &&
+      before.number(held) == after.number(held))
+    return false;
+  return before.get(key, rate) != after.get(key, rate) || (follows && !before.uses(key));
+}
+
+}  // namespace
+
+void ChangeLog::note(const GraphDiff& changes, const LinkPointer& origin, const model::Graph& graph, double rate) {
+  for (const auto& [name, change] : changes.nodes) {
+    patience_.breathe();
+    const std::optional<model::Node>& before = change.before;
+    const auto [position, first] = nodes_.try_emplace(name);
+    Entry& entry = position->second;
+    if (first) entry.existed = before.has_value();
+    const auto after = graph.nodes.find(name);
+    if (!before || after == graph.nodes.end()) {
+      entry = {entry.existed, !before, origin};
+      if (before) continue;
+    }
+    for (const model::Parameter& row : model::parameters()) {
+      if (!before || differs(*before, after->second, row.key, rate)) entry.keys[row.key] = origin;
+    }
+  }
+  if (changes.routes.empty()) return;
+  const bool sameSender = routes_.empty() || (rewirer_ && origin && rewirer_->isSameAs(*origin));
+  rewirer_ = sameSender ? origin : nullptr;
+  routes_.append(changes.routes);
+}
+
+std::vector<ChangeLog::Notice> ChangeLog::take(const model::Graph& graph, double rate,
+                                               const model::Aliases& aliases) {
+  std::vector<Notice> notices;
+  const auto tell = [&](const protocol::Message& message, const LinkPointer& origin) {
+    notices.push_back({protocol::encode(message), origin});
+    patience_.breathe();
+  };
+  for (const auto& [name, entry] : nodes_) {
+    const model::Node* node = graph.find(name);
+    if (entry.existed && (entry.added || node == nullptr)) tell({"/changed/remove", {name}}, entry.adder);
+    if (node == nullptr) continue;
+    if (entry.added) tell({"/changed/add", {name, node->get(Key::Type, rate)[0]}}, entry.adder);
+    for (const auto& [key, origin] : entry.keys) {
+      for (const protocol::Message& message : describe(name, *node, key, rate)) tell(message, origin);
+    }
+  }
+  for (const auto& [address, faders] : aliases) {
+    if (std::ranges::any_of(faders, [&](const model::Alias& fader) { return graph.find(fader.node()) == nullptr; }))
+      continue;
+    for (const model::Alias& fader : faders) {
+      const auto entry = nodes_.find(fader.node());
+      if (entry == nodes_.end() || !entry->second.keys.contains(fader.parameter()->key)) continue;
+      tell({address, positionsOf(faders, graph, rate)}, entry->second.keys.at(fader.parameter()->key));
+      break;
+    }
+  }
+  for (const auto& [from, to] : routes_.removed) tell({"/changed/disconnect", {from.text(), to.text()}}, rewirer_);
+  for (const auto& [from, to] : routes_.added) tell({"/changed/connect", {from.text(), to.text()}}, rewirer_);
+  nodes_.clear();
+  routes_ = {};
+  return notices;
+}
+
+}  // namespace iird::control

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "control/clients/link.hpp"
+#include "control/edits/graph_diff.hpp"
+#include "model/aliases.hpp"
+#include "protocol/patience.hpp"
+
+namespace iird::control {
+
+/// Gathers changes for a short while, so that a storm of them is reported as its latest values.
+class ChangeLog {
+ public:
+  struct Notice {
+    std::string packet;
+    LinkPointer origin;  ///< null if no one sender caused it
+  };
+
+  explicit ChangeLog(const Patience& patience) : patience_(patience) {}
+
+  /// `graph` is as the changes have left it.
+  void note(const GraphDiff& changes, const LinkPointer& origin, const model::Graph& graph, double rate);
+
+  bool empty() const { return nodes_.empty() && routes_.empty(); }
+
+  /// The messages that tell of everything noted, which is then forgotten.
+  std::vector<Notice> take(const model::Graph& graph, double rate, const model::Aliases& aliases);
+
+ private:
+  struct Entry {
+    bool existed = false;
+    bool added = false;
+    LinkPointer adder;
+    std::map<model::Key, LinkPointer> keys;  ///< and who changed each last
+  };
+
+  const Patience& patience_;
+  std::map<std::string, Entry> nodes_;
+  model::RouteChanges routes_;
+  LinkPointer rewirer_;
+};
+
+}  // namespace iird::control

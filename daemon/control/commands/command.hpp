@@ -1,0 +1,63 @@
+#pragma once
+
+#include "control/edits/transaction.hpp"
+
+namespace iird::control {
+
+class Controller;
+
+/// One message while it is being handled. A handler that cannot do what is asked throws a Refusal.
+struct Request {
+  const protocol::Message& message;
+  model::Arguments arguments;
+  const ClientPointer& client;
+  Controller& controller;
+  Transaction& transaction;
+  engine::Frame frame;  ///< when it takes effect
+
+  /// Replies and whatever else cannot be undone. They run, in order, once the whole bundle has been accepted.
+  std::vector<std::pair<const protocol::Message*, std::function<void()>>>& effects;
+
+  void afterwards(std::function<void()> effect) const { effects.emplace_back(&message, std::move(effect)); }
+  void reply(protocol::Message answer) const;
+  void replyDone() const;
+
+  /// The argument at `index` as a time in ms, if there is one.
+  Transaction::Time timeAt(std::size_t index) const;
+  /// The argument at `index`, which must be text.
+  const std::string& textAt(std::size_t index, std::string_view what) const;
+};
+
+/// An address outside `/node`.
+struct Command {
+  std::string_view address;
+  std::string_view usage;  ///< its arguments, as the manual spells them
+  std::size_t fewest;
+  std::size_t most;
+  std::function<void(const Request&)> run;
+};
+
+inline constexpr std::size_t kAnyNumber = 1 << 20;
+
+std::vector<Command> graphCommands();
+std::vector<Command> historyCommands();
+std::vector<Command> presetCommands();
+std::vector<Command> sessionCommands();
+
+/// Handles `/node` and all below it. `parts` are the address's, without the first.
+void handleNode(const Request& request, std::span<const std::string_view> parts);
+
+/// Handles `/status` and its leaves.
+void handleStatus(const Request& request, std::span<const std::string_view> parts);
+
+/// Throws a Refusal if a message that looks like a reply from `/status` is a try at changing the device's settings.
+void refuseSettingOfStatus(const Request& request);
+
+/// Applies `KEY value... [time ms]` to a node.
+void setMany(const Request& request, const std::string& name, model::Arguments arguments);
+
+/// What may follow `/node/NAME/` besides a parameter.
+inline constexpr std::array<std::string_view, 7> kNodeVerbs{"set",     "response", "coefficients", "roots",
+                                                            "summary", "uses",     "trigger"};
+
+}  // namespace iird::control

@@ -1,0 +1,383 @@
+#include "control/edits/transaction.hpp"
+
+#include <utility>
+
+#include "model/holding.hpp"
+#include "protocol/pattern.hpp"
+
+namespace iird::control {
+
+using model::Key;
+using model::Node;
+
+namespace {
+
+/// Whether widths, or the routes that are allowed, may differ between the two.
+bool wiresDifferently(const Node& left, const Node& right) {
+  const auto role = [](const Node& node) {
+    return model::isFilter(node.type()) ? model::NodeType::Mix : node.type();
+  };
+  return role(left) != role(right) || left.number(Key::Channels) != right.number(Key::Channels) ||
+         left.fileChannels != right.fileChannels;
+}
+
+}  // namespace
+
+Transaction::Transaction(const Subject& subject)
+    : graph_(subject.graph),
+      format_(subject.format),
+      wiring_(subject.wiring),
+      storage_(subject.storage),
+      patience_(subject.patience) {}
+
+Transaction::~Transaction() {
+  for (auto& [name, edit] : edits_) {
+    if (edit.before) {
+      graph_.nodes.insert_or_assign(name, std::move(*edit.before));
+    } else {
+      graph_.nodes.erase(name);
+    }
+  }
+  for (const model::Route& route : routeChanges_.added) graph_.routes.erase(route);
+  for (const model::Route& route : routeChanges_.removed) graph_.routes.insert(route);
+  if (heldBefore_) graph_.held = std::move(*heldBefore_);
+  if (checked_) wiring_.forget();
+}
+
+void Transaction::warn(model::Warnings texts) {
+  for (std::string& text : texts) warnings_.emplace_back(cause_, std::move(text));
+}
+
+void Transaction::spend(std::size_t steps) {
+  constexpr std::size_t kMaxSteps = 500000;
+  steps_ += steps;
+  patience_.breathe();
+  if (steps_ > kMaxSteps)
+    refuse("this is too much work for one bundle: it visits nodes more than {} times; send it in parts", kMaxSteps);
+}
+
+Transaction::Edit& Transaction::edit(const std::string& name, Time time) {
+  spend(1);
+  const auto [entry, first] = edits_.try_emplace(name);
+  Edit& edit = entry->second;
+  if (const auto node = graph_.nodes.find(name); first && node != graph_.nodes.end()) edit.before = node->second;
+  edit.cause = cause_;
+  edit.lastTime = time;
+  edit.adopted = false;
+  return edit;
+}
+
+void Transaction::rewire(Time time, const Node& affected) {
+  wiringCause_ = cause_;
+  wiringTime_ = time.value_or(affected.number(Key::Glide));
+}
+
+void Transaction::addRoute(const model::Route& route) {
+  if (!graph_.routes.insert(route)) return;
+  routeChanges_.noteAdded(route);
+  uncheckedRoutes_.noteAdded(route);
+}
+
+void Transaction::removeRoute(const model::Route& route) {
+  if (graph_.held.routes.contains(route)) editHeld().routes.erase(route);
+  if (!graph_.routes.erase(route)) return;
+  routeChanges_.noteRemoved(route);
+  uncheckedRoutes_.noteRemoved(route);
+}
+
+model::Held& Transaction::editHeld() {
+  if (!heldBefore_) heldBefore_ = graph_.held;
+  return graph_.held;
+}
+
+void Transaction::timeRoute(const model::Route& route, Time time) {
+  routeTimes_[{route.from.node, route.to.node}] = time;
+}
+
+/// Routes that were given no time share the bundle's, so that those which replace one another cross evenly.
+patch::FadeTimes Transaction::fadeTimes() const {
+  patch::FadeTimes times{wiringTime_};
+  for (const auto& [nodes, time] : routeTimes_) times.between[nodes] = time.value_or(wiringTime_);
+  return times;
+}
+
+void Transaction::set(const std::string& name, const model::Parameter& parameter, model::Arguments values,
+                      Time time) {
+  graph_.node(name);
+  Edit& entry = edit(name, time);
+  Node& node = graph_.nodes.at(name);
+  // A controller sends back what it was told. That must not end the specification which it follows from.
+  if (node.hasDerived(parameter, values, format_.rate) && node == entry.before) return;
+  entry.set.set(static_cast<std::size_t>(parameter.key));
+  if (!protocol::isPattern(cause_->address)) entry.setByName.set(static_cast<std::size_t>(parameter.key));
+  if (parameter.clock) {
+    auto& previous = entry.times[*parameter.clock];
+    if (previous && *previous == 0.0 && time != 0.0)
+      entry.afterJump = {node.settings(format_.rate), timesOf(entry, node)};
+    previous = time;
+  }
+  model::Warnings warnings;
+  node.set(parameter, values, format_.rate, model::Range::Clamp, warnings);
+  warn(std::move(warnings));
+}
+
+void Transaction::trigger(const std::string& name) {
+  if (!model::canBeTriggered(graph_.node(name).type())) refuse("only an impulse or a file can be triggered");
+  edit(name, {});
+  graph_.nodes.at(name).trigger();
+}
+
+void Transaction::add(const std::string& name, Time time) {
+  model::checkNodeName(name);
+  if (graph_.nodes.contains(name) || graph_.held.nodes.contains(name)) refuse("there is already a node '{}'", name);
+  edit(name, time);
+  rewire(time, graph_.nodes[name]);
+}
+
+void Transaction::remove(const std::string& name, Time time) {
+  const bool isHeld = graph_.held.nodes.contains(name);
+  const Node& node = graph_.node(isHeld ? "out" : name);
+  if (!isHeld && model::isPort(node.type())) refuse("in and out cannot be removed");
+  edit(name, time);
+  rewire(time, node);
+  for (const model::Routes* routes : {&graph_.routes, &graph_.held.routes}) {
+    for (const model::Route& route : routes->touching(name)) {
+      timeRoute(route, time);
+      removeRoute(route);
+    }
+  }
+  (isHeld ? editHeld().nodes : graph_.nodes).erase(name);
+}
+
+void Transaction::connect(const model::Route& route, Time time) {
+  graph_.node(route.from.node);
+  rewire(time, graph_.node(route.to.node));
+  if (graph_.routes.contains(route)) return;
+  if (graph_.held.routes.contains(route)) editHeld().routes.erase(route);
+  addRoute(route);
+  timeRoute(route, time);
+}
+
+void Transaction::disconnect(const model::Route& route, Time time) {
+  graph_.node(route.from.node);
+  rewire(time, graph_.node(route.to.node));
+  timeRoute(route, time);
+  if (graph_.routes.contains(route) || graph_.held.routes.contains(route)) return removeRoute(route);
+  // A bare name stands for any of the node's channels.
+  const auto covers = [](const model::Endpoint& asked, const model::Endpoint& endpoint) {
+    return asked == endpoint || (asked.first == 0 && asked.node == endpoint.node);
+  };
+  std::vector<model::Route> meant;
+  const auto search = [&](const auto& routes) {
+    std::copy_if(routes.begin(), routes.end(), std::back_inserter(meant), [&](const model::Route& each) {
+      return covers(route.from, each.from) && covers(route.to, each.to);
+    });
+  };
+  for (const model::Routes* routes : {&graph_.routes, &graph_.held.routes})
+    route.to.node == "out" ? search(routes->from(route.from.node)) : search(routes->into(route.to.node));
+  if (meant.empty()) refuse("there is no route {}; /graph/routes lists them", route.text());
+  spend(meant.size());
+  for (const model::Route& each : meant) removeRoute(each);
+}
+
+/// Puts a node that has been checked in the place of the one by this name, or removes that one.
+void Transaction::adopt(const std::string& name, std::optional<Node> node, Time time) {
+  const Node* old = graph_.find(name);
+  if (old != nullptr && node) node->keepTakeOf(*old);
+  if (old != nullptr ? *old == node : !node) return;
+  Edit& entry = edit(name, time);
+  entry.times = {};
+  entry.adopted = true;
+  entry.set.set();
+  entry.setByName.reset();
+  if (node) {
+    graph_.nodes.insert_or_assign(name, std::move(*node));
+  } else {
+    graph_.nodes.erase(name);
+  }
+}
+
+void Transaction::adoptAll(model::Graph graph, Time time) {
+  for (auto node = graph_.nodes.begin(); node != graph_.nodes.end();) {
+    const std::string name = node++->first;
+    if (!graph.nodes.contains(name)) adopt(name, std::nullopt, time);
+  }
+  for (auto& [name, node] : graph.nodes) adopt(name, std::move(node), time);
+  rewire(time, graph_.node("out"));
+  for (auto next = graph_.routes.begin(); next != graph_.routes.end(); patience_.breathe()) {
+    if (const model::Route route = *next++; !graph.routes.contains(route)) removeRoute(route);
+  }
+  for (const model::Route& route : graph.routes) {
+    addRoute(route);
+    patience_.breathe();
+  }
+  if (graph.held != graph_.held) editHeld() = std::move(graph.held);
+}
+
+void Transaction::replace(model::Graph graph, Time time) {
+  if (!replaced) replaced = graph_;
+  adoptAll(std::move(graph), time);
+}
+
+void Transaction::refit(model::Graph graph) { adoptAll(std::move(graph), {}); }
+
+/// Its file may have been replaced since the node was as it is here.
+void Transaction::followFile(Node& node, const Node* running) {
+  const int remembered = node.fileChannels;
+  const bool isPlaying = running != nullptr && running->type() == node.type() && running->file() == node.file();
+  try {
+    node.fileChannels = isPlaying ? running->fileChannels : storage_.channelsOf(node.file());
+  } catch (const Refusal&) {  // it is waited for
+  }
+  fileWasReplaced_ = fileWasReplaced_ || node.fileChannels != remembered;
+}
+
+void Transaction::refitToFiles() {
+  model::Graph graph;
+  model::Warnings warnings;
+  patience_.aside([&] {
+    graph = graph_;
+    model::holdBackMisfits(graph, format_, {}, model::Holding::BehindFiles, warnings);
+    model::readmit(graph, format_);
+  });
+  warn(std::move(warnings));
+  refit(std::move(graph));
+}
+
+void Transaction::takeBack(const GraphDiff& changes) {
+  if (changes.wholesale) replaced = graph_;
+  for (const model::Route& route : changes.routes.added) removeRoute(route);
+  for (const auto& [name, change] : changes.nodes) {
+    std::optional<Node> node = change.before;
+    model::Warnings warnings;
+    if (node && changes.rate != format_.rate) node->adapt(format_.rate, warnings);
+    warn(std::move(warnings));
+    if (node && node->type() == model::NodeType::File) followFile(*node, graph_.find(name));
+    if (!node)
+      std::ranges::for_each(graph_.routes.touching(name), [&](const model::Route& route) { removeRoute(route); });
+    adopt(name, std::move(node), {});
+  }
+  for (const model::Route& route : changes.routes.removed) {
+    graph_.node(route.from.node);
+    graph_.node(route.to.node);
+    addRoute(route);
+    patience_.breathe();
+  }
+  if (changes.heldBefore) editHeld() = *changes.heldBefore;
+  rewire({}, graph_.node("out"));
+}
+
+void Transaction::hasten(Time time) { hastened_ = time; }
+
+void Transaction::hastenAll(patch::Patcher& patcher) const {
+  patcher.hastenRoutes(hastened_->value_or(wiringTime_));
+  if (!*hastened_) return;
+  for (const auto& entry : graph_.nodes) {
+    patience_.breathe();
+    for (int aspect = 0; aspect < engine::kAspects; ++aspect)
+      patcher.hasten(entry.first, static_cast<engine::Aspect>(aspect), **hastened_);
+  }
+}
+
+void Transaction::warnOfUnused(const Node& node, Edit& edit) {
+  const Keys keys = std::exchange(edit.setByName, {});
+  for (const model::Parameter& row : model::parameters()) {
+    if (!keys[static_cast<std::size_t>(row.key)] || node.uses(row.key)) continue;
+    if (node.get(row.key, format_.rate) == edit.before.value_or(Node()).get(row.key, format_.rate)) continue;
+    warn({fmt::format("{} has no effect on this {}; it is kept for when it has", row.name(),
+                      protocol::spell(node.get(Key::Type, format_.rate)[0]))});
+  }
+}
+
+void Transaction::settle(const std::string& name, Edit& edit) {
+  const auto found = graph_.nodes.find(name);
+  if (found == graph_.nodes.end() || found->second == edit.before) return;
+  Node& node = found->second;
+  cause_ = edit.cause;
+  if (!edit.adopted) {
+    model::Warnings warnings;
+    node.settle(format_.rate, warnings, edit.before ? &*edit.before : nullptr);
+    if (node.halfSpecified() && !(edit.before && edit.before->halfSpecified()))
+      warnings.emplace_back("a specification takes effect once both pass and stop are set");
+    warn(std::move(warnings));
+    warnOfUnused(node, edit);
+    // A file that starts again is opened again, and may have gone or changed.
+    if (node.type() == model::NodeType::File) {
+      const bool playsOn =
+          edit.before && edit.before->settings(format_.rate).layout == node.settings(format_.rate).layout;
+      node.fileChannels = playsOn ? edit.before->fileChannels : storage_.channelsOf(node.file());
+      if (edit.before && edit.before->type() == node.type() && edit.before->file() == node.file())
+        fileWasReplaced_ = fileWasReplaced_ || node.fileChannels != edit.before->fileChannels;
+    }
+  }
+  if (wiringCause_ == nullptr && edit.before && wiresDifferently(*edit.before, node)) rewire(edit.lastTime, node);
+}
+
+void Transaction::validate() {
+  const protocol::Message* current = cause_;
+  if (!hasEdits()) return;
+  std::string subject;
+  std::vector<std::string> names;
+  try {
+    for (auto& [name, edit] : edits_) {
+      subject = name;
+      settle(name, edit);
+      patience_.breathe();
+    }
+    subject.clear();
+    cause_ = wiringCause_ != nullptr ? wiringCause_ : current;
+    if (std::exchange(fileWasReplaced_, false)) refitToFiles();
+    for (const auto& entry : edits_) names.push_back(entry.first);
+    checked_ = true;
+    const auto check = [&] { wiring_.check(graph_, format_, names, uncheckedRoutes_); };
+    constexpr std::size_t kMany = 1000;
+    names.size() + uncheckedRoutes_.added.size() + uncheckedRoutes_.removed.size() > kMany ? patience_.aside(check)
+                                                                                           : check();
+    uncheckedRoutes_ = {};
+  } catch (const Refusal& refusal) {
+    const bool named = subject.empty() || cause_->address.starts_with("/node/" + subject + "/");
+    throw MessageRefusal(*cause_, named ? refusal.what() : fmt::format("node '{}': {}", subject, refusal.what()));
+  }
+  cause_ = current;
+}
+
+/// What no message set directly, such as a cutoff that follows from a specification, takes the last message's time.
+engine::Times Transaction::timesOf(const Edit& edit, const Node& node) {
+  engine::Times times;
+  std::ranges::transform(edit.times, times.begin(), [&](const std::optional<Time>& own) {
+    return own.value_or(edit.lastTime).value_or(node.number(Key::Glide));
+  });
+  return times;
+}
+
+GraphDiff Transaction::commit(patch::Patcher& patcher) {
+  GraphDiff changes{.wholesale = replaced.has_value(), .rate = format_.rate};
+  checked_ = false;
+  bool membersChanged = false;
+  for (auto& [name, edit] : std::exchange(edits_, {})) {
+    patience_.breathe();
+    const auto found = graph_.nodes.find(name);
+    const bool exists = found != graph_.nodes.end();
+    if (exists && edit.afterJump) patcher.setNode(name, edit.afterJump->first, edit.afterJump->second);
+    if (exists) patcher.setNode(name, found->second.settings(format_.rate), timesOf(edit, found->second));
+    for (int aspect = 0; exists && aspect < engine::kAspects; ++aspect) {
+      if (const Time time = edit.times[aspect].value_or(Time()))
+        patcher.hasten(name, static_cast<engine::Aspect>(aspect), *time);
+    }
+    if (exists ? found->second == edit.before : !edit.before) continue;
+    membersChanged = membersChanged || !exists || !edit.before || wiresDifferently(*edit.before, found->second);
+    changes.onlyValues = changes.onlyValues && exists && edit.before;
+    changes.nodes.emplace_hint(changes.nodes.end(), name, GraphDiff::Node{std::move(edit.before), edit.set});
+  }
+  changes.routes = std::exchange(routeChanges_, {});
+  if (heldBefore_ != graph_.held) changes.heldBefore = std::move(heldBefore_);
+  heldBefore_.reset();
+  changes.onlyValues = changes.onlyValues && changes.routes.empty() && !changes.heldBefore && !changes.wholesale;
+  if (membersChanged || !changes.routes.empty())
+    patcher.setTopology([&graph = graph_, &format = format_] { return model::resolve(graph, format); },
+                        fadeTimes());
+  if (hastened_) hastenAll(patcher);
+  return changes;
+}
+
+}  // namespace iird::control

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <compare>
+#include <string>
+#include <vector>
+
+namespace iird::model {
+
+/// Neighbouring channels of a node, counted from 0.
+struct Span {
+  int first = 0;
+  int count = 1;
+
+  int end() const { return first + count; }
+  auto operator<=>(const Span&) const = default;
+};
+
+/// The shape of a valid graph: no cycle, and spans that are equally wide or have one channel on one side.
+struct Topology {
+  struct Node {
+    std::string name;
+    int width;
+  };
+  struct Route {
+    std::size_t from;
+    Span fromSpan;
+    std::size_t to;
+    Span toSpan;
+  };
+
+  std::vector<Node> nodes;
+  std::vector<Route> routes;
+};
+
+}  // namespace iird::model

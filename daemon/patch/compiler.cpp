@@ -1,0 +1,241 @@
+#include "patch/compiler.hpp"
+
+#include <tuple>
+#include <utility>
+
+#include "model/digraph.hpp"
+
+namespace iird::patch {
+namespace {
+
+constexpr std::size_t kBufferSize = std::size_t{dsp::kMaxChunk} * kLanes;
+
+Role roleOf(Kind kind) {
+  switch (kind) {
+    case Kind::Input: return Role::Input;
+    case Kind::Output: return Role::Output;
+    case Kind::Wire: return Role::Wire;
+    case Kind::Filter: return Role::Filter;
+    case Kind::Delay: return Role::Delay;
+    default: return Role::Source;
+  }
+}
+
+/// A voice that is waiting for its lanes.
+struct Item {
+  RunningNode* node;
+  RunningVoice* each;
+  std::size_t sourceSlot;  ///< sorting by it keeps parallel chains in the same lanes from bank to bank
+
+  auto order() const {
+    const Voice& voice = *each->voice;
+    return std::tuple(roleOf(voice.kind()), voice.parallel(), -voice.sections(), sourceSlot);
+  }
+};
+
+/// One lane taking one lane of an earlier bank.
+struct Tap {
+  std::size_t bank;
+  int lane;
+  int from;
+  const Fader* fader;
+};
+
+class Packer {
+ public:
+  Packer(RunningGraph& graph, double rate)
+      : graph_(graph), nodes_(graph.numbered()), rate_(rate), incoming_(nodes_.size()), widths_(nodes_.size()) {
+    for (const RunningNode* node : nodes_) widths_[node->index] = node->width;
+    for (const RunningRoute& route : graph.routes) {
+      arcs_.emplace_back(route.from->index, route.to->index);
+      incoming_[route.to->index].push_back(&route);
+      widths_[route.from->index] = std::max(widths_[route.from->index], route.fromSpan.end());
+      widths_[route.to->index] = std::max(widths_[route.to->index], route.toSpan.end());
+    }
+  }
+
+  std::unique_ptr<Plan> pack() {
+    const std::vector<int> depths = model::depthsOf(nodes_.size(), arcs_);
+    std::vector<std::vector<RunningNode*>> levels(nodes_.size());
+    for (RunningNode* node : nodes_) levels.at(depths[node->index]).push_back(node);
+    for (const auto& level : levels) packLevel(level);
+    for (std::size_t index = 0; index < plan_->banks.size(); ++index) addFeeds(index);
+    listDependents();
+    assignBuffers();
+    return std::move(plan_);
+  }
+
+  std::vector<std::size_t> origins;  ///< for each slot, the one that its lane had in the last plan
+
+ private:
+  void packLevel(const std::vector<RunningNode*>& level) {
+    std::vector<Item> items;
+    for (RunningNode* node : level) {
+      const auto& routes = incoming_[node->index];
+      const std::size_t source =
+          routes.empty() ? 0 : routes[0]->from->voices.back().firstSlot + routes[0]->fromSpan.first;
+      node->forEachVoice([&](RunningVoice& each) { items.push_back({node, &each, source}); });
+      provideLines(*node);
+      provideProbe(*node);
+    }
+    std::ranges::stable_sort(items, {}, &Item::order);
+    bankIsOpen_ = false;
+    for (const Item& item : items) place(item);
+  }
+
+  void provideLines(RunningNode& node) {
+    const bool delays = std::ranges::any_of(
+        node.voices, [](const RunningVoice& each) { return each.voice->kind() == Kind::Delay; });
+    node.lines.resize(delays ? widths_[node.index] : 0);
+    for (auto& line : node.lines) {
+      if (!line) line = std::make_shared<dsp::DelayLine>(std::llround(kLongestDelayMs * rate_ / 1000));
+      plan_->lines.push_back(line);
+    }
+  }
+
+  static bool givesSamples(const RunningNode& node) {
+    return node.probe && (node.voices.size() > 1 || node.bypass || node.probe->probing() == Probing::Scope);
+  }
+
+  void provideProbe(RunningNode& node) {
+    const Probing probing = node.removed || node.width == 0 ? Probing::None : graph_.probing(node.name);
+    auto& probe = node.probe;
+    if (probe && (probe->probing() != probing || probe->channels() != node.width)) probe.reset();
+    if (probing == Probing::None) return;
+    if (!probe) probe = std::make_shared<Probe>(node.width, probing);
+    plan_->probes.push_back(probe);
+    if (givesSamples(node)) plan_->sampledProbes.push_back(probe.get());
+  }
+
+  void place(const Item& item) {
+    const Voice& voice = *item.each->voice;
+    const Role role = roleOf(voice.kind());
+    const int width = widths_[item.node->index];
+    const std::size_t oldSlot = item.each->firstSlot;
+    auto& banks = plan_->banks;
+    if (width >= kLanes || !bankIsOpen_ || banks.back().role != role || banks.back().parallel != voice.parallel())
+      bankIsOpen_ = false;
+    for (int channel = 0; channel < width; ++channel) {
+      if (!bankIsOpen_) {
+        banks.push_back({.role = role, .sections = voice.sections(), .parallel = voice.parallel()});
+        owners_.resize(banks.size() * kLanes);
+      }
+      Bank& bank = banks.back();
+      const std::size_t slot = (banks.size() - 1) * kLanes + bank.laneCount;
+      if (channel == 0) item.each->firstSlot = slot;
+      origins.resize(owners_.size(), StateHandover::kNew);
+      if (channel < item.each->lanes) origins[slot] = oldSlot + channel;
+      owners_[slot] = item.node;
+      const RunningNode& node = *item.node;
+      Probe* probe = channel < node.width ? node.probe.get() : nullptr;
+      bank.lanes[bank.laneCount++] = {&voice, channel, role == Role::Delay ? node.lines[channel].get() : nullptr,
+                                      probe, givesSamples(node)};
+      bank.probed = bank.probed || probe != nullptr;
+      bankIsOpen_ = bank.laneCount < kLanes;
+    }
+    item.each->lanes = width;
+    if (role == Role::Source) plan_->sources.push_back(&voice);
+  }
+
+  std::vector<Tap> tapsOf(std::size_t index) {
+    const Bank& bank = plan_->banks[index];
+    std::vector<Tap> taps;
+    for (int lane = 0; lane < bank.laneCount && bank.role != Role::Source; ++lane) {
+      for (const RunningRoute* route : incoming_[owners_[index * kLanes + lane]->index]) {
+        const int offset = bank.lanes[lane].channel - route->toSpan.first;
+        if (offset < 0 || offset >= route->toSpan.count) continue;
+        const bool oneToOne = route->fromSpan.count == route->toSpan.count;
+        const Span channels = oneToOne ? Span{route->fromSpan.first + offset, 1} : route->fromSpan;
+        route->from->forEachVoice([&](const RunningVoice& each) {
+          for (int channel = channels.first; channel < channels.end(); ++channel) {
+            const std::size_t slot = each.firstSlot + channel;
+            taps.push_back({slot / kLanes, lane, static_cast<int>(slot % kLanes), route->fader.get()});
+          }
+        });
+      }
+    }
+    std::ranges::stable_sort(taps, {}, &Tap::bank);
+    return taps;
+  }
+
+  void addFeeds(std::size_t index) {
+    Bank& bank = plan_->banks[index];
+    auto& feeds = plan_->feeds;
+    bank.firstFeed = feeds.size();
+    std::array<std::size_t, kLanes> nextFeed{};
+    for (const Tap& tap : tapsOf(index)) {
+      if (feeds.size() == bank.firstFeed || feeds.back().bank != tap.bank) nextFeed.fill(feeds.size());
+      if (nextFeed[tap.lane] == feeds.size()) feeds.push_back({.bank = tap.bank});
+      Feed& feed = feeds[nextFeed[tap.lane]++];
+      feed.from[tap.lane] = static_cast<std::uint8_t>(tap.from);
+      feed.faders[tap.lane] = tap.fader;
+    }
+    bank.feedCount = feeds.size() - bank.firstFeed;
+    for (Feed& feed : std::span(feeds).subspan(bank.firstFeed)) {
+      feed.straight = true;
+      for (int lane = 0; lane < bank.laneCount; ++lane) {
+        feed.straight = feed.straight && feed.faders[lane] != nullptr && feed.from[lane] == lane;
+      }
+    }
+    bank.hasOneStraightFeed = bank.feedCount == 1 && feeds.back().straight;
+  }
+
+  void listDependents() {
+    auto& dependents = plan_->dependents;
+    for (std::size_t index = 0; index < plan_->banks.size(); ++index) {
+      const Bank& bank = plan_->banks[index];
+      const auto add = [&](const Glidable* glidable) {
+        const Plan::Dependent dependent{glidable, index};
+        if (glidable != nullptr && (dependents.empty() || dependents.back() != dependent))
+          dependents.push_back(dependent);
+      };
+      for (const Lane& lane : bank.lanes) add(lane.voice);
+      if (bank.feedCount > 0) std::ranges::for_each(plan_->feeds[bank.firstFeed].faders, add);
+    }
+    std::sort(dependents.begin(), dependents.end());
+  }
+
+  /// A buffer is used again as soon as its last reader has run, which keeps the audio in cache.
+  void assignBuffers() {
+    auto& banks = plan_->banks;
+    std::vector<int> readers(banks.size());
+    for (const Feed& feed : plan_->feeds) ++readers[feed.bank];
+    std::vector<std::size_t> free;
+    std::size_t size = 0;
+    for (std::size_t index = 0; index < banks.size(); ++index) {
+      Bank& bank = banks[index];
+      if (free.empty()) free.push_back(std::exchange(size, size + kBufferSize));
+      bank.buffer = free.back();
+      if (bank.feedCount > 0) bank.source = banks[plan_->feeds[bank.firstFeed].bank].buffer;
+      if (readers[index] > 0) free.pop_back();
+      if (bank.hasOneStraightFeed && plan_->feeds[bank.firstFeed].bank + 1 == index) {
+        banks[index - 1].feedsOnlyTheNext = readers[index - 1] == 1 && banks[index - 1].laneCount == bank.laneCount;
+      }
+      for (const Feed& feed : std::span(plan_->feeds).subspan(bank.firstFeed, bank.feedCount)) {
+        if (--readers[feed.bank] == 0) free.push_back(banks[feed.bank].buffer);
+      }
+    }
+    plan_->audio.resize(size);
+  }
+
+  const RunningGraph& graph_;
+  std::vector<RunningNode*> nodes_;
+  double rate_;
+  std::vector<std::vector<const RunningRoute*>> incoming_;
+  std::vector<int> widths_;
+  std::vector<model::Arc> arcs_;
+  std::vector<const RunningNode*> owners_;  ///< of each slot
+  bool bankIsOpen_ = false;
+  std::unique_ptr<Plan> plan_ = std::make_unique<Plan>();
+};
+
+}  // namespace
+
+std::unique_ptr<Plan> Compiler::compile(RunningGraph& graph) {
+  Packer packer(graph, rate_);
+  auto plan = packer.pack();
+  handover_.provide(*plan, packer.origins);
+  return plan;
+}
+
+}  // namespace iird::patch

@@ -1,0 +1,130 @@
+#include "patch/patcher.hpp"
+
+#include <utility>
+
+namespace iird::patch {
+
+Patcher::Patcher(Engine& engine, FileOpener openFile)
+    : engine_(engine), openFile_(std::move(openFile)), compiler_(engine.rate()) {}
+
+RunningNode& Patcher::openEdit(const std::string& name) {
+  RunningNode*& node = directory_[name];
+  if (node == nullptr) node = &graph_.nodes.emplace_back(RunningNode{.name = name});
+  if (!node->edit) {
+    node->edit = PendingEdit{.settings = node->sent, .ticket = ++tickets_};
+    edited_.push_back(name);
+  }
+  return *node;
+}
+
+void Patcher::setNode(const std::string& name, const Settings& settings, const Times& times) {
+  mergeEdit(openEdit(name), settings, times);
+}
+
+void Patcher::hasten(const std::string& name, Aspect aspect, double milliseconds) {
+  openEdit(name).edit->within[aspect] = milliseconds;
+}
+
+void Patcher::setTopology(std::function<Topology()> topology, const FadeTimes& times) {
+  if (!topology_) fadeTimes_ = {};
+  topology_ = std::move(topology);
+  fadeTimes_.usual = times.usual;
+  for (const auto& [nodes, milliseconds] : times.between) fadeTimes_.between[nodes] = milliseconds;
+}
+
+bool Patcher::hasSent(std::uint64_t ticket) const {
+  return !topology_ && std::ranges::none_of(edited_, [&](const std::string& name) {
+    return directory_.at(name)->edit->ticket <= ticket;
+  });
+}
+
+void Patcher::fadeOutput(double gain, double milliseconds) { outputFades_.emplace_back(gain, milliseconds); }
+
+void Patcher::setProbing(std::function<Probing(const std::string&)> probing) {
+  graph_.probing = std::move(probing);
+  probingChanged_ = true;
+}
+
+const Probe* Patcher::probe(const std::string& name) const {
+  const auto found = directory_.find(name);
+  return found == directory_.end() ? nullptr : found->second->probe.get();
+}
+
+void Patcher::commit(Frame frame) {
+  collect();
+  const bool due = deadline_ && *deadline_ <= frame;
+  if (!engine_.hasRoom() || !hasWork(frame)) return;
+
+  ChangeBuilder builder(frame, sent_ + 1, engine_.rate());
+  builder.needsPlan = std::exchange(probingChanged_, false);
+  if (due) sweep(graph_, applied_, builder);
+  const bool rewired = topology_ != nullptr;
+  if (rewired) {
+    rewire(graph_, directory_, std::exchange(topology_, nullptr)(), fadeTimes_, builder);
+    edited_.clear();
+    for (const RunningNode& node : graph_.nodes) {
+      if (node.edit) edited_.push_back(node.name);
+    }
+  }
+  sendEdits(builder);
+  if (const auto within = std::exchange(routesWithin_, {})) patch::hastenRoutes(graph_, *within, builder);
+  if (rewired) sweep(graph_, applied_, builder);
+  for (const auto& [gain, milliseconds] : std::exchange(outputFades_, {})) {
+    builder.move(*directory_.at("out")->voices.back().voice, {Control::Fade, gain}, milliseconds);
+  }
+  if (builder.needsPlan) builder.change->plan = compiler_.compile(graph_);
+  if (builder.needsPlan && isCrowded(graph_)) relieve(builder);
+  if (builder.change->instructions.empty() && !builder.needsPlan) return;
+
+  if (builder.needsPlan || builder.changedFades) findDeadline();
+  inFlight_.push_back({frame, builder.changedFades});
+  ++sent_;
+  engine_.submit(std::move(builder.change));
+}
+
+/// Long morphs in quick succession would otherwise pile up without limit.
+void Patcher::relieve(ChangeBuilder& builder) {
+  patch::hastenRoutes(graph_, kRoundingMs, builder);
+  for (RunningNode& node : graph_.nodes) hastenCrossfade(node, kRoundingMs, builder);
+}
+
+void Patcher::sendEdits(ChangeBuilder& builder) {
+  std::erase_if(edited_, [&](const std::string& name) {
+    RunningNode& node = *directory_.at(name);
+    sendEdit(node, fadeTimes_.usual, openFile_, builder);
+    return !node.edit;
+  });
+}
+
+/// Frees what the engine has handed back. A fade that began late also ends late.
+void Patcher::collect() {
+  while (const auto change = engine_.collect()) {
+    const Sent sent = inFlight_.front();
+    inFlight_.pop_front();
+    ++applied_;
+    if (!sent.beganFades || change->frame == sent.frame) continue;
+    forEachExpiry(
+        [&](Expiry& expiry) { expiry.frame += expiry.change == applied_ ? change->frame - sent.frame : 0; });
+    findDeadline();
+  }
+}
+
+template <typename Visit>
+void Patcher::forEachExpiry(Visit visit) {
+  for (RunningRoute& route : graph_.routes) {
+    if (route.expiry) visit(*route.expiry);
+  }
+  for (RunningNode& node : graph_.nodes) {
+    node.forEachVoice([&](RunningVoice& each) {
+      if (each.expiry) visit(*each.expiry);
+    });
+  }
+}
+
+void Patcher::findDeadline() {
+  deadline_.reset();
+  forEachExpiry(
+      [&](const Expiry& expiry) { deadline_ = std::min(deadline_.value_or(expiry.frame), expiry.frame); });
+}
+
+}  // namespace iird::patch

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <deque>
+
+#include "engine/engine.hpp"
+#include "patch/compiler.hpp"
+#include "patch/rewiring.hpp"
+#include "patch/voicing.hpp"
+
+namespace iird::patch {
+
+/// The engine's control side: it is told what the graph should be, and works out the glides, crossfades and plans
+/// that lead there. Control thread only. It owns the voices, so the engine must not run once it is gone.
+class Patcher {
+ public:
+  Patcher(Engine& engine, FileOpener openFile);
+
+  // These take effect together at the next commit. Until then a later value replaces an earlier one.
+  /// A new name must be followed by a topology that has it.
+  void setNode(const std::string& name, const Settings& settings, const Times& times);
+  /// The topology is asked for at the commit, so edits that arrive together work it out once.
+  void setTopology(std::function<Topology()> topology, const FadeTimes& times);
+  /// If this aspect is already on its way to where it was last set, it gets there within the time.
+  void hasten(const std::string& name, Aspect aspect, double milliseconds);
+  /// The same for every route.
+  void hastenRoutes(double milliseconds) { routesWithin_ = milliseconds; }
+  /// Glides the whole output to a gain, for the start and end of a stream.
+  void fadeOutput(double gain, double milliseconds);
+  /// Says which nodes are measured.
+  void setProbing(std::function<Probing(const std::string& name)> probing);
+
+  /// Null if the node is not measured. Good until the next commit.
+  const Probe* probe(const std::string& name) const;
+
+  /// Sends what is pending, to happen at `frame`, and retires what has faded out by then.
+  /// If the engine's queue is full, all of it stays pending.
+  void commit(Frame frame);
+
+  /// When commit() next has something to retire.
+  std::optional<Frame> nextDeadline() const { return deadline_; }
+
+  /// Whether something asked for has yet to be sent.
+  bool pending() const {
+    return !edited_.empty() || topology_ != nullptr || !outputFades_.empty() || probingChanged_ || routesWithin_;
+  }
+  /// How many nodes there are, with those that are fading out.
+  std::size_t size() const { return graph_.nodes.size(); }
+  /// Whether commit() has anything to do at this frame.
+  bool hasWork(Frame frame) const { return pending() || (deadline_ && *deadline_ <= frame); }
+  /// Marks all that has been asked for so far, and tells whether that has been sent.
+  std::uint64_t ticket() const { return tickets_; }
+  bool hasSent(std::uint64_t ticket) const;
+
+  /// Serial numbers of changes: the last sent, and the last known to have been applied.
+  std::uint64_t sent() const { return sent_; }
+  std::uint64_t applied() const { return applied_; }
+
+ private:
+  struct Sent {
+    Frame frame;
+    bool beganFades;
+  };
+
+  RunningNode& openEdit(const std::string& name);
+  void relieve(ChangeBuilder& builder);
+  void collect();
+  void sendEdits(ChangeBuilder& builder);
+  template <typename Visit>
+  void forEachExpiry(Visit visit);
+  void findDeadline();
+
+  Engine& engine_;
+  FileOpener openFile_;
+  Compiler compiler_;
+  RunningGraph graph_;
+  Directory directory_;
+
+  std::vector<std::string> edited_;
+  std::function<Topology()> topology_;
+  FadeTimes fadeTimes_;
+  std::optional<double> routesWithin_;
+  std::uint64_t tickets_ = 0;
+  bool probingChanged_ = false;
+  std::vector<std::pair<double, double>> outputFades_;
+
+  std::deque<Sent> inFlight_;
+  std::uint64_t sent_ = 0;
+  std::uint64_t applied_ = 0;
+  std::optional<Frame> deadline_;
+};
+
+}  // namespace iird::patch

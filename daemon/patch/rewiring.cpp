@@ -1,0 +1,168 @@
+#include "patch/rewiring.hpp"
+
+#include <map>
+
+#include "model/digraph.hpp"
+
+namespace iird::patch {
+namespace {
+
+using RouteKey = std::tuple<std::size_t, Span, std::size_t, Span>;
+
+/// A removed node that has not been sent yet has nothing to fade.
+void markRemoved(RunningNode& node) {
+  node.removed = true;
+  node.edit.reset();
+}
+
+void dropAbsent(Directory& directory, const Topology& topology) {
+  Directory present;
+  for (const auto& [name, width] : topology.nodes) {
+    auto entry = directory.extract(name);
+    entry.mapped()->width = width;
+    present.insert(std::move(entry));
+  }
+  for (const auto& [name, node] : directory) markRemoved(*node);
+  directory = std::move(present);
+}
+
+/// Old and new routes run together during the fade, and may form a cycle although neither set has one, as when two
+/// nodes swap places. Each node on such a cycle is replaced by a copy: the old one keeps the old routes.
+void splitCycles(RunningGraph& graph, Directory& directory, const Topology& topology) {
+  const std::vector<RunningNode*> all = graph.numbered();
+  std::vector<model::Arc> arcs;
+  for (const RunningRoute& route : graph.routes) arcs.emplace_back(route.from->index, route.to->index);
+  for (const auto& route : topology.routes) {
+    arcs.emplace_back(directory.at(topology.nodes[route.from].name)->index,
+                      directory.at(topology.nodes[route.to].name)->index);
+  }
+  const std::vector<int> forwards = model::depthsOf(all.size(), arcs);
+  if (std::ranges::count(forwards, -1) == 0) return;
+  for (model::Arc& arc : arcs) std::swap(arc.first, arc.second);
+  const std::vector<int> backwards = model::depthsOf(all.size(), arcs);
+  for (RunningNode* old : all) {
+    if (forwards[old->index] >= 0 || backwards[old->index] >= 0 || old->removed || old->voices.empty()) continue;
+    directory[old->name] = &graph.nodes.emplace_back(RunningNode{.name = old->name,
+                                                                 .edit = old->edit.value_or(PendingEdit{old->sent}),
+                                                                 .ancestor = old,
+                                                                 .width = old->width});
+    markRemoved(*old);
+  }
+}
+
+void setGain(RunningRoute& route, int gain, double milliseconds, ChangeBuilder& builder) {
+  route.gain = gain;
+  route.arrival = builder.after(milliseconds);
+  route.expiry.reset();
+  if (gain == 0) {
+    route.expiry = builder.fadeOut(*route.fader, Control::Fade, milliseconds);
+  } else {
+    builder.move(*route.fader, {Control::Fade, static_cast<double>(gain)}, milliseconds);
+  }
+}
+
+/// Removed nodes go once nothing listens to them, and their own inputs with them.
+void dropUnheard(RunningGraph& graph, ChangeBuilder& builder) {
+  const std::vector<RunningNode*> all = graph.numbered();
+  std::vector<std::vector<RunningNode*>> sources(all.size());
+  for (const RunningRoute& route : graph.routes) sources[route.to->index].push_back(route.from);
+  std::vector<bool> heard(all.size());
+  std::vector<RunningNode*> pending;
+  std::ranges::copy_if(all, std::back_inserter(pending), [](const RunningNode* node) { return !node->removed; });
+  while (!pending.empty()) {
+    const std::size_t index = pending.back()->index;
+    pending.pop_back();
+    if (!heard[index]) pending.insert(pending.end(), sources[index].begin(), sources[index].end());
+    heard[index] = true;
+  }
+  for (RunningRoute& route : graph.routes) {
+    if (!heard[route.to->index]) builder.retire(std::move(route.fader));
+  }
+  std::erase_if(graph.routes, [](const RunningRoute& route) { return !route.fader; });
+  for (RunningNode* node : all) {
+    if (!heard[node->index]) node->forEachVoice([&](RunningVoice& each) { builder.retire(std::move(each.voice)); });
+  }
+  graph.nodes.remove_if([&](const RunningNode& node) { return !heard[node.index]; });
+}
+
+}  // namespace
+
+void rewire(RunningGraph& graph, Directory& directory, const Topology& topology, const FadeTimes& times,
+            ChangeBuilder& builder) {
+  dropAbsent(directory, topology);
+  splitCycles(graph, directory, topology);
+  const std::vector<RunningNode*> all = graph.numbered();
+  std::vector<std::size_t> indices;
+  for (const auto& node : topology.nodes) indices.push_back(directory.at(node.name)->index);
+  std::map<RouteKey, int> wanted;
+  for (const auto& route : topology.routes)
+    ++wanted[{indices[route.from], route.fromSpan, indices[route.to], route.toSpan}];
+
+  for (RunningRoute& route : graph.routes) {
+    if (route.to->removed) continue;  // it keeps its input for as long as it is heard
+    const auto match = wanted.extract({route.from->index, route.fromSpan, route.to->index, route.toSpan});
+    const int gain = match.empty() ? 0 : match.mapped();
+    if (gain != route.gain) setGain(route, gain, times.of(route.from->name, route.to->name), builder);
+  }
+  for (const auto& [key, gain] : wanted) {
+    const auto& [from, fromSpan, to, toSpan] = key;
+    // A new node is faded in by the routes out of it. Fading those into it too would leave a dip.
+    const bool atOnce = all[to]->voices.empty();
+    auto fader = std::make_unique<Fader>(atOnce ? gain : 0, kRoundingMs * builder.rate / 1000);
+    RunningRoute& route =
+        graph.routes.emplace_back(RunningRoute{all[from], fromSpan, all[to], toSpan, std::move(fader), gain});
+    if (!atOnce) setGain(route, gain, times.of(route.from->name, route.to->name), builder);
+  }
+  builder.needsPlan = true;
+}
+
+void hastenRoutes(RunningGraph& graph, double milliseconds, ChangeBuilder& builder) {
+  for (RunningRoute& route : graph.routes) {
+    if (route.arrival > builder.after(milliseconds)) setGain(route, route.gain, milliseconds, builder);
+  }
+}
+
+bool isCrowded(const RunningGraph& graph) {
+  // Twice a graph's limits: room for one whole graph to morph into another.
+  constexpr std::size_t kLanesInAll = 131072;
+  constexpr std::size_t kDelayLines = 1024;
+  constexpr std::size_t kFiles = 128;
+  constexpr std::size_t kVoices = 16384;
+  constexpr std::size_t kConnections = 524288;
+  std::size_t lanes = 0;
+  std::size_t lines = 0;
+  std::size_t files = 0;
+  std::size_t voices = 0;
+  std::size_t connections = 0;
+  for (const RunningNode& node : graph.nodes) {
+    lines += node.lines.size();
+    voices += node.voices.size();
+    for (const RunningVoice& each : node.voices) {
+      lanes += each.lanes;
+      files += each.voice->kind() == Kind::File ? 1 : 0;
+    }
+  }
+  for (const RunningRoute& route : graph.routes) connections += std::max(route.fromSpan.count, route.toSpan.count);
+  return lanes > kLanesInAll || lines > kDelayLines || files > kFiles || voices > kVoices ||
+         connections > kConnections;
+}
+
+void sweep(RunningGraph& graph, std::uint64_t lastApplied, ChangeBuilder& builder) {
+  const auto over = [&](const std::optional<Expiry>& expiry) {
+    return expiry && expiry->change <= lastApplied && expiry->frame <= builder.change->frame;
+  };
+  for (RunningRoute& route : graph.routes) {
+    if (over(route.expiry)) builder.retire(std::move(route.fader));
+  }
+  std::erase_if(graph.routes, [](const RunningRoute& route) { return !route.fader; });
+  for (RunningNode& node : graph.nodes) {
+    node.forEachVoice([&](RunningVoice& each) {
+      if (over(each.expiry)) builder.retire(std::move(each.voice));
+    });
+    std::erase_if(node.voices, [](const RunningVoice& each) { return !each.voice; });
+    if (node.bypass && !node.bypass->voice) node.bypass.reset();
+  }
+  dropUnheard(graph, builder);
+}
+
+}  // namespace iird::patch
