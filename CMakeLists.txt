@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.21)
 project(iird VERSION 1.1.0 LANGUAGES CXX
         DESCRIPTION "A daemon that runs a graph of IIR filters and redesigns them from OSC messages")
 

@@ -2,7 +2,7 @@
 # link in an include folder of its own, so a layer can include only what it links to.
 function(iird_layer name folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
-  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$|/daemon/nodes/types/")
   set(foreign ${sources})
   list(FILTER foreign INCLUDE REGEX "/io/platform/[^/]+/")
   list(FILTER foreign EXCLUDE REGEX "/io/platform/${IIRD_PLATFORM}/")

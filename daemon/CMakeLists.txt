@@ -22,7 +22,15 @@ endif()
 
 iird_layer(engine ${here}/engine iird_dsp)
 
-iird_layer(model ${here}/model iird_engine iird_protocol)
+iird_layer(nodes ${here}/nodes iird_engine iird_protocol)
+
+# Nothing refers to a type's file, which registers itself, so the linker would leave it out of a library.
+file(GLOB types CONFIGURE_DEPENDS nodes/types/*.cpp)
+add_library(iird_node_types OBJECT ${types})
+set_target_properties(iird_node_types PROPERTIES UNITY_BUILD ${IIRD_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+target_link_libraries(iird_node_types PRIVATE iird_nodes)
+
+iird_layer(model ${here}/model iird_nodes $<TARGET_OBJECTS:iird_node_types>)
 target_link_libraries(iird_model PRIVATE PkgConfig::toml)
 
 iird_layer(patch ${here}/patch iird_model)
@@ -51,5 +59,8 @@ target_sources(iird_io PRIVATE page_files.cpp)
 iird_layer(app ${here}/app iird_io)
 target_link_libraries(iird_app PRIVATE nlohmann_json::nlohmann_json)
 
-add_executable(iird app/main.cpp)
-target_link_libraries(iird PRIVATE iird_app PkgConfig::cli11)
+add_library(iird_main OBJECT app/main.cpp)
+target_link_libraries(iird_main PUBLIC iird_app PkgConfig::cli11)
+
+add_executable(iird)
+target_link_libraries(iird PRIVATE iird_main)

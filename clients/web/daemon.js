@@ -2,10 +2,10 @@ import { Connection } from "./connection.js";
 
 /** @import { Message, Value } from "./osc.js" */
 /** @typedef {{hertz: number, decibels: number, degrees: number, delay: number}} Point */
+/** @typedef {{name: string, isFilter: boolean}} NodeType */
 
 const RESPONSE_POINTS = 600;
 const PRESET_POLL_MS = 5000;
-const FILTERS = ["lowpass", "highpass", "bandpass", "bandstop", "peak", "lowshelf", "highshelf", "notch", "allpass", "sos"];
 
 /** @type {(replies: Message[], address: string) => Value[][]} */
 const valuesAt = (replies, address) => replies.filter((reply) => reply[0] === address).map((reply) => reply.slice(1));
@@ -44,10 +44,13 @@ export class Daemon extends EventTarget {
   /** @type {Set<string>} Names of nodes, or "*" for the whole graph. */
   #stale = new Set();
   #reading = false;
+  #filterTypes;
   link = new Connection((state, cause) => this.#onLink(state, cause), (message) => this.#onMessage(message));
 
-  constructor() {
+  /** @param {NodeType[]} types */
+  constructor(types) {
     super();
+    this.#filterTypes = types.filter(({ isFilter }) => isFilter).map(({ name }) => name);
     setInterval(() => this.#readPresets(), PRESET_POLL_MS);
   }
 
@@ -166,7 +169,7 @@ export class Daemon extends EventTarget {
     }
     // A node that was just added is not known until the whole graph has been read since.
     if (!names && !this.#stale.has("*") && !this.nodes.has(this.chosen)) {
-      const filter = [...this.nodes].find(([, summary]) => FILTERS.includes(summary.type));
+      const filter = [...this.nodes].find(([, summary]) => this.#filterTypes.includes(summary.type));
       this.choose(this.nodes.has(location.hash.slice(1)) ? location.hash.slice(1) : (filter?.[0] ?? "out"));
     }
     this.#emit("graph");
@@ -177,7 +180,7 @@ export class Daemon extends EventTarget {
     const summary = this.nodes.get(this.chosen);
     /** @type {Message[]} */
     const questions = [[base], [`${base}/uses`]];
-    if (FILTERS.includes(summary?.type ?? "")) {
+    if (this.#filterTypes.includes(summary?.type ?? "")) {
       // A second look at the centre finds a band that is narrower than the steps of the first.
       const centre = Number(summary?.freq ?? 1000);
       const reach = 1 + 3 / Math.max(Number(summary?.q ?? 0), 10);

@@ -10,7 +10,9 @@ import { drawWiring, setUpWiring } from "./wiring.js";
 
 /** @type {import("./controls.js").Parameter[]} */
 const table = await (await fetch("/page/parameters.json")).json();
-const daemon = new Daemon();
+/** @type {import("./daemon.js").NodeType[]} */
+const types = await (await fetch("/page/types.json")).json();
+const daemon = new Daemon(types);
 const drawControls = makeControls(daemon, table);
 
 /**
@@ -34,7 +36,7 @@ function drawNode() {
   drawPlots(daemon);
 }
 
-setUpWiring(daemon, table.find(({ name }) => name === "type")?.words ?? []);
+setUpWiring(daemon, types.map(({ name }) => name));
 setUpPresets(daemon);
 onSubmit("unlock", () => daemon.link.connect(field("token").value));
 daemon.on("link", eachFrame(drawStatus));

@@ -7,11 +7,10 @@
 #include "app/commands.hpp"
 #include "control/controller.hpp"
 #include "io/files/disk_storage.hpp"
+#include "nodes/filter_keys.hpp"
 
 namespace iird::app {
 namespace {
-
-using model::Key;
 
 /// Time for which this thread was not running is left out: on real-time priority it would have been.
 double threadSeconds() {
@@ -43,9 +42,9 @@ class Trial {
     const auto client = std::make_shared<DeafClient>();
     const model::Nodes nodes = controller_.graph().nodes;
     for (const auto& [name, node] : nodes) {
-      if (node.uses(Key::Freq))
+      if (node.uses(nodes::kFreq))
         controller_.receive(
-            {{"/node/" + name + "/freq", {node.number(Key::Freq) * 0.9 + 0.02, 2000 * seconds + 100}}}, client);
+            {{"/node/" + name + "/freq", {node.number(nodes::kFreq) * 0.9 + 0.02, 2000 * seconds + 100}}}, client);
     }
   }
 

@@ -55,8 +55,8 @@ model::Config parseBootConfig(const BootInputs& inputs, decltype(model::Surround
 std::string readBoot(const DaemonOptions& options) {
   BootInputs inputs{options, options.config.empty() ? "" : model::readConfig(options.config)};
   const model::Config config =
-      parseBootConfig(inputs, [&](const auto& folder, const std::string& name, model::Warnings& warnings) {
-        return inputs.fileChannels[name] = io::probeOrAwaitMedia(folder, name, warnings);
+      parseBootConfig(inputs, [&](const auto& folder, const std::string& name, nodes::Warnings& warnings) {
+        return inputs.fileChannels[name] = io::channelsOfMediaOrAwait(folder, name, warnings);
       });
   for (const std::string& warning : config.warnings) io::log(io::Level::Warning, "config: {}", warning);
   for (const std::string& warning : control::Dispatcher().faultsOf(config.setup.aliases))

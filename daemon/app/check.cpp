@@ -22,8 +22,8 @@ int checkConfig(const std::string& config, const FormatOptions& format) {
   }
   for (const auto& [name, node] : loaded.graph.nodes) {
     for (const auto& setting : node.saved()) {
-      if (!node.uses(setting.first))
-        warn(fmt::format("node '{}': {} has no effect on it", name, model::parameter(setting.first).name()));
+      if (!node.uses(*setting.first))
+        warn(fmt::format("node '{}': {} has no effect on it", name, setting.first->name()));
     }
   }
   if (!loaded.graph.reachesOutput()) warn("no route ends at out, so this config is silent");

@@ -35,7 +35,7 @@ CLI::Validator between(double lowest, double highest, Unit unit = Unit::None) {
 
 std::vector<std::string> apiNames() {
   std::vector<std::string> names;
-  for (const model::Spellings& api : model::audioApis()) names.emplace_back(api.front());
+  for (const nodes::Spellings& api : model::audioApis()) names.emplace_back(api.front());
   return names;
 }
 
@@ -99,12 +99,10 @@ class CommandLine {
     FormatOptions& format = daemon_.format;
     format_ = {
         cli_.add_option("--rate", format.rate, "The sample rate in Hz (the device's own)")
-            ->transform(between(model::kLowestRate, model::kHighestRate, Unit::Hertz)),
-        cli_.add_option("--block", format.block, "Frames in a block (128)")
-            ->transform(between(1, model::kMaxBlock)),
-        cli_.add_option("--inputs", format.inputs, "Channels of in")->transform(between(0, model::kMaxChannels)),
-        cli_.add_option("--outputs", format.outputs, "Channels of out")
-            ->transform(between(1, model::kMaxChannels))};
+            ->transform(between(kLowestRate, kHighestRate, Unit::Hertz)),
+        cli_.add_option("--block", format.block, "Frames in a block (128)")->transform(between(1, kMaxBlock)),
+        cli_.add_option("--inputs", format.inputs, "Channels of in")->transform(between(0, kMaxChannels)),
+        cli_.add_option("--outputs", format.outputs, "Channels of out")->transform(between(1, kMaxChannels))};
   }
 
   void checkNoDaemonOptions() const {
@@ -142,7 +140,7 @@ class CommandLine {
     CLI::App* design =
         command("design", "Design a filter, show it, or export it", [this] { return designFilter(design_); });
     design->add_option("--rate", design_.rate, "The sample rate in Hz (48000)")
-        ->transform(between(model::kLowestRate, model::kHighestRate, Unit::Hertz));
+        ->transform(between(kLowestRate, kHighestRate, Unit::Hertz));
     design->add_option("--format", design_.format, "The form of the result (text)")
         ->transform(
             CLI::IsMember({"text", "json", "csv", "csound", "supercollider", "pd", "max"}, CLI::ignore_case));

@@ -128,7 +128,7 @@ int render(const RenderOptions& options, const FormatOptions& format) {
   io::SoundWriter output(options.output, static_cast<int>(rate), outputs, total);
 
   const int block = config.setup.audio.block;
-  const int piece = block * (model::kMaxBlock / block);
+  const int piece = block * (kMaxBlock / block);
   std::vector<float> in(static_cast<std::size_t>(piece) * inputs);
   std::vector<float> out(static_cast<std::size_t>(piece) * outputs);
   const engine::Buffers buffers{in.data(), inputs, out.data(), outputs};

@@ -93,7 +93,7 @@ class Worker {
     controller_.frameAt = [this](double seconds) { return devices_->frameAt(seconds); };
     controller_.completeStatus = [this](control::Status& status) { complete(status); };
     controller_.hasTime = [this] { return steadySeconds() < turnEnd_; };
-    storage_.onReload = [this](const model::Config& config, model::Warnings& warnings) {
+    storage_.onReload = [this](const model::Config& config, nodes::Warnings& warnings) {
       return prepareReload(config, warnings);
     };
     storage_.readReplaced = [this] {
@@ -160,7 +160,7 @@ class Worker {
            !stopping_;
   }
 
-  std::function<void()> prepareReload(const model::Config& config, model::Warnings& warnings) {
+  std::function<void()> prepareReload(const model::Config& config, nodes::Warnings& warnings) {
     model::Setup setup = config.setup;
     model::Aliases aliases = std::exchange(setup.aliases, boot_.inTheFile.aliases);
     if (setup != boot_.inTheFile)

@@ -22,9 +22,10 @@ void Controller::startEngine() {
   if (engine_) earlierSeconds_ += static_cast<double>(engine_->now()) / engine_->rate();
   patcher_.reset();
   engine_ = std::make_unique<engine::Engine>(format_.rate, ceiling_);
-  patcher_ = std::make_unique<patch::Patcher>(
-      *engine_, [this](const engine::Layout& layout, double rate) { return storage_.play(layout, rate); });
-  for (const auto& [name, node] : graph_.nodes) patcher_->setNode(name, node.settings(format_.rate), {});
+  patcher_ = std::make_unique<patch::Patcher>(*engine_, [this](const std::string& file, bool loop, double rate) {
+    return storage_.play(file, loop, rate);
+  });
+  for (const auto& [name, node] : graph_.nodes) patcher_->setNode(name, nodes::settingsOf(node, format_.rate), {});
   wiring_.check(graph_, format_, {}, {});
   patcher_->setTopology([this] { return model::resolve(graph_, format_); }, {});
   if (probing_) patcher_->setProbing(probing_);
@@ -52,14 +53,14 @@ void Controller::setProbing(std::function<engine::Probing(const std::string&)> p
   patcher_->setProbing(probing_);
 }
 
-model::Warnings Controller::reformat(const model::Format& format) {
+nodes::Warnings Controller::reformat(const model::Format& format) {
   const engine::Frame now = engine_->now();
   schedule_.rebase([&](engine::Frame frame) {
     return std::llround(static_cast<double>(frame - now) * format.rate / format_.rate);
   });
-  model::Warnings all;
+  nodes::Warnings all;
   for (auto& [name, node] : graph_.nodes) {
-    model::Warnings warnings;
+    nodes::Warnings warnings;
     if (format.rate != format_.rate) node.adapt(format.rate, warnings);
     patience.breathe();
     for (const std::string& warning : warnings) all.push_back(fmt::format("node '{}': {}", name, warning));
@@ -90,7 +91,7 @@ void Controller::refit(const std::vector<std::string>& returnedFiles, const Clie
   if (returnedFiles.empty() && graph_.held.empty()) return;
   std::map<std::string, int> started;
   for (const auto& [name, node] : graph_.nodes) {
-    if (node.type() != model::NodeType::File) continue;
+    if (!node.playsFile()) continue;
     const bool isBack = std::ranges::find(returnedFiles, node.file()) != returnedFiles.end();
     try {
       if (const int channels = storage_.channelsOf(node.file()); isBack || channels != node.fileChannels)
@@ -102,7 +103,7 @@ void Controller::refit(const std::vector<std::string>& returnedFiles, const Clie
   const protocol::Message cause{"/graph"};
   try {
     model::Graph graph;
-    model::Warnings warnings;
+    nodes::Warnings warnings;
     patience.aside([&] {
       graph = graph_;
       for (const auto& [name, channels] : started) graph.nodes.at(name).fileChannels = channels;

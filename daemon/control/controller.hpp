@@ -49,7 +49,7 @@ class Controller {
   bool hasRun(Mark mark) const { return patcher_->applied() >= (mark.engine == engines_ ? mark.change : 1); }
 
   /// Replaces the engine, which must not be running, by one for another format. The graph must fit it.
-  model::Warnings reformat(const model::Format& format);
+  nodes::Warnings reformat(const model::Format& format);
 
   void fadeOutput(double gain, double milliseconds) { patcher_->fadeOutput(gain, milliseconds); }
   void setProbing(std::function<engine::Probing(const std::string& name)> probing);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "model/graph.hpp"
-#include "patch/voicing.hpp"
 
 namespace iird::control {
 
@@ -16,12 +15,12 @@ class Storage {
   };
   // These three are to take the place of the graph that is `running`.
   /// The config file, as it is now.
-  virtual Reloaded reload(const model::Graph& running, const model::Format& format, model::Warnings& warnings) = 0;
+  virtual Reloaded reload(const model::Graph& running, const model::Format& format, nodes::Warnings& warnings) = 0;
   virtual model::Graph loadPreset(const std::string& name, const model::Graph& running, const model::Format& format,
-                                  model::Warnings& warnings) = 0;
+                                  nodes::Warnings& warnings) = 0;
   /// The graph that the last wholesale change replaced, if a copy of it has been kept.
   virtual std::optional<model::Graph> lastReplaced(const model::Graph& running, const model::Format& format,
-                                                   model::Warnings& warnings) = 0;
+                                                   nodes::Warnings& warnings) = 0;
 
   virtual void savePreset(const std::string& name, const model::Graph& graph) = 0;
   virtual void deletePreset(const std::string& name) = 0;
@@ -29,8 +28,8 @@ class Storage {
 
   /// The number of channels in a file of the media folder.
   virtual int channelsOf(const std::string& name) = 0;
-  /// As patch::FileOpener: on live audio, a file that has gone plays silence.
-  virtual std::unique_ptr<dsp::Source> play(const engine::Layout& layout, double rate) = 0;
+  /// As nodes::FileOpener: on live audio, a file that has gone plays silence.
+  virtual std::unique_ptr<engine::Processor> play(const std::string& name, bool loop, double rate) = 0;
 };
 
 }  // namespace iird::control

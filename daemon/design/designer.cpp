@@ -121,6 +121,12 @@ void checkRealisable(const Filter& filter) {
   for (const Section& section : sectionsOf(filter)) checkPrecision(section, shape.type);
 }
 
+int sectionCount(const Shape& shape) {
+  if (shape.type == Type::Sos) return static_cast<int>(shape.biquads.size());
+  if (!hasPrototype(shape.type)) return 1;
+  return isBand(shape.type) ? shape.order : (shape.order + 1) / 2;
+}
+
 Sections sectionsOf(const Filter& filter) {
   Sections sections;
   Designer(filter).design(filter.tuning, sections);

@@ -35,6 +35,9 @@ Filter withoutUnused(Filter filter);
 /// Throws a Refusal with the reason if the filter cannot be made, or cannot be run in double precision.
 void checkRealisable(const Filter& filter);
 
+/// How many sections it has.
+int sectionCount(const Shape& shape);
+
 /// The sections that the engine runs.
 Sections sectionsOf(const Filter& filter);
 

@@ -2,6 +2,8 @@
 
 #include <fmt/ranges.h>
 
+#include <map>
+
 #include <optional>
 
 #include "design/elliptic.hpp"
@@ -28,15 +30,17 @@ void checkEdges(const Filter& filter, const Specification& specification) {
         "together, or set order or freq",
         count == 1 ? "one edge" : "two edges", pass.size(), stop.size());
   }
-  const std::array<std::pair<std::vector<double>, const char*>, 4> rules{{
-      {{pass.front(), stop.front()}, "a lowpass needs pass < stop"},
-      {{stop.front(), pass.front()}, "a highpass needs stop < pass"},
-      {{stop.front(), pass.front(), pass.back(), stop.back()},
-       "a bandpass needs lower stop < lower pass < upper pass < upper stop"},
-      {{pass.front(), stop.front(), stop.back(), pass.back()},
-       "a bandstop needs lower pass < lower stop < upper stop < upper pass"},
-  }};
-  const auto& [rising, rule] = rules.at(static_cast<std::size_t>(type));
+  const std::map<Type, std::pair<std::vector<double>, const char*>> rules{
+      {Type::Lowpass, {{pass.front(), stop.front()}, "a lowpass needs pass < stop"}},
+      {Type::Highpass, {{stop.front(), pass.front()}, "a highpass needs stop < pass"}},
+      {Type::Bandpass,
+       {{stop.front(), pass.front(), pass.back(), stop.back()},
+        "a bandpass needs lower stop < lower pass < upper pass < upper stop"}},
+      {Type::Bandstop,
+       {{pass.front(), stop.front(), stop.back(), pass.back()},
+        "a bandstop needs lower pass < lower stop < upper stop < upper pass"}},
+  };
+  const auto& [rising, rule] = rules.at(type);
   if (std::ranges::adjacent_find(rising, std::greater_equal()) != rising.end()) {
     refuse("{}, but pass is {:g} and stop is {:g} Hz", rule, fmt::join(pass, ", "), fmt::join(stop, ", "));
   }

@@ -1,5 +1,7 @@
 #include "design/transform.hpp"
 
+#include <cassert>
+
 namespace iird::design {
 namespace {
 
@@ -123,8 +125,15 @@ Section equaliserSection(Type type, const Tuning& tuning, double rate) {
     case Type::Lowshelf: return {g / std::sqrt(half), shelfK, 1, shelfK * half, half * half};
     case Type::Highshelf: return {g * std::sqrt(half), shelfK, half * half, shelfK * half, 1};
     case Type::Notch: return {g, width, 1, 0, 1};
-    default: return {g, width, 1, -width, 1};
+    case Type::Allpass: return {g, width, 1, -width, 1};
+    case Type::Lowpass:
+    case Type::Highpass:
+    case Type::Bandpass:
+    case Type::Bandstop:
+    case Type::Sos: break;
   }
+  assert(false && "this type is no equaliser");
+  return {};
 }
 
 }  // namespace iird::design

@@ -30,8 +30,8 @@ enum class Family { Butterworth, Chebyshev, InverseChebyshev, Elliptic, Bessel, 
 enum class Norm { Textbook, HalfPower, Delay, Phase };
 enum class Method { Bilinear, Impulse, Step };
 
-constexpr bool hasPrototype(Type type) { return type <= Type::Bandstop; }
 constexpr bool isBand(Type type) { return type == Type::Bandpass || type == Type::Bandstop; }
+constexpr bool hasPrototype(Type type) { return type == Type::Lowpass || type == Type::Highpass || isBand(type); }
 constexpr bool passesLow(Type type) { return type == Type::Lowpass || type == Type::Bandstop; }
 constexpr bool passesHigh(Type type) { return type == Type::Highpass || type == Type::Bandstop; }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <vector>
 
@@ -51,15 +52,16 @@ class Spline {
   const double* points() const { return points_.data(); }
   std::size_t width() const { return width_; }
 
-  /// Writes the value at each frame of the chunk, for a spline one number wide.
-  void fill(const Chunk& chunk, double* values) const {
+  /// Writes one of the row's numbers for each frame of the chunk.
+  void fill(const Chunk& chunk, double* values, int number = 0) const {
     if (!moving_) {
-      std::fill_n(values, chunk.frames, points_[0]);
+      std::fill_n(values, chunk.frames, points_[number]);
       return;
     }
     for (int frame = 0; frame < chunk.frames; ++frame) {
       const int position = chunk.phase() + frame;
-      const double* p = &points_[position / kGridStep];
+      const double* cell = &points_[position / kGridStep * width_ + number];
+      const std::array p{cell[0], cell[width_], cell[2 * width_]};
       const double t = (position % kGridStep) / double{kGridStep};
       values[frame] = (p[0] + p[1]) / 2 + t * ((p[1] - p[0]) + t * ((p[2] - p[1]) - (p[1] - p[0])) / 2);
     }

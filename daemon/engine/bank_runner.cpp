@@ -32,8 +32,8 @@ void prepareCoefficients(const Bank& bank) {
 
 /// Whether nothing but two narrow filters touches the audio between two banks.
 bool canStayPlanar(const Bank& bank, const Bank& next) {
-  return bank.memory->runsInBlocks() && bank.memory->outputUnity && !bank.probed && next.memory->runsInBlocks() &&
-         next.memory->firstFeedUnity && next.memory->inputUnity;
+  return bank.memory->runsInBlocks() && bank.memory->outputUnity && !bank.probed && next.role == Role::Filter &&
+         next.memory->runsInBlocks() && next.memory->firstFeedUnity && next.memory->inputUnity;
 }
 
 /// How many of an input or output bank's lanes the device has.
@@ -50,8 +50,9 @@ BankRunner::BankRunner(double rate, float ceiling)
       scratch_(std::size_t{dsp::kMaxChunk} * kLanes) {}
 
 void BankRunner::run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers, Counts& counts) {
+  assertAudioThread();
+  assert(chunk.frames > 0 && chunk.frames <= dsp::kMaxChunk);
   chunk_ = chunk;
-  for (const Voice* voice : plan.sources) voice->source()->advance(chunk, voice->tuning());
   for (Bank& bank : plan.banks) {
     if (std::exchange(bank.disturbed, false)) inspect(plan, bank);
   }
@@ -65,8 +66,13 @@ void BankRunner::run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers
       if (present < kLanes) silence(out);
       if (present > 0)
         counts.badSamples += kernels_.read(buffers.in + channel, buffers.inputs, present, out, chunk.frames);
+    } else if (runsProcessors(bank.role)) {
+      if (!bank.continuesLast) runProcessors(plan, bank);
+      if (bank.sections > 0) filter(bank, copy(out, scratch_.data()), out);
+    } else if (bank.sections > 0) {
+      filter(bank, gather(plan, bank, scratch_.data()), out);
     } else {
-      signal = transform(bank, gather(plan, bank, scratch_.data()), out);
+      signal = gather(plan, bank, scratch_.data());
     }
     if (!bank.memory->outputUnity || (signal != out && bank.role != Role::Output)) {
       applyVoiceGains(bank, &Voice::outputGain, signal, out);
@@ -136,9 +142,6 @@ const double* BankRunner::gather(const Plan& plan, const Bank& bank, double* sum
     for (const Feed& feed : feedsOf(plan, bank))
       mixFeed(plan.audio.data() + plan.banks[feed.bank].buffer, feed, bank.laneCount, std::exchange(started, true),
               sum);
-    for (int lane = 0; lane < bank.laneCount && bank.role == Role::Source; ++lane) {
-      bank.lanes[lane].voice->source()->render(chunk_, bank.lanes[lane].channel, sum + lane, kLanes);
-    }
   }
   if (bank.memory->inputUnity) return input;
   applyVoiceGains(bank, &Voice::inputGain, input, sum);
@@ -163,18 +166,15 @@ void BankRunner::mixFeed(const double* in, const Feed& feed, int lanes, bool add
   kernels_.shuffle(in, resting, sum, chunk_.frames);
 }
 
-/// Returns the result, which is `in` if the bank has nothing to do.
-const double* BankRunner::transform(const Bank& bank, const double* in, double* out) {
-  if (bank.role == Role::Delay) {
-    silence(out);
-    for (int lane = 0; lane < bank.laneCount; ++lane) {
-      bank.lanes[lane].line->process(chunk_, bank.lanes[lane].voice->delay(), in + lane, out + lane, kLanes);
-    }
-    return out;
+/// A processor sees all its channels at once, so every bank that it reaches into is given its input first.
+void BankRunner::runProcessors(Plan& plan, const Bank& first) {
+  const Bank* end = plan.banks.data() + plan.banks.size();
+  for (const Bank* bank = &first; bank == &first || (bank != end && bank->continuesLast); ++bank) {
+    double* audio = plan.audio.data() + bank->buffer;
+    copy(gather(plan, *bank, audio), audio);
   }
-  if (bank.sections == 0) return in;
-  filter(bank, in, out);
-  return out;
+  for (const ProcessorCall& call : std::span(plan.calls).subspan(first.firstCall, first.callCount))
+    call.voice->process(chunk_, call.channels);
 }
 
 void BankRunner::filter(const Bank& bank, const double* in, double* out) {
@@ -229,6 +229,11 @@ void BankRunner::mixLane(const double* in, const dsp::Spline& gain, bool add, do
   for (int frame = 0; frame < chunk_.frames; ++frame) {
     out[frame * kLanes] = in[frame * kLanes] * ramp_[frame] + (add ? out[frame * kLanes] : 0);
   }
+}
+
+const double* BankRunner::copy(const double* in, double* out) const {
+  if (in != out) std::copy_n(in, chunk_.frames * kLanes, out);
+  return out;
 }
 
 void BankRunner::silence(double* audio) const { std::fill_n(audio, chunk_.frames * kLanes, 0.0); }

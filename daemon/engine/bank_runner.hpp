@@ -35,13 +35,14 @@ class BankRunner {
   static void inspect(const Plan& plan, const Bank& bank);
   const double* gather(const Plan& plan, const Bank& bank, double* sum);
   void mixFeed(const double* in, const Feed& feed, int lanes, bool add, double* sum);
-  const double* transform(const Bank& bank, const double* in, double* out);
+  void runProcessors(Plan& plan, const Bank& first);
   void filter(const Bank& bank, const double* in, double* out);
   void applyVoiceGains(const Bank& bank, const dsp::Spline& (Voice::*gain)() const, const double* in, double* out);
   bool mixStraight(const double* in, const LaneGains& gains, int lanes, bool add, double* out);
   void mixLane(const double* in, const dsp::Spline& gain, bool add, double* out);
   void measure(const Bank& bank, const double* signal) const;
   void finishProbes(const Plan& plan);
+  const double* copy(const double* in, double* out) const;
   void silence(double* audio) const;
 
   const dsp::Kernels& kernels_;

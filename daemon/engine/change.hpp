@@ -1,24 +1,35 @@
 #pragma once
 
 #include <memory>
+#include <variant>
 #include <vector>
 
 #include "engine/plan.hpp"
 
 namespace iird::engine {
 
-struct Instruction {
-  Glidable* glidable = nullptr;
+struct MoveGlide {
+  Glidable* subject;
   Target target;
-  double length = 0;  ///< frames
+  double length;  ///< frames
 
-  /// If set, `glidable` is a new Voice that takes over this one's glides, and `target` only says whether with its
-  /// onset.
-  const Voice* ancestor = nullptr;
+  void run(Frame now) const { subject->move(target, now, length); }
 };
+
+struct InheritGlides {
+  Voice* subject;
+  const Voice* ancestor;
+  bool withOnset;
+
+  void run(Frame /*now*/) const { subject->inherit(*ancestor, withOnset); }
+};
+
+using Instruction = std::variant<MoveGlide, InheritGlides>;
 
 /// Everything that happens at one frame. It travels to the audio thread and back, to be freed where it was made.
 struct Change {
+  ~Change() { assertControlThread(); }
+
   Frame frame = 0;  ///< when to apply it; on its return, when it was applied
   std::vector<Instruction> instructions;
   std::unique_ptr<Plan> plan;                      ///< a new plan; on its return, the one that it replaced

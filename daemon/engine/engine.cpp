@@ -24,17 +24,24 @@ Engine::~Engine() {
 }
 
 void Engine::submit(std::unique_ptr<Change> change) {
+  assertControlThread();
+  const OneThreadAtATime alone(controlSide_);
+  assert(hasRoom());
   ++inFlight_;
   toAudio_.push(change.release());
 }
 
 std::unique_ptr<Change> Engine::collect() {
+  assertControlThread();
+  const OneThreadAtATime alone(controlSide_);
   Change* change = nullptr;
   if (fromAudio_.pop(change)) --inFlight_;
   return std::unique_ptr<Change>(change);
 }
 
 void Engine::process(const Buffers& buffers, int frames) {
+  const AudioThreadScope scope;
+  const OneThreadAtATime alone(audioSide_);
   const dsp::FlushDenormals flush;
   Counts counts;
   for (int done = 0; done < frames;) {
@@ -65,19 +72,18 @@ Frame Engine::applyDueChanges() {
 
 void Engine::apply(Change& change) {
   change.frame = frame_;
-  for (const Instruction& instruction : change.instructions) {
-    Glidable& glidable = *instruction.glidable;
-    if (instruction.ancestor != nullptr) {
-      static_cast<Voice&>(glidable).inherit(*instruction.ancestor, instruction.target.control == Control::Onset);
-    } else {
-      glidable.move(instruction.target, frame_, instruction.length);
-    }
-    if (!std::exchange(glidable.listed, true)) glidable.nextMoving = std::exchange(moving_, &glidable);
-  }
+  const auto run = [this](const auto& instruction) {
+    Glidable& subject = *instruction.subject;
+    assert(!subject.retired);
+    instruction.run(frame_);
+    if (!std::exchange(subject.listed, true)) subject.nextMoving = std::exchange(moving_, &subject);
+  };
+  for (const Instruction& instruction : change.instructions) std::visit(run, instruction);
   if (change.plan) swapPlan(change);
 }
 
 void Engine::swapPlan(Change& change) {
+  assert(change.plan->serial == plan_->serial + 1 && "a plan takes its state from the one made just before it");
   for (const StateCopy& copy : change.plan->inherited) {
     for (int row = 0; row < copy.rows; ++row) copy.to[row * kLanes] = copy.from[row * kLanes];
   }

@@ -15,7 +15,7 @@ class Engine {
   /// How many changes may be between submit() and collect().
   static constexpr std::size_t kQueueSize = 1024;
 
-  /// `ceiling` is in dBFS.
+  /// Control thread. `ceiling` is in dBFS.
   Engine(double rate, double ceiling);
   ~Engine();
   Engine(const Engine&) = delete;
@@ -62,6 +62,9 @@ class Engine {
   Queue toAudio_;
   Queue fromAudio_;
   std::size_t inFlight_ = 0;
+
+  std::atomic_flag audioSide_;
+  std::atomic_flag controlSide_;
 
   std::atomic<Frame> published_ = 0;
   std::atomic<std::int64_t> clips_ = 0;

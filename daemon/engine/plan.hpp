@@ -6,7 +6,6 @@
 #include <memory>
 #include <vector>
 
-#include "dsp/delay_line.hpp"
 #include "dsp/steady.hpp"
 #include "engine/probe.hpp"
 #include "engine/voice.hpp"
@@ -19,7 +18,6 @@ using dsp::kLanes;
 struct Lane {
   const Voice* voice = nullptr;
   int channel = 0;
-  dsp::DelayLine* line = nullptr;
   Probe* probe = nullptr;
   bool givesSamples = false;  ///< to its probe
 };
@@ -32,7 +30,16 @@ struct Feed {
   bool straight = false;                      ///< every lane takes the lane of the same number
 };
 
-enum class Role { Input, Source, Filter, Delay, Wire, Output };
+/// What a bank does. A Source is a processor that takes no input; a Wire only adds up and scales.
+enum class Role { Input, Source, Filter, Processor, Wire, Output };
+
+constexpr bool runsProcessors(Role role) { return role == Role::Source || role == Role::Processor; }
+
+/// One voice's processor, with all its channels, which may lie in several banks.
+struct ProcessorCall {
+  const Voice* voice;
+  std::vector<Channel> channels;
+};
 
 /// What the audio thread keeps for a bank. A bank whose lanes are the same in the next plan takes it along as it
 /// is, so a swap costs only as much as it changes.
@@ -61,10 +68,13 @@ struct Bank {
   bool probed = false;
   bool hasOneStraightFeed = false;
   bool feedsOnlyTheNext = false;  ///< which takes nothing else, and has the same lanes
-  bool disturbed = true;          ///< a voice or a fader may differ from what the memory says
+  bool continuesLast = false;     ///< its first lane belongs to a processor that began in the bank before
+  bool disturbed = true;          ///< a voice or a fader has moved since `memory` was brought up to date
   std::shared_ptr<BankMemory> memory{};
   std::size_t firstFeed = 0;
   std::size_t feedCount = 0;
+  std::size_t firstCall = 0;  ///< of the processors that begin here or in the banks that continue this one
+  std::size_t callCount = 0;
   std::size_t source = 0;  ///< offset in the plan's audio of what the first feed takes
   std::size_t buffer = 0;  ///< and of the bank's own output
   std::array<Lane, kLanes> lanes{};
@@ -86,19 +96,21 @@ struct Plan {
     auto operator<=>(const Dependent&) const = default;
   };
 
-  /// Audio thread.
+  /// Audio thread. Has the banks that depend on it looked at again.
   void disturb(const Glidable& glidable) {
+    assertAudioThread();
     auto dependent = std::lower_bound(dependents.begin(), dependents.end(), Dependent{&glidable, 0});
     for (; dependent != dependents.end() && dependent->glidable == &glidable; ++dependent)
       banks[dependent->bank].disturbed = true;
   }
 
+  std::uint64_t serial = 0;  ///< plans are counted from 1
   std::vector<Bank> banks;
   std::vector<Feed> feeds;
   std::vector<Dependent> dependents;  ///< sorted
-  std::vector<const Voice*> sources;
+  std::vector<ProcessorCall> calls;
   std::vector<StateCopy> inherited;
-  std::vector<std::shared_ptr<dsp::DelayLine>> lines;
+  std::vector<std::shared_ptr<ChannelMemory>> channelMemories;
   std::vector<std::shared_ptr<Probe>> probes;
   std::vector<Probe*> sampledProbes;
   dsp::LaneMemory audio;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/threads.hpp"
+
 namespace iird::engine {
 namespace {
 
@@ -15,6 +17,7 @@ Probe::Probe(int channels, Probing probing)
     : meters_(channels), sums_(channels), scope_(probing == Probing::Scope ? 2 * kScopeSize : 0) {}
 
 std::vector<float> Probe::scope() const {
+  assertControlThread();
   // The ring is twice as long as what is read, so the writer does not reach it meanwhile.
   std::vector<float> samples(scope_.size() / 2);
   std::size_t at = scopeEnd_.load(std::memory_order_acquire) + kScopeSize;
@@ -23,16 +26,19 @@ std::vector<float> Probe::scope() const {
 }
 
 void Probe::addFigures(int channel, double peak, double energy) {
+  assertAudioThread();
   Meter& meter = meters_[channel];
   meter.peaks[0] = std::max(meter.peaks[0], peak);
   meter.energies[0] += energy;
 }
 
 void Probe::addSamples(int channel, const double* samples, int stride, int frames) {
+  assertAudioThread();
   for (int frame = 0; frame < frames; ++frame) sums_[channel][frame] += samples[frame * stride];
 }
 
 void Probe::finishSamples(int frames) {
+  assertAudioThread();
   std::size_t end = scopeEnd_.load(std::memory_order_relaxed);
   for (int frame = 0; frame < frames; ++frame) {
     double total = 0;
@@ -48,6 +54,7 @@ void Probe::finishSamples(int frames) {
 }
 
 void Probe::closeWindow(dsp::Frame frames) {
+  assertAudioThread();
   const auto length = static_cast<double>(frames + std::exchange(lastWindow_, frames));
   for (Meter& meter : meters_) {
     meter.peak.store(finiteFloat(std::max(meter.peaks[0], meter.peaks[1])), std::memory_order_relaxed);

@@ -22,9 +22,8 @@ class Probe {
     float rms;
   };
 
-  Probe(int channels, Probing probing);
-
   // Control thread.
+  Probe(int channels, Probing probing);
   int channels() const { return static_cast<int>(meters_.size()); }
   Probing probing() const { return scope_.empty() ? Probing::Meter : Probing::Scope; }
   /// Over the last two windows, so that a reader who looks once a window misses no peak.

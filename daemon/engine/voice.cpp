@@ -2,129 +2,107 @@
 
 #include <utility>
 
-#include "design/transform.hpp"
 #include "dsp/coefficients.hpp"
 
 namespace iird::engine {
 namespace {
 
-std::optional<design::Designer> designerFor(const Settings& settings, double rate) {
-  if (settings.layout.kind != Kind::Filter) return std::nullopt;
-  return design::Designer(
-      {settings.layout.shape, {.ripple = settings.ripple, .attenuation = settings.attenuation}, rate});
+constexpr std::array kEffects{Effect::Tuning, Effect::OutputGain, Effect::InputGain};
+
+design::Sections firstSections(Tuner* tuner, GlideValues values) {
+  design::Sections sections;
+  if (tuner != nullptr) tuner->design(values, sections);
+  return sections;
 }
 
-design::Sections firstSections(Kind kind, std::optional<design::Designer>& designer, const Settings& settings,
-                               double rate) {
-  design::Sections sections;
-  if (designer) designer->design({.ripple = settings.ripple, .attenuation = settings.attenuation}, sections);
-  return kind == Kind::Pink ? dsp::pinkSections(rate) : sections;
+int rowWidth(int sections, const Processor* processor) {
+  assert((sections == 0 || processor == nullptr || processor->tunedNumbers() == 0) && "only one of them is tuned");
+  return std::max({1, sections * dsp::kCoefficients, processor != nullptr ? processor->tunedNumbers() : 0});
 }
 
 }  // namespace
 
-std::array<Target, kLayout> targetsOf(const Settings& settings) {
-  return {{{Control::Frequency, std::log(settings.frequency)},
-           {settings.widthIsQ ? Control::Quality : Control::Bandwidth, std::log(settings.width)},
-           {Control::Ripple, std::log(settings.ripple)},
-           {Control::Attenuation, settings.attenuation},
-           {Control::Gain, settings.gain},
-           {Control::Level, settings.level},
-           {Control::Open, settings.mute ? 0.0 : 1.0},
-           {Control::Polarity, settings.invert ? -1.0 : 1.0},
-           {Control::Share, settings.bypass ? 0.0 : 1.0}}};
-}
-
-Voice::Voice(const Settings& settings, double rate, std::unique_ptr<dsp::Source> source)
-    : kind_(settings.layout.kind),
+Voice::Voice(Runner runner, GlideValues tuning, std::span<const Target> gains, double rate)
+    : runner_(std::move(runner)),
       rate_(rate),
-      rounding_(kRoundingMs * rate / 1000),
-      delay_(std::llround(settings.layout.milliseconds * rate / 1000)),
-      source_(std::move(source)),
-      designer_(designerFor(settings, rate)),
-      designed_(firstSections(kind_, designer_, settings, rate)),
+      designed_(firstSections(runner_.tuner.get(), tuning)),
       sections_(static_cast<int>(designed_.size())),
-      parallel_(designer_ && designer_->parallel()),
-      hasWidth_(designer_ && settings.layout.shape.type > design::Type::Highpass),
-      widestPlainQ_(designer_ && design::warpsWidth(settings.layout.shape) ? std::log(rate / 4) : HUGE_VAL),
-      paths_{{{dsp::Spline(std::max(1, sections_ * dsp::kCoefficients))}, {dsp::Spline(1)}, {dsp::Spline(1)}}} {
-  for (const Target& target : targetsOf(settings)) glide(target.control).jump(target.value);
-  glide(Control::HoldsQuality).jump(settings.widthIsQ ? 1 : 0);
-  glide(Control::Fade).jump(1);
-  glide(Control::Onset).jump(1);
-  for (const PathName path : {kTuning, kOutput, kInput}) {
-    paths_[path].spline.reset([&](double* row) { evaluate(path, 0, row); });
-    paths_[path].jumped = false;
-  }
+      parallel_(runner_.tuner && runner_.tuner->parallel()),
+      hasWidth_(runner_.tuner && runner_.tuner->hasWidth()),
+      input_{Glides(1, 1), dsp::Spline(1)},
+      tuning_{Glides(static_cast<int>(tuning.size()), 0), dsp::Spline(rowWidth(sections_, processor()))},
+      output_{Glides(kOutputGlides, 1), dsp::Spline(1)} {
+  for (int index = 0; index < tuning_.glides.size(); ++index) tuning_.glides.edit(index).jump(tuning[index]);
+  output_.glides.edit(kLevelGlide.index).jump(0);
+  for (const Target& gain : gains) trackOf(gain.glide.effect).glides.edit(gain.glide.index).jump(gain.value);
+  for (const Effect effect : kEffects) restart(effect, 0);
 }
 
-Voice::PathName Voice::pathOf(Control control) {
-  if (control == Control::Onset) return kInput;
-  return control < Control::Level ? kTuning : kOutput;
+Voice::Track& Voice::trackOf(Effect effect) {
+  switch (effect) {
+    case Effect::InputGain: return input_;
+    case Effect::Tuning: return tuning_;
+    case Effect::OutputGain: break;
+  }
+  return output_;
+}
+
+dsp::Glide& Voice::glide(GlideId id) {
+  assertAudioThread();
+  return trackOf(id.effect).glides.edit(id.index);
 }
 
 void Voice::move(Target target, Frame now, double length) {
-  if (target.control == Control::Bandwidth || target.control == Control::Quality)
-    holdWidth(target.control, now, length);
-  setGlide(target.control, target.value, now, length);
-}
-
-void Voice::setGlide(Control control, double value, Frame now, double length) {
-  Path& path = paths_[pathOf(control)];
+  if (target.takeOver != nullptr) target.takeOver(*this, target.glide, now, length);
+  Track& track = trackOf(target.glide.effect);
   if (length == 0) {
-    glide(control).jump(value);
-    path.jumped = true;
+    glide(target.glide).jump(target.value);
+    track.jumped = true;
   } else {
-    glide(control).moveTo(value, now, length, rounding_);
-    path.spline.wake();
+    glide(target.glide).moveTo(target.value, now, length, kRoundingMs * rate_ / 1000);
+    track.spline.wake();
   }
-}
-
-/// The measure of width that takes over starts from the width as it is, so the handover leaves no step.
-void Voice::holdWidth(Control held, Frame now, double length) {
-  const double wanted = held == Control::Quality ? 1 : 0;
-  const dsp::Glide& holds = glide(Control::HoldsQuality);
-  if (holds.target() == wanted) return;
-  if (!holds.moving()) {
-    const double frequency = glide(Control::Frequency).advanceTo(now);
-    const double bandwidth = logBandwidthAt(now, frequency);
-    glide(held).jump(held == Control::Quality ? frequency - bandwidth : bandwidth);
-  }
-  setGlide(Control::HoldsQuality, wanted, now, std::min(length, rounding_));
 }
 
 void Voice::inherit(const Voice& other, bool withOnset) {
-  for (std::size_t index = 0; index < kControls; ++index) {
-    const auto control = static_cast<Control>(index);
-    const dsp::Glide& theirs = other.glides_[index];
-    if (control == Control::Fade || (control == Control::Onset && !withOnset)) continue;
-    if (!theirs.moving() || theirs.target() != glides_[index].target()) continue;
-    glides_[index] = theirs;
-    Path& path = paths_[pathOf(control)];
-    path.jumped = true;
-    path.spline.wake();
-  }
+  assertAudioThread();
+  const auto takeFrom = [this](Effect effect, const Glides& theirs) {
+    Track& track = trackOf(effect);
+    for (int index = 0; index < theirs.size(); ++index) {
+      if (GlideId{effect, index} == kFadeGlide) continue;
+      if (!theirs[index].moving() || theirs[index].target() != track.glides[index].target()) continue;
+      track.glides.edit(index) = theirs[index];
+      track.jumped = true;
+      track.spline.wake();
+    }
+  };
+  takeFrom(Effect::Tuning, other.tuning_.glides);
+  takeFrom(Effect::OutputGain, other.output_.glides);
+  if (withOnset) takeFrom(Effect::InputGain, other.input_.glides);
+}
+
+void Voice::restart(Effect effect, Frame time) {
+  Track& track = trackOf(effect);
+  track.spline.reset([&](double* row) { evaluate(effect, time, row); });
+  track.jumped = false;
 }
 
 bool Voice::advance(const dsp::Chunk& chunk) {
-  const bool tuningJumped = paths_[kTuning].jumped;
+  assertAudioThread();
+  const bool tuningJumped = tuning_.jumped;
   bool moving = tuningJumped;
-  for (const PathName name : {kTuning, kOutput, kInput}) {
-    Path& path = paths_[name];
-    if (path.jumped) path.spline.reset([&](double* row) { evaluate(name, chunk.start, row); });
-    path.jumped = false;
-    path.spline.advance(chunk, [&](Frame time, double* row) { return evaluate(name, time, row); });
-    moving = moving || path.spline.moving();
+  for (const Effect effect : kEffects) {
+    Track& track = trackOf(effect);
+    if (track.jumped) restart(effect, chunk.start);
+    track.spline.advance(chunk, [&](Frame time, double* row) { return evaluate(effect, time, row); });
+    moving = moving || track.spline.moving();
   }
   retuned_ = tuningJumped || tuning().moving();
   return moving;
 }
 
-double Voice::logBandwidthAt(Frame time, double logFrequency) {
-  const double holds = glide(Control::HoldsQuality).advanceTo(time);
-  double fromQ = logFrequency - glide(Control::Quality).advanceTo(time);
-  if (fromQ > widestPlainQ_) fromQ = std::log(design::widthFromQ(std::exp(fromQ), rate_));
-  return holds * fromQ + (1 - holds) * glide(Control::Bandwidth).advanceTo(time);
+void Voice::process(const dsp::Chunk& chunk, std::span<const Channel> channels) const {
+  runner_.processor->process({chunk, channels, tuning()});
 }
 
 /// A narrow section holds its tone at 1 / k times the input's level, and would let it out as a burst when k rises.
@@ -146,35 +124,31 @@ bool Voice::drain(bool gliding) {
   return draining;
 }
 
-bool Voice::evaluateTuning(Frame time, double* row) {
-  const double frequency = glide(Control::Frequency).advanceTo(time);
-  const double logBandwidth = logBandwidthAt(time, frequency);
-  const design::Tuning tuning{hertz_(frequency), bandwidth_(hasWidth_ ? logBandwidth : 0),
-                              ripple_(glide(Control::Ripple).advanceTo(time)),
-                              glide(Control::Attenuation).advanceTo(time), glide(Control::Gain).advanceTo(time)};
-  if (designer_) designer_->design(tuning, designed_);
-  const bool draining = hasWidth_ && drain(!paths_[kTuning].jumped);
-  if (sections_ == 0) *row = tuning.frequency / rate_;
+/// Returns whether the row will change again even if the values do not.
+bool Voice::tune(GlideValues values, double* row) {
+  if (runner_.processor) runner_.processor->tune(values, row);
+  if (!runner_.tuner) return false;
+  runner_.tuner->design(values, designed_);
+  assert(std::ssize(designed_) == sections_);
+  const bool draining = hasWidth_ && drain(!tuning_.jumped);
   for (int index = 0; index < sections_; ++index) dsp::fold(designed_[index], row + index * dsp::kCoefficients);
   return draining;
 }
 
-bool Voice::evaluate(PathName path, Frame time, double* row) {
-  const auto anyMoving = [this](Control first, Control last) {
-    return std::any_of(&glide(first), &glide(last) + 1, [](const dsp::Glide& one) { return one.moving(); });
-  };
-  if (path == kTuning) {
-    return evaluateTuning(time, row) || anyMoving(Control::Frequency, Control::Gain);
+/// Writes the row for a point of the grid, and returns whether it is still moving.
+bool Voice::evaluate(Effect effect, Frame time, double* row) {
+  Glides& glides = trackOf(effect).glides;
+  const GlideValues values = glides.advanceTo(time);
+  switch (effect) {
+    case Effect::Tuning: return tune(values, row) || glides.moving();
+    case Effect::InputGain: *row = values[kOnsetGlide.index]; break;
+    case Effect::OutputGain:
+      *row = design::amplitudeOf(values[kLevelGlide.index]);
+      for (const GlideId factor : {kOpenGlide, kPolarityGlide, kShareGlide, kFadeGlide})
+        *row *= values[factor.index];
+      break;
   }
-  if (path == kInput) {
-    *row = glide(Control::Onset).advanceTo(time);
-    return glide(Control::Onset).moving();
-  }
-  *row = design::amplitudeOf(glide(Control::Level).advanceTo(time));
-  for (const Control factor : {Control::Open, Control::Polarity, Control::Share, Control::Fade}) {
-    *row *= glide(factor).advanceTo(time);
-  }
-  return anyMoving(Control::Level, Control::Fade);
+  return glides.moving();
 }
 
 }  // namespace iird::engine

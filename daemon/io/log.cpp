@@ -21,7 +21,17 @@ struct Kind {
   int held = 0;
 };
 
-spdlog::level::level_enum spdlogLevel(Level level) { return static_cast<spdlog::level::level_enum>(level); }
+spdlog::level::level_enum spdlogLevel(Level level) {
+  switch (level) {
+    case Level::Trace: return spdlog::level::trace;
+    case Level::Debug: return spdlog::level::debug;
+    case Level::Info: return spdlog::level::info;
+    case Level::Warning: return spdlog::level::warn;
+    case Level::Error: return spdlog::level::err;
+    case Level::Off: break;
+  }
+  return spdlog::level::off;
+}
 
 /// The variable alone does not tell, since a program that was started by a service inherits it.
 bool writesToJournal() {
@@ -60,7 +70,7 @@ void writeLog(Level level, std::string_view kind, std::string_view text) {
   static std::mutex mutex;
   static std::map<std::string, Kind, std::less<>> kinds;
   std::string line = protocol::printable(text, 2000);
-  if (level >= Level::Info) {
+  if (level != Level::Trace && level != Level::Debug) {
     const std::scoped_lock lock(mutex);
     Kind& entry = kinds[std::string(kind)];
     if (!entry.limit.allow(steadySeconds())) {

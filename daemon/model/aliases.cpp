@@ -1,27 +1,11 @@
 #include "model/aliases.hpp"
 
 #include "design/refusal.hpp"
+#include "nodes/filter_keys.hpp"
 #include "protocol/score.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::model {
-
-std::array<double, 2> usualRange(const Parameter& parameter) {
-  if (parameter.key == Key::Type) return {0, static_cast<double>(NodeType::Allpass)};
-  if (parameter.kind == ValueKind::Word) return {0, static_cast<double>(parameter.words.size() - 1)};
-  switch (parameter.key) {
-    case Key::Bandwidth: return {1, 20000};
-    case Key::Q: return {0.1, 100};
-    case Key::Ripple: return {0.01, 12};
-    case Key::Attenuation: return {10, 140};
-    case Key::Gain: return {-24, 24};
-    case Key::Level: return {-60, 0};
-    case Key::Glide:
-    case Key::Interval: return {0, 5000};
-    default:
-      return parameter.isFrequency() ? std::array{20.0, 20000.0} : std::array{parameter.lowest, parameter.highest};
-  }
-}
 
 Alias::Alias(std::string_view target, const Options& options) {
   try {
@@ -41,7 +25,7 @@ Alias::Alias(std::string_view target, const Options& options) {
   node_ = parts[2];
   parameter_ = &parameterNamed(parts[3]);
   if (parameter_->kind == ValueKind::Sections || parameter_->kind == ValueKind::Text ||
-      (isEdge ? parameter_->kind != ValueKind::Edges : parameter_->key == Key::Band)) {
+      (isEdge ? parameter_->kind != ValueKind::Edges : parameter_ == &kBand)) {
     refuse("a fader sets one number or word, such as freq or band/2, and not {}", protocol::quote(target_.address));
   }
   edge_ = isEdge && parts[4] == "2" ? 1 : 0;
@@ -51,18 +35,18 @@ Alias::Alias(std::string_view target, const Options& options) {
   std::optional<std::array<double, 2>> range;
   if (!options.range.empty()) {
     if (options.range.size() != 2) refuse("range needs two numbers: the values at the fader's ends");
-    range = {finiteNumber("range", options.range[0], parameter_->typedUnit()),
-             finiteNumber("range", options.range[1], parameter_->typedUnit())};
+    range = {finiteNumber("range", options.range[0], parameter_->unit),
+             finiteNumber("range", options.range[1], parameter_->unit)};
   }
   if (range && parameter_->kind == ValueKind::Word)
     refuse("{} is a word, so it takes no range", parameter_->name());
-  range_ = range.value_or(usualRange(*parameter_));
-  logarithmic_ = options.logarithmic.value_or(parameter_->logarithmic());
+  range_ = range.value_or(parameter_->usualRange());
+  logarithmic_ = options.logarithmic.value_or(parameter_->logarithmic);
   if (range_[0] == range_[1]) refuse("the two ends of range must differ");
   if (logarithmic_ && std::min(range_[0], range_[1]) <= 0) refuse("a logarithmic range must be above 0");
   Warnings none;
   for (const double end : range.value_or(std::array{parameter_->lowest, parameter_->highest})) {
-    withinBounds(parameter_->name(), end, {parameter_->lowest, parameter_->highest, parameter_->unit},
+    withinBounds(parameter_->name(), end, {parameter_->lowest, parameter_->highest, parameter_->unitName()},
                  Range::Refuse, none);
   }
 }
@@ -93,7 +77,7 @@ float Alias::positionOf(const protocol::Values& values) const {
 protocol::Values positionsOf(const std::vector<Alias>& faders, const Graph& graph, double rate) {
   protocol::Values positions;
   for (const Alias& fader : faders)
-    positions.emplace_back(fader.positionOf(graph.node(fader.node()).get(fader.parameter()->key, rate)));
+    positions.emplace_back(fader.positionOf(graph.node(fader.node()).get(*fader.parameter(), rate)));
   return positions;
 }
 

@@ -47,7 +47,4 @@ using Aliases = std::map<std::string, std::vector<Alias>, std::less<>>;
 /// Where these faders stand. Throws a Refusal if a node is missing.
 protocol::Values positionsOf(const std::vector<Alias>& faders, const Graph& graph, double rate);
 
-/// The range that a control for this parameter should cover, which is less than all that it may take.
-std::array<double, 2> usualRange(const Parameter& parameter);
-
 }  // namespace iird::model

@@ -1,6 +1,7 @@
 #include "model/config.hpp"
 
 #include "model/setup_reader.hpp"
+#include "nodes/placement.hpp"
 #include "protocol/text.hpp"
 #include "protocol/text_file.hpp"
 
@@ -15,7 +16,7 @@ std::string plainSpelling(const Parameter& row, const protocol::Value& value) {
   if (row.kind == ValueKind::Word) return std::string(row.words[wordIndex("", value, row.words)].front());
   if (row.kind == ValueKind::Text || protocol::textOf(value) == nullptr) return protocol::spell(value);
   try {
-    return protocol::spell(finiteNumber("", value, row.typedUnit()));
+    return protocol::spell(finiteNumber("", value, row.unit));
   } catch (const Refusal&) {  // "none", or a list in one string
     return protocol::spell(value);
   }
@@ -64,29 +65,28 @@ class ConfigReader {
     if (config_.graph.nodes.size() > kMaxNodes + 2) refuse("a graph has at most {} nodes", kMaxNodes);
     Node& node = config_.graph.nodes[std::string(name)];
     const std::string subject = fmt::format("node '{}'", name);
-    std::vector<Key> keys;
+    std::vector<const Parameter*> keys;
     std::map<std::string_view, std::string> texts;
     surroundings_.patience.breathe();
     toml_.entries(table, fmt::format("nodes.{}", name), [&](std::string_view key, Value value) {
       toml_.at(value, subject, [&](Warnings& warnings) {
         const Parameter& row = parameterNamed(key);
-        if (std::ranges::find(keys, row.key) != keys.end()) refuse("{} is given twice", row.name());
-        keys.push_back(row.key);
+        if (std::ranges::find(keys, &row) != keys.end()) refuse("{} is given twice", row.name());
+        keys.push_back(&row);
         if (row.kind == ValueKind::Sections) checkRows(value);
         const protocol::Values values = flattened(row.name(), value);
         node.set(row, values, rate(), Range::Refuse, warnings);
         for (const protocol::Value& each : values) texts[row.name()] += ' ' + plainSpelling(row, each);
-        if (row.key == Key::Q || row.key == Key::Bandwidth || row.key == Key::Band)
-          texts["last width"] = row.name();
+        if (isWidth(row)) texts["last width"] = row.name();
       });
     });
     toml_.at(table, subject, [&](Warnings& warnings) {
-      if (!isPort(node.type()) && std::ranges::find(keys, Key::Type) == keys.end())
+      if (!node.type().isPort() && std::ranges::find(keys, &kType) == keys.end())
         refuse("it needs a type, such as type = \"lowpass\"");
       checkDescription(keys);
       const Node* running = surroundings_.running != nullptr ? surroundings_.running->find(name) : nullptr;
       surroundings_.lenient ? node.adapt(rate(), warnings, running) : node.settle(rate(), warnings, running);
-      if (node.type() == NodeType::File && surroundings_.channelsOf)
+      if (node.playsFile() && surroundings_.channelsOf)
         node.fileChannels = surroundings_.channelsOf(config_.setup.folders.media, node.file(), warnings);
     });
     for (const auto& [key, text] : texts) nodeTexts_[std::string(name)] += fmt::format("\t{}{}", key, text);

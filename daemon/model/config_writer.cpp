@@ -1,20 +1,20 @@
 #include <fmt/format.h>
 
+#include <sstream>
+
 #include "model/config.hpp"
+#include "model/toml_reader.hpp"
 
 namespace iird::model {
 namespace {
 
-/// Names of files have no control characters, so only these two need escaping.
+/// Numbers are spelled as everywhere else, in the fewest digits that read back the same. toml++ would write 17.
 std::string tomlOf(const protocol::Value& value) {
   const std::string* text = protocol::textOf(value);
   if (text == nullptr) return protocol::spell(value);
-  std::string quoted = "\"";
-  for (const char letter : *text) {
-    if (letter == '"' || letter == '\\') quoted += '\\';
-    quoted += letter;
-  }
-  return quoted + '"';
+  std::ostringstream quoted;
+  quoted << toml::toml_formatter(toml::value(*text), toml::format_flags::allow_unicode_strings);
+  return quoted.str();
 }
 
 std::string listOf(Arguments values) {
@@ -34,8 +34,7 @@ void writeNodes(const Nodes& nodes, std::string& text) {
   for (const auto& [name, node] : nodes) {
     const auto settings = node.saved();
     if (!settings.empty()) text += fmt::format("\n[nodes.{}]\n", name);
-    for (const auto& [key, values] : settings)
-      text += fmt::format("{} = {}\n", parameter(key).name(), tomlOf(parameter(key), values));
+    for (const auto& [key, values] : settings) text += fmt::format("{} = {}\n", key->name(), tomlOf(*key, values));
   }
 }
 

@@ -2,38 +2,29 @@
 
 #include <fmt/format.h>
 
-#include "model/limits.hpp"
+#include "nodes/limits.hpp"
 
 namespace iird::model {
 namespace {
 
 std::int64_t budgetBytes = INT64_MAX;
 
-// From the sizes of a Voice and its splines, a bank's memory and audio, a Feed, and a file's Track.
+// From the sizes of a Voice and its splines, a bank's memory and audio, and a Feed.
 constexpr std::int64_t kNodeBytes = 10000;
 constexpr std::int64_t kNodeSectionBytes = 540;
 constexpr std::int64_t kChannelBytes = 1100;
 constexpr std::int64_t kChannelSectionBytes = 96;
 constexpr std::int64_t kConnectionBytes = 100;
-constexpr std::int64_t kFileChannelBytes = 150000;  // a resampler's, besides a second of sound
 
 }  // namespace
 
 Footprint Footprint::ofNode(const Node& node, int width, double rate) {
-  const std::int64_t sections = node.sections();
-  const auto second = static_cast<std::int64_t>(rate);
-  Footprint footprint{.channels = width,
-                      .bytes = kNodeBytes + sections * kNodeSectionBytes +
-                               width * (kChannelBytes + sections * kChannelSectionBytes)};
-  if (node.type() == NodeType::Delay) {
-    footprint.delayedChannels = width;
-    footprint.bytes += width * second * std::int64_t{sizeof(double)};
-  }
-  if (node.type() == NodeType::File) {
-    footprint.files = 1;
-    footprint.bytes += node.fileChannels * (second * std::int64_t{sizeof(float)} + kFileChannelBytes);
-  }
-  return footprint;
+  const Cost cost = node.type().cost(node, width, rate);
+  return {.channels = width,
+          .delayedChannels = cost.delayedChannels,
+          .files = node.playsFile() ? 1 : 0,
+          .bytes = cost.bytes + kNodeBytes + cost.sections * kNodeSectionBytes +
+                   width * (kChannelBytes + cost.sections * kChannelSectionBytes)};
 }
 
 Footprint Footprint::ofRoute(int connections) {

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "model/node.hpp"
+#include "model/graph.hpp"
 
 namespace iird::model {
 

@@ -3,12 +3,15 @@
 #include <map>
 
 #include "design/refusal.hpp"
-#include "model/limits.hpp"
-#include "model/node.hpp"
 #include "model/routes.hpp"
 #include "model/topology.hpp"
+#include "nodes/catalog.hpp"
+#include "nodes/common_keys.hpp"
+#include "nodes/limits.hpp"
 
 namespace iird::model {
+
+using namespace nodes;
 
 using Nodes = std::map<std::string, Node, std::less<>>;
 
@@ -22,7 +25,7 @@ struct Held {
 };
 
 struct Graph {
-  Nodes nodes{{"in", Node(NodeType::Input)}, {"out", Node(NodeType::Output)}};
+  Nodes nodes{{"in", Node(inputType())}, {"out", Node(outputType())}};
   Routes routes;
   Held held;
 

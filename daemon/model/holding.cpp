@@ -8,7 +8,7 @@ namespace {
 std::set<std::string> nodesBehindFiles(const Graph& graph) {
   std::vector<std::string> open;
   for (const auto& [name, node] : graph.nodes) {
-    if (node.type() == NodeType::File) open.push_back(name);
+    if (node.playsFile()) open.push_back(name);
   }
   std::set<std::string> found(open.begin(), open.end());
   while (!open.empty()) {
@@ -31,7 +31,7 @@ void holdCostliest(Graph& graph, const Survey& survey, double rate, Warnings& wa
   std::vector<std::pair<std::int64_t, std::string>> costs;
   for (const auto& [name, width] : survey.topology.nodes) {
     const Node& node = graph.nodes.at(name);
-    if (!isPort(node.type())) costs.emplace_back(Footprint::ofNode(node, width, rate).bytes, name);
+    if (!node.type().isPort()) costs.emplace_back(Footprint::ofNode(node, width, rate).bytes, name);
   }
   if (costs.empty()) throw Refusal(survey.total.excess());
   std::ranges::sort(costs);

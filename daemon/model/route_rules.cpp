@@ -14,10 +14,10 @@ std::string channelFault(const Endpoint& endpoint, int width) {
 }  // namespace
 
 std::optional<int> fixedWidth(const Node& node, const Format& format) {
-  if (node.number(Key::Channels) > 0) return static_cast<int>(node.number(Key::Channels));
-  if (node.type() == NodeType::File) return node.fileChannels;
-  if (node.type() == NodeType::Input) return format.inputs;
-  return node.type() == NodeType::Output ? std::optional(format.outputs) : std::nullopt;
+  if (node.number(kChannels) > 0) return static_cast<int>(node.number(kChannels));
+  if (node.playsFile()) return node.fileChannels;
+  if (node.type().ports == Ports::DeviceInput) return format.inputs;
+  return node.type().ports == Ports::DeviceOutput ? std::optional(format.outputs) : std::nullopt;
 }
 
 int widthOffered(const Route& route, int startWidth) {
@@ -33,10 +33,10 @@ int connectionsOf(const Route& route, int startWidth, int endWidth) {
   return std::max(spanOf(route.from, startWidth).count, spanOf(route.to, endWidth).count);
 }
 
-std::string kindFault(const Route& route, NodeType start, NodeType end) {
-  if (start == NodeType::Output) return "no route can start at out";
-  if (end == NodeType::Input) return "no route can end at in";
-  return isSource(end) ? fmt::format("{} is a source and has no input", route.to.node) : "";
+std::string kindFault(const Route& route, const NodeType& start, const NodeType& end) {
+  if (start.ports == Ports::DeviceOutput) return "no route can start at out";
+  if (end.ports == Ports::DeviceInput) return "no route can end at in";
+  return end.ports == Ports::Source ? fmt::format("{} is a source and has no input", route.to.node) : "";
 }
 
 std::string widthFault(const Route& route, int startWidth, int endWidth) {

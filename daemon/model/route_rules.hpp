@@ -16,7 +16,7 @@ Span spanOf(const Endpoint& endpoint, int width);
 int connectionsOf(const Route& route, int startWidth, int endWidth);
 
 // Each says why there can be no such route, or nothing.
-std::string kindFault(const Route& route, NodeType start, NodeType end);
+std::string kindFault(const Route& route, const NodeType& start, const NodeType& end);
 std::string widthFault(const Route& route, int startWidth, int endWidth);
 
 }  // namespace iird::model

@@ -5,7 +5,7 @@
 #include <functional>
 
 #include "design/refusal.hpp"
-#include "model/values.hpp"
+#include "nodes/values.hpp"
 #include "protocol/patience.hpp"
 
 namespace iird::model {

@@ -9,8 +9,11 @@ namespace iird::model {
 Topic Topic::parse(const protocol::Value& value) {
   const std::string text = protocol::spell(value);
   const std::size_t colon = text.find(':');
-  Topic topic{static_cast<Kind>(
-      wordIndex("the topic", text.substr(0, colon), {{"changes"}, {"meters"}, {"status"}, {"spectrum"}}))};
+  static const Choices<Kind> kKinds{{Kind::Changes, {"changes"}},
+                                    {Kind::Meters, {"meters"}},
+                                    {Kind::Status, {"status"}},
+                                    {Kind::Spectrum, {"spectrum"}}};
+  Topic topic{kKinds[wordIndex("the topic", text.substr(0, colon), wordsOf(kKinds))].first};
   if (colon != std::string::npos) topic.nodes = text.substr(colon + 1);
   if (topic.kind == Kind::Spectrum) {
     if (colon == std::string::npos) refuse("name the node, as in spectrum:out");

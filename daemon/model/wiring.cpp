@@ -63,7 +63,7 @@ class Resolver {
       throw RouteRefusal(route, fault);
     from.highestTaken = std::max(from.highestTaken, route.from.last);
     const int target =
-        route.to.first > 0 ? route.to.last - route.to.first + 1 : static_cast<int>(to.node->number(Key::Channels));
+        route.to.first > 0 ? route.to.last - route.to.first + 1 : static_cast<int>(to.node->number(kChannels));
     if (route.from.first == 0) from.widestTarget = std::max(from.widestTarget, target);
     to.incoming.push_back(routes_.size());
     routes_.push_back(&route);
@@ -91,11 +91,11 @@ class Resolver {
   }
 
   int widthOf(const Vertex& vertex) const {
-    const NodeType type = vertex.node->type();
-    if (type == NodeType::Input && growth_.inputs)
+    const Ports ports = vertex.node->type().ports;
+    if (ports == Ports::DeviceInput && growth_.inputs)
       return std::max({format_.inputs, vertex.highestTaken,
                        format_.inputs > 1 && vertex.widestTarget > 2 ? vertex.widestTarget : 0});
-    const bool grows = type == NodeType::Output && growth_.outputs;
+    const bool grows = ports == Ports::DeviceOutput && growth_.outputs;
     if (const std::optional<int> fixed = fixedWidth(*vertex.node, format_); fixed && !grows) return *fixed;
     int width = grows ? format_.outputs : vertex.incoming.empty() ? vertex.highestTaken : 1;
     for (const std::size_t index : vertex.incoming) {

@@ -55,7 +55,7 @@ class WiringIndex::Edit {
       return true;
     }
     unsettled_.push_back(name);
-    return !isSource(node->second.type()) || graph_.routes.into(name).empty();
+    return node->second.type().ports != Ports::Source || graph_.routes.into(name).empty();
   }
 
   /// Looks forwards from the route's end and backwards from its start in turn, since either may be short.

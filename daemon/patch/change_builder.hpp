@@ -14,16 +14,16 @@ struct ChangeBuilder {
   Frame after(double milliseconds) const { return change->frame + std::llround(milliseconds * rate / 1000); }
 
   void move(Glidable& glidable, Target target, double milliseconds) {
-    change->instructions.push_back({&glidable, target, milliseconds * rate / 1000});
+    change->instructions.emplace_back(MoveGlide{&glidable, target, milliseconds * rate / 1000});
   }
 
   void inherit(Voice& heir, const Voice& ancestor, bool withOnset) {
-    change->instructions.push_back({&heir, {withOnset ? Control::Onset : Control::Fade}, 0, &ancestor});
+    change->instructions.emplace_back(InheritGlides{&heir, &ancestor, withOnset});
   }
 
   /// Starts a fade to 0, and returns when it will be over.
-  Expiry fadeOut(Glidable& glidable, Control control, double milliseconds) {
-    move(glidable, {control, 0}, milliseconds);
+  Expiry fadeOut(Glidable& glidable, GlideId glide, double milliseconds) {
+    move(glidable, {glide, 0}, milliseconds);
     changedFades = true;
     // A glide that is crowded by others may start up to half a rounding time late.
     const Frame settling = std::llround((milliseconds + kRoundingMs / 2) * rate / 1000) + dsp::Spline::kSettling;

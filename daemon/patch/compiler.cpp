@@ -10,26 +10,15 @@ namespace {
 
 constexpr std::size_t kBufferSize = std::size_t{dsp::kMaxChunk} * kLanes;
 
-Role roleOf(Kind kind) {
-  switch (kind) {
-    case Kind::Input: return Role::Input;
-    case Kind::Output: return Role::Output;
-    case Kind::Wire: return Role::Wire;
-    case Kind::Filter: return Role::Filter;
-    case Kind::Delay: return Role::Delay;
-    default: return Role::Source;
-  }
-}
-
 /// A voice that is waiting for its lanes.
 struct Item {
   RunningNode* node;
-  RunningVoice* each;
+  RunningVoice* running;
   std::size_t sourceSlot;  ///< sorting by it keeps parallel chains in the same lanes from bank to bank
 
   auto order() const {
-    const Voice& voice = *each->voice;
-    return std::tuple(roleOf(voice.kind()), voice.parallel(), -voice.sections(), sourceSlot);
+    const Voice& voice = *running->voice;
+    return std::tuple(running->role, voice.parallel(), -voice.sections(), sourceSlot);
   }
 };
 
@@ -43,8 +32,8 @@ struct Tap {
 
 class Packer {
  public:
-  Packer(RunningGraph& graph, double rate)
-      : graph_(graph), nodes_(graph.numbered()), rate_(rate), incoming_(nodes_.size()), widths_(nodes_.size()) {
+  explicit Packer(RunningGraph& graph)
+      : graph_(graph), nodes_(graph.numbered()), incoming_(nodes_.size()), widths_(nodes_.size()) {
     for (const RunningNode* node : nodes_) widths_[node->index] = node->width;
     for (const RunningRoute& route : graph.routes) {
       arcs_.emplace_back(route.from->index, route.to->index);
@@ -62,6 +51,7 @@ class Packer {
     for (std::size_t index = 0; index < plan_->banks.size(); ++index) addFeeds(index);
     listDependents();
     assignBuffers();
+    for (const RunningVoice* running : processed_) addCall(*running);
     return std::move(plan_);
   }
 
@@ -75,22 +65,11 @@ class Packer {
       const std::size_t source =
           routes.empty() ? 0 : routes[0]->from->voices.back().firstSlot + routes[0]->fromSpan.first;
       node->forEachVoice([&](RunningVoice& each) { items.push_back({node, &each, source}); });
-      provideLines(*node);
       provideProbe(*node);
     }
     std::ranges::stable_sort(items, {}, &Item::order);
     bankIsOpen_ = false;
     for (const Item& item : items) place(item);
-  }
-
-  void provideLines(RunningNode& node) {
-    const bool delays = std::ranges::any_of(
-        node.voices, [](const RunningVoice& each) { return each.voice->kind() == Kind::Delay; });
-    node.lines.resize(delays ? widths_[node.index] : 0);
-    for (auto& line : node.lines) {
-      if (!line) line = std::make_shared<dsp::DelayLine>(std::llround(kLongestDelayMs * rate_ / 1000));
-      plan_->lines.push_back(line);
-    }
   }
 
   static bool givesSamples(const RunningNode& node) {
@@ -108,33 +87,35 @@ class Packer {
   }
 
   void place(const Item& item) {
-    const Voice& voice = *item.each->voice;
-    const Role role = roleOf(voice.kind());
+    const Voice& voice = *item.running->voice;
+    const Role role = item.running->role;
     const int width = widths_[item.node->index];
-    const std::size_t oldSlot = item.each->firstSlot;
+    const std::size_t oldSlot = item.running->firstSlot;
     auto& banks = plan_->banks;
     if (width >= kLanes || !bankIsOpen_ || banks.back().role != role || banks.back().parallel != voice.parallel())
       bankIsOpen_ = false;
     for (int channel = 0; channel < width; ++channel) {
       if (!bankIsOpen_) {
-        banks.push_back({.role = role, .sections = voice.sections(), .parallel = voice.parallel()});
+        banks.push_back({.role = role,
+                         .sections = voice.sections(),
+                         .parallel = voice.parallel(),
+                         .continuesLast = channel > 0 && runsProcessors(role)});
         owners_.resize(banks.size() * kLanes);
       }
       Bank& bank = banks.back();
       const std::size_t slot = (banks.size() - 1) * kLanes + bank.laneCount;
-      if (channel == 0) item.each->firstSlot = slot;
+      if (channel == 0) item.running->firstSlot = slot;
       origins.resize(owners_.size(), StateHandover::kNew);
-      if (channel < item.each->lanes) origins[slot] = oldSlot + channel;
+      if (channel < item.running->lanes) origins[slot] = oldSlot + channel;
       owners_[slot] = item.node;
       const RunningNode& node = *item.node;
       Probe* probe = channel < node.width ? node.probe.get() : nullptr;
-      bank.lanes[bank.laneCount++] = {&voice, channel, role == Role::Delay ? node.lines[channel].get() : nullptr,
-                                      probe, givesSamples(node)};
+      bank.lanes[bank.laneCount++] = {&voice, channel, probe, givesSamples(node)};
       bank.probed = bank.probed || probe != nullptr;
       bankIsOpen_ = bank.laneCount < kLanes;
     }
-    item.each->lanes = width;
-    if (role == Role::Source) plan_->sources.push_back(&voice);
+    item.running->lanes = width;
+    if (voice.processor() != nullptr) processed_.push_back(item.running);
   }
 
   std::vector<Tap> tapsOf(std::size_t index) {
@@ -201,30 +182,53 @@ class Packer {
     std::vector<int> readers(banks.size());
     for (const Feed& feed : plan_->feeds) ++readers[feed.bank];
     std::vector<std::size_t> free;
+    std::vector<std::size_t> unread;
     std::size_t size = 0;
     for (std::size_t index = 0; index < banks.size(); ++index) {
       Bank& bank = banks[index];
       if (free.empty()) free.push_back(std::exchange(size, size + kBufferSize));
       bank.buffer = free.back();
       if (bank.feedCount > 0) bank.source = banks[plan_->feeds[bank.firstFeed].bank].buffer;
-      if (readers[index] > 0) free.pop_back();
+      // The banks of one processor run together, so even one that nobody reads keeps its buffer until the last has.
+      const bool isContinued = index + 1 < banks.size() && banks[index + 1].continuesLast;
+      if (readers[index] > 0 || isContinued) free.pop_back();
+      if (readers[index] == 0 && isContinued) unread.push_back(bank.buffer);
+      if (!isContinued) std::ranges::copy(std::exchange(unread, {}), std::back_inserter(free));
       if (bank.hasOneStraightFeed && plan_->feeds[bank.firstFeed].bank + 1 == index) {
         banks[index - 1].feedsOnlyTheNext = readers[index - 1] == 1 && banks[index - 1].laneCount == bank.laneCount;
       }
       for (const Feed& feed : std::span(plan_->feeds).subspan(bank.firstFeed, bank.feedCount)) {
+        assert(feed.bank < index && "a bank runs after all that feed it");
         if (--readers[feed.bank] == 0) free.push_back(banks[feed.bank].buffer);
       }
     }
     plan_->audio.resize(size);
   }
 
+  void addCall(const RunningVoice& running) {
+    RunningVoice::Memories& memories = *running.memories;
+    memories.resize(running.lanes);
+    ProcessorCall call{running.voice.get()};
+    for (auto& memory : memories) {
+      if (!memory) memory = running.voice->processor()->makeMemory();
+      if (memory) plan_->channelMemories.push_back(memory);
+      const std::size_t slot = running.firstSlot + call.channels.size();
+      call.channels.push_back({&plan_->audio[plan_->banks[slot / kLanes].buffer + slot % kLanes], memory.get()});
+    }
+    std::size_t first = running.firstSlot / kLanes;
+    while (plan_->banks[first].continuesLast) --first;
+    Bank& bank = plan_->banks[first];
+    if (bank.callCount++ == 0) bank.firstCall = plan_->calls.size();
+    plan_->calls.push_back(std::move(call));
+  }
+
   const RunningGraph& graph_;
   std::vector<RunningNode*> nodes_;
-  double rate_;
   std::vector<std::vector<const RunningRoute*>> incoming_;
   std::vector<int> widths_;
   std::vector<model::Arc> arcs_;
-  std::vector<const RunningNode*> owners_;  ///< of each slot
+  std::vector<const RunningNode*> owners_;      ///< of each slot
+  std::vector<const RunningVoice*> processed_;  ///< those with a processor, in running order
   bool bankIsOpen_ = false;
   std::unique_ptr<Plan> plan_ = std::make_unique<Plan>();
 };
@@ -232,8 +236,9 @@ class Packer {
 }  // namespace
 
 std::unique_ptr<Plan> Compiler::compile(RunningGraph& graph) {
-  Packer packer(graph, rate_);
+  Packer packer(graph);
   auto plan = packer.pack();
+  plan->serial = ++plans_;
   handover_.provide(*plan, packer.origins);
   return plan;
 }

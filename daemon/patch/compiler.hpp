@@ -9,12 +9,10 @@ namespace iird::patch {
 /// as each takes its filter state from the one before.
 class Compiler {
  public:
-  explicit Compiler(double rate) : rate_(rate) {}
-
   std::unique_ptr<Plan> compile(RunningGraph& graph);
 
  private:
-  double rate_;
+  std::uint64_t plans_ = 0;
   StateHandover handover_;
 };
 

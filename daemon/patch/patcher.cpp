@@ -4,8 +4,7 @@
 
 namespace iird::patch {
 
-Patcher::Patcher(Engine& engine, FileOpener openFile)
-    : engine_(engine), openFile_(std::move(openFile)), compiler_(engine.rate()) {}
+Patcher::Patcher(Engine& engine, FileOpener openFile) : engine_(engine), openFile_(std::move(openFile)) {}
 
 RunningNode& Patcher::openEdit(const std::string& name) {
   RunningNode*& node = directory_[name];
@@ -17,12 +16,13 @@ RunningNode& Patcher::openEdit(const std::string& name) {
   return *node;
 }
 
-void Patcher::setNode(const std::string& name, const Settings& settings, const Times& times) {
-  mergeEdit(openEdit(name), settings, times);
+void Patcher::setNode(const std::string& name, Settings settings, const Times& times) {
+  mergeEdit(openEdit(name), std::move(settings), times);
 }
 
-void Patcher::hasten(const std::string& name, Aspect aspect, double milliseconds) {
-  openEdit(name).edit->within[aspect] = milliseconds;
+void Patcher::hasten(const std::string& name, const nodes::Parameter& clock, double milliseconds) {
+  PendingEdit& edit = *openEdit(name).edit;
+  (clock == nodes::kType ? edit.layout : edit.glides.at(glideOf(clock))).within = milliseconds;
 }
 
 void Patcher::setTopology(std::function<Topology()> topology, const FadeTimes& times) {
@@ -51,6 +51,7 @@ const Probe* Patcher::probe(const std::string& name) const {
 }
 
 void Patcher::commit(Frame frame) {
+  assertControlThread();
   collect();
   const bool due = deadline_ && *deadline_ <= frame;
   if (!engine_.hasRoom() || !hasWork(frame)) return;
@@ -70,7 +71,7 @@ void Patcher::commit(Frame frame) {
   if (const auto within = std::exchange(routesWithin_, {})) patch::hastenRoutes(graph_, *within, builder);
   if (rewired) sweep(graph_, applied_, builder);
   for (const auto& [gain, milliseconds] : std::exchange(outputFades_, {})) {
-    builder.move(*directory_.at("out")->voices.back().voice, {Control::Fade, gain}, milliseconds);
+    builder.move(*directory_.at("out")->voices.back().voice, {kFadeGlide, gain}, milliseconds);
   }
   if (builder.needsPlan) builder.change->plan = compiler_.compile(graph_);
   if (builder.needsPlan && isCrowded(graph_)) relieve(builder);

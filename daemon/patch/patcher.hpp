@@ -17,11 +17,11 @@ class Patcher {
 
   // These take effect together at the next commit. Until then a later value replaces an earlier one.
   /// A new name must be followed by a topology that has it.
-  void setNode(const std::string& name, const Settings& settings, const Times& times);
+  void setNode(const std::string& name, Settings settings, const Times& times);
   /// The topology is asked for at the commit, so edits that arrive together work it out once.
   void setTopology(std::function<Topology()> topology, const FadeTimes& times);
-  /// If this aspect is already on its way to where it was last set, it gets there within the time.
-  void hasten(const std::string& name, Aspect aspect, double milliseconds);
+  /// If what runs on this clock is already on its way to where it was last set, it gets there within the time.
+  void hasten(const std::string& name, const nodes::Parameter& clock, double milliseconds);
   /// The same for every route.
   void hastenRoutes(double milliseconds) { routesWithin_ = milliseconds; }
   /// Glides the whole output to a gain, for the start and end of a stream.

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "model/digraph.hpp"
+#include "nodes/limits.hpp"
 
 namespace iird::patch {
 namespace {
@@ -55,9 +56,9 @@ void setGain(RunningRoute& route, int gain, double milliseconds, ChangeBuilder& 
   route.arrival = builder.after(milliseconds);
   route.expiry.reset();
   if (gain == 0) {
-    route.expiry = builder.fadeOut(*route.fader, Control::Fade, milliseconds);
+    route.expiry = builder.fadeOut(*route.fader, kFadeGlide, milliseconds);
   } else {
-    builder.move(*route.fader, {Control::Fade, static_cast<double>(gain)}, milliseconds);
+    builder.move(*route.fader, {kFadeGlide, static_cast<double>(gain)}, milliseconds);
   }
 }
 
@@ -123,28 +124,24 @@ void hastenRoutes(RunningGraph& graph, double milliseconds, ChangeBuilder& build
 }
 
 bool isCrowded(const RunningGraph& graph) {
-  // Twice a graph's limits: room for one whole graph to morph into another.
-  constexpr std::size_t kLanesInAll = 131072;
-  constexpr std::size_t kDelayLines = 1024;
-  constexpr std::size_t kFiles = 128;
-  constexpr std::size_t kVoices = 16384;
-  constexpr std::size_t kConnections = 524288;
-  std::size_t lanes = 0;
-  std::size_t lines = 0;
-  std::size_t files = 0;
+  std::int64_t lanes = 0;
+  std::int64_t memories = 0;
+  std::int64_t files = 0;
   std::size_t voices = 0;
-  std::size_t connections = 0;
+  std::int64_t connections = 0;
   for (const RunningNode& node : graph.nodes) {
-    lines += node.lines.size();
     voices += node.voices.size();
     for (const RunningVoice& each : node.voices) {
       lanes += each.lanes;
-      files += each.voice->kind() == Kind::File ? 1 : 0;
+      files += each.type->soundFile != nullptr ? 1 : 0;
+      const bool isFirstUser = &*std::ranges::find(node.voices, each.memories, &RunningVoice::memories) == &each;
+      if (isFirstUser && !each.memories->empty() && each.memories->front()) memories += std::ssize(*each.memories);
     }
   }
   for (const RunningRoute& route : graph.routes) connections += std::max(route.fromSpan.count, route.toSpan.count);
-  return lanes > kLanesInAll || lines > kDelayLines || files > kFiles || voices > kVoices ||
-         connections > kConnections;
+  // Twice a graph's limits: room for one whole graph to morph into another.
+  return lanes > 2 * kMaxNodeChannels || memories > 2 * kMaxDelayChannels || files > 2 * kMaxFileNodes ||
+         voices > 2 * kMaxNodes || connections > 2 * kMaxConnections;
 }
 
 void sweep(RunningGraph& graph, std::uint64_t lastApplied, ChangeBuilder& builder) {

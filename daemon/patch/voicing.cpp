@@ -2,50 +2,65 @@
 
 #include <utility>
 
+#include "nodes/common_keys.hpp"
+
 namespace iird::patch {
 namespace {
 
-constexpr bool isTuning(int aspect) { return aspect < kLevel; }
-
-std::unique_ptr<Voice> makeVoice(const RunningNode& node, const Settings& settings, const FileOpener& openFile,
-                                 double rate) {
-  std::unique_ptr<dsp::Source> source;
-  switch (settings.layout.kind) {
-    case Kind::Noise:
-    case Kind::Pink: source = dsp::makeNoise(node.name); break;
-    case Kind::Sine: source = dsp::makeSine(); break;
-    case Kind::Impulse: source = dsp::makeImpulse(settings.layout.milliseconds * rate / 1000); break;
-    case Kind::File: source = openFile(settings.layout, rate); break;
-    default: break;
+Role roleOf(nodes::Ports ports, const Voice& voice) {
+  switch (ports) {
+    case nodes::Ports::DeviceInput: return Role::Input;
+    case nodes::Ports::DeviceOutput: return Role::Output;
+    case nodes::Ports::Source: return Role::Source;
+    case nodes::Ports::Through: break;
   }
-  return std::make_unique<Voice>(settings, rate, std::move(source));
+  return voice.processor() != nullptr ? Role::Processor : voice.tuner() != nullptr ? Role::Filter : Role::Wire;
 }
 
-void fadeIn(Glidable& glidable, Control control, double milliseconds, ChangeBuilder& builder) {
+bool isTuning(const Target& target) { return target.glide.effect == Effect::Tuning; }
+
+std::vector<Target> gainsOf(const Settings& settings) {
+  std::vector<Target> gains = settings.targets;
+  std::erase_if(gains, isTuning);
+  return gains;
+}
+
+RunningVoice makeVoice(const RunningNode& node, const FileOpener& openFile, double rate) {
+  const Settings& settings = node.edit->settings;
+  const nodes::NodeType& type = *settings.layout.type;
+  const std::vector<double> tuning = nodes::tuningAtRest(settings);
+  auto voice = std::make_unique<Voice>(type.make({settings.layout, tuning, node.name, rate, openFile}), tuning,
+                                       gainsOf(settings), rate);
+  const Role role = roleOf(type.ports, *voice);
+  return {std::move(voice), &type, role};
+}
+
+void fadeIn(Glidable& glidable, GlideId glide, double milliseconds, ChangeBuilder& builder) {
   if (milliseconds == 0) return;
-  builder.move(glidable, {control, 0}, 0);
-  builder.move(glidable, {control, 1}, milliseconds);
+  builder.move(glidable, {glide, 0}, 0);
+  builder.move(glidable, {glide, 1}, milliseconds);
 }
 
 /// Half the fade, so that the input is fully open by the time the voice is the louder one.
-void openInput(Voice& voice, double fade, ChangeBuilder& builder) {
-  if (voice.kind() == Kind::Filter || voice.kind() == Kind::Delay) {
-    fadeIn(voice, Control::Onset, std::min(fade, kRoundingMs) / 2, builder);
-  }
+void openInput(const RunningVoice& running, double fade, ChangeBuilder& builder) {
+  if (running.role == Role::Filter || running.role == Role::Processor)
+    fadeIn(*running.voice, kOnsetGlide, std::min(fade, kRoundingMs) / 2, builder);
 }
 
-void addBypassWire(RunningNode& node, Settings settings, ChangeBuilder& builder) {
-  settings.layout = {};
-  settings.bypass = false;
-  node.bypass = {std::make_unique<Voice>(settings, builder.rate, nullptr)};
+/// The wire has the node's level, mute and polarity, and all of the share.
+void addBypassWire(RunningNode& node, const Settings& settings, ChangeBuilder& builder) {
+  std::vector<Target> gains = gainsOf(settings);
+  gains.push_back({kShareGlide, 1});
+  node.bypass = {std::make_unique<Voice>(Runner(), nodes::tuningAtRest(settings), gains, builder.rate)};
   builder.needsPlan = true;
 }
 
+bool isBypassed(const Settings& settings) { return settings.targets[glideOf(nodes::kBypass)].value == 0; }
+
 void start(RunningNode& node, double onset, const FileOpener& openFile, ChangeBuilder& builder) {
-  const Settings& settings = node.edit->settings;
-  node.voices.push_back({makeVoice(node, settings, openFile, builder.rate)});
-  if (settings.bypass) addBypassWire(node, settings, builder);
-  openInput(*node.voices.back().voice, onset, builder);
+  node.voices.push_back(makeVoice(node, openFile, builder.rate));
+  if (isBypassed(node.edit->settings)) addBypassWire(node, node.edit->settings, builder);
+  openInput(node.voices.back(), onset, builder);
   if (const RunningNode* ancestor = std::exchange(node.ancestor, nullptr)) {
     node.forEachVoice(
         [&](RunningVoice& each) { builder.inherit(*each.voice, *ancestor->voices.back().voice, false); });
@@ -56,115 +71,103 @@ void start(RunningNode& node, double onset, const FileOpener& openFile, ChangeBu
 /// Across a crossfade the tuning glides only if it has a longer time of its own, or if this is a slow morph of one
 /// type. Otherwise the old voice keeps its tuning: on the way from a low-pass at 20 kHz to a high-pass at 20 Hz,
 /// no sweep should be heard.
-bool glidesAcross(const RunningNode& node, int aspect) {
-  const PendingEdit& edit = *node.edit;
+bool glidesAcross(const RunningNode& node, double milliseconds) {
   const Layout& before = node.sent.layout;
-  const Layout& after = edit.settings.layout;
-  const bool sameType = before.kind == after.kind && before.shape.type == after.shape.type;
-  return before == after || edit.times[aspect] > edit.times[kLayout] ||
-         (sameType && edit.times[aspect] > 2 * kRoundingMs);
+  const Layout& after = node.edit->settings.layout;
+  return before == after || milliseconds > node.edit->layout.time.value_or(0) ||
+         (before.type == after.type && milliseconds > 2 * kRoundingMs);
 }
 
-void moveAspect(RunningNode& node, int aspect, Target target, double milliseconds, ChangeBuilder& builder) {
-  node.arrivals[aspect] = builder.after(milliseconds);
+void moveGlide(RunningNode& node, std::size_t glide, Target target, double milliseconds, ChangeBuilder& builder) {
+  node.glideArrivals[glide] = builder.after(milliseconds);
   for (RunningVoice& each : node.voices) builder.move(*each.voice, target, milliseconds);
-  if (isTuning(aspect) || !node.bypass) return;
+  if (isTuning(target) || !node.bypass) return;
   Voice& wire = *node.bypass->voice;
-  if (aspect != kBypass) return builder.move(wire, target, milliseconds);
+  if (target.glide != kShareGlide) return builder.move(wire, target, milliseconds);
   node.bypass->expiry.reset();
   builder.changedFades = true;
-  if (target.value == 0) return builder.move(wire, {Control::Share, 1}, milliseconds);
-  node.bypass->expiry = builder.fadeOut(wire, Control::Share, milliseconds);
+  if (target.value == 0) return builder.move(wire, {kShareGlide, 1}, milliseconds);
+  node.bypass->expiry = builder.fadeOut(wire, kShareGlide, milliseconds);
 }
 
-/// Sends the aspects from `first` on, but for the layout.
-void sendGlides(RunningNode& node, int first, ChangeBuilder& builder) {
+void sendGlides(RunningNode& node, bool withTuning, ChangeBuilder& builder) {
   PendingEdit& edit = *node.edit;
-  if (edit.touched[kBypass] && !node.bypass) {
+  if (edit.glides[glideOf(nodes::kBypass)].time && !node.bypass) {
     addBypassWire(node, node.sent, builder);
     builder.inherit(*node.bypass->voice, *node.voices.back().voice, false);
-    builder.move(*node.bypass->voice, {Control::Share, 0}, 0);
+    builder.move(*node.bypass->voice, {kShareGlide, 0}, 0);
   }
-  const auto targets = targetsOf(edit.settings);
-  for (int aspect = first; aspect < kLayout; ++aspect) {
-    const auto within = std::exchange(edit.within[aspect], {});
-    const auto jump = std::exchange(edit.jumps[aspect], {});
-    if (!std::exchange(edit.touched[aspect], false)) {
-      if (within && node.arrivals[aspect] > builder.after(*within))
-        moveAspect(node, aspect, targets[aspect], *within, builder);
-    } else if (!isTuning(aspect) || glidesAcross(node, aspect)) {
-      if (jump) moveAspect(node, aspect, *jump, 0, builder);
-      moveAspect(node, aspect, targets[aspect], edit.times[aspect], builder);
+  for (std::size_t glide = 0; glide < edit.glides.size(); ++glide) {
+    const Target& target = edit.settings.targets[glide];
+    if (isTuning(target) && !withTuning) continue;
+    node.sent.targets[glide] = target;
+    const auto [time, within, jump] = std::exchange(edit.glides[glide], {});
+    if (!time) {
+      if (within && node.glideArrivals[glide] > builder.after(*within))
+        moveGlide(node, glide, target, *within, builder);
+    } else if (!isTuning(target) || glidesAcross(node, *time)) {
+      if (jump) moveGlide(node, glide, *jump, 0, builder);
+      moveGlide(node, glide, target, *time, builder);
     }
   }
 }
 
 void crossfade(RunningNode& node, const FileOpener& openFile, ChangeBuilder& builder) {
-  const PendingEdit& edit = *node.edit;
-  const double fade = edit.times[kLayout];
-  auto voice = makeVoice(node, edit.settings, openFile, builder.rate);
-  builder.inherit(*voice, *node.voices.back().voice, false);
-  // Two taps write to the same delay line, so they must write the same.
-  const auto tap =
-      std::ranges::find(node.voices, Kind::Delay, [](const RunningVoice& each) { return each.voice->kind(); });
-  if (voice->kind() == Kind::Delay && tap != node.voices.end()) {
-    builder.inherit(*voice, *tap->voice, true);
+  const double fade = node.edit->layout.time.value_or(0);
+  RunningVoice next = makeVoice(node, openFile, builder.rate);
+  Voice& voice = *next.voice;
+  builder.inherit(voice, *node.voices.back().voice, false);
+  const auto sibling = std::ranges::find(node.voices, next.type, &RunningVoice::type);
+  if (voice.processor() != nullptr && voice.processor()->sharesMemory() && sibling != node.voices.end()) {
+    next.memories = sibling->memories;
+    builder.inherit(voice, *sibling->voice, true);  // both write that memory, so their input must be the same
   } else {
-    openInput(*voice, fade, builder);
+    openInput(next, fade, builder);
   }
-  if (voice->kind() != Kind::Impulse) fadeIn(*voice, Control::Fade, fade, builder);
-  for (RunningVoice& each : node.voices) each.expiry = builder.fadeOut(*each.voice, Control::Fade, fade);
-  node.voices.push_back({std::move(voice)});
-  node.arrivals[kLayout] = builder.after(fade);
+  if (next.type->fadesIn) fadeIn(voice, kFadeGlide, fade, builder);
+  for (RunningVoice& each : node.voices) each.expiry = builder.fadeOut(*each.voice, kFadeGlide, fade);
+  node.voices.push_back(std::move(next));
+  node.layoutArrival = builder.after(fade);
   builder.needsPlan = true;
-}
-
-/// A node that has no room for another voice keeps its new layout and tuning waiting, and nothing else.
-void hold(RunningNode& node, ChangeBuilder& builder) {
-  sendGlides(node, kLevel, builder);
-  const Settings& asked = node.edit->settings;
-  Settings& sent = node.sent;
-  std::tie(sent.level, sent.mute, sent.invert, sent.bypass) =
-      std::tie(asked.level, asked.mute, asked.invert, asked.bypass);
-  hastenCrossfade(node, kRoundingMs, builder);
 }
 
 }  // namespace
 
 void hastenCrossfade(RunningNode& node, double milliseconds, ChangeBuilder& builder) {
-  if (node.arrivals[kLayout] <= builder.after(milliseconds)) return;
-  node.arrivals[kLayout] = builder.after(milliseconds);
+  if (node.layoutArrival <= builder.after(milliseconds)) return;
+  node.layoutArrival = builder.after(milliseconds);
   for (RunningVoice& each : node.voices) {
-    if (each.expiry) each.expiry = builder.fadeOut(*each.voice, Control::Fade, milliseconds);
+    if (each.expiry) each.expiry = builder.fadeOut(*each.voice, kFadeGlide, milliseconds);
   }
-  builder.move(*node.voices.back().voice, {Control::Fade, 1}, milliseconds);
+  builder.move(*node.voices.back().voice, {kFadeGlide, 1}, milliseconds);
 }
 
-void mergeEdit(RunningNode& node, const Settings& settings, const Times& times) {
-  PendingEdit& pending = *node.edit;
-  const auto before = targetsOf(pending.settings);
-  const auto after = targetsOf(settings);
-  for (int aspect = 0; aspect < kAspects; ++aspect) {
-    if (aspect == kLayout ? pending.settings.layout == settings.layout : before[aspect] == after[aspect]) continue;
-    if (aspect != kLayout && pending.touched[aspect] && pending.times[aspect] == 0)
-      pending.jumps[aspect] = before[aspect];
-    pending.touched[aspect] = true;
-    pending.times[aspect] = times[aspect];
+void mergeEdit(RunningNode& node, Settings settings, const Times& times) {
+  PendingEdit& edit = *node.edit;
+  if (edit.settings.layout != settings.layout) edit.layout.time = times.of(nodes::kType);
+  for (std::size_t glide = 0; glide < edit.settings.targets.size(); ++glide) {
+    const Target& before = edit.settings.targets[glide];
+    if (before == settings.targets[glide]) continue;
+    PendingMove& move = edit.glides[glide];
+    if (move.time == 0.0) move.jump = before;
+    move.time = times.of(*nodes::glidingParameters()[glide]);
   }
-  pending.settings = settings;
+  edit.settings = std::move(settings);
 }
 
 void sendEdit(RunningNode& node, double onset, const FileOpener& openFile, ChangeBuilder& builder) {
+  const bool newLayout = node.edit->settings.layout != node.sent.layout;
   if (node.voices.empty()) {
     start(node, onset, openFile, builder);
+  } else if (newLayout && node.voices.size() == kMaxVoices) {
+    // The new layout and its tuning wait, and nothing else does.
+    sendGlides(node, false, builder);
+    return hastenCrossfade(node, kRoundingMs, builder);
   } else {
-    const bool newLayout = node.edit->settings.layout != node.sent.layout;
-    if (newLayout && node.voices.size() == kMaxVoices) return hold(node, builder);
-    sendGlides(node, 0, builder);
-    const auto within = node.edit->within[kLayout];
+    sendGlides(node, true, builder);
     if (newLayout) {
       crossfade(node, openFile, builder);
-    } else if (within) {
+    } else if (const auto within = node.edit->layout.within) {
       hastenCrossfade(node, *within, builder);
     }
   }

@@ -1,26 +1,34 @@
 #pragma once
 
-#include <functional>
-
 #include "patch/change_builder.hpp"
 
-namespace iird::patch {
+// From an edit of one node to the glides and crossfades of its voices.
 
-/// Opens the file of a layout for playing at a rate. On live audio it must not throw.
-using FileOpener = std::function<std::unique_ptr<dsp::Source>(const Layout& layout, double rate)>;
+namespace iird::patch {
 
 /// A node runs at most this many layouts at once.
 inline constexpr std::size_t kMaxVoices = 4;
 
-/// Ends the node's crossfade within this time.
-void hastenCrossfade(RunningNode& node, double milliseconds, ChangeBuilder& builder);
+/// How long the parts of an edit take, in ms.
+struct Times {
+  double usual = 0;
+  std::map<const nodes::Parameter*, double> own;  ///< by Parameter::clock()
+
+  double of(const nodes::Parameter& clock) const {
+    const auto found = own.find(&clock);
+    return found == own.end() ? usual : found->second;
+  }
+};
 
 /// Merges new settings into the node's edit, which must be open.
-void mergeEdit(RunningNode& node, const Settings& settings, const Times& times);
+void mergeEdit(RunningNode& node, Settings settings, const Times& times);
 
-/// Turns the node's edit into glides and crossfades. If that would take a voice too many, the running
-/// crossfade is hurried and the edit stays, to be tried again when a voice has been retired.
+/// Turns the node's edit into glides and crossfades. If that would take a voice too many, the running crossfade is
+/// hurried and the edit stays, to be tried again when a voice has been retired.
 /// `onset` is how long a new node takes to open its input, in ms.
 void sendEdit(RunningNode& node, double onset, const FileOpener& openFile, ChangeBuilder& builder);
+
+/// Ends the node's crossfade within this time.
+void hastenCrossfade(RunningNode& node, double milliseconds, ChangeBuilder& builder);
 
 }  // namespace iird::patch

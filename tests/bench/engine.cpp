@@ -6,6 +6,7 @@
 #include "bench/targets.hpp"
 #include "bench/workloads.hpp"
 #include "design/designer.hpp"
+#include "nodes/filter_keys.hpp"
 #include "protocol/clock.hpp"
 #include "support/rig.hpp"
 
@@ -53,7 +54,7 @@ void redesign(benchmark::State& state) {
     design::checkRealisable(filter);
     benchmark::DoNotOptimize(design::sectionsOf(filter));
   }
-  state.SetLabel(std::string(model::parameter(model::Key::Family).words[state.range(0)][0]));
+  state.SetLabel(std::string(nodes::kFamily.words[state.range(0)][0]));
 }
 BENCHMARK(redesign)->DenseRange(0, 5);
 

@@ -31,7 +31,7 @@ class GatewayTest : public testing::Test {
     }
   }
 
-  double level() const { return rig_.controller.graph().node("out").number(model::Key::Level); }
+  double level() const { return rig_.controller.graph().node("out").number(nodes::kLevel); }
 
   Rig rig_{"graph.routes = ['in -> out']", 1, 480};
   control::Gateway gateway_{rig_.controller, {}, ""};

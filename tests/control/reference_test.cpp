@@ -23,34 +23,37 @@ std::vector<std::string> rowsOf(const std::string& page, std::string_view start)
   return rows;
 }
 
-std::string spelled(const model::Spellings& names) {
+std::string spelled(const nodes::Spellings& names) {
   if (names.size() == 1) return fmt::format("`{}`", names[0]);
   return fmt::format("`{}` (`{}`)", names[0], fmt::join(std::span(names).subspan(1), "`, `"));
 }
 
-std::string valuesAndDefault(const model::Parameter& row) {
+std::string valuesAndDefault(const nodes::Parameter& row) {
   std::vector<std::string> words;
   std::ranges::transform(row.words, std::back_inserter(words), spelled);
   const std::string range = row.isFrequency() ? fmt::format("{} Hz to Nyquist", row.lowest)
                                               : fmt::format("{} to {}{}{}", row.lowest, row.highest,
-                                                            row.unit.empty() ? "" : " ", row.unit);
+                                                            row.unitName().empty() ? "" : " ", row.unitName());
   switch (row.kind) {
-    case model::ValueKind::Word:
+    case nodes::ValueKind::Word:
       return fmt::format("{} |{}", fmt::join(words, " "),
-                         row.key == model::Key::Type ? "" : " " + spelled({row.words[0][0]}));
-    case model::ValueKind::Switch: return "switch | off";
-    case model::ValueKind::Sections: return "rows of six numbers |";
-    case model::ValueKind::Text: return "text |";
-    case model::ValueKind::Edges: return range + " |";
-    default: return fmt::format("{} | {}", range, row.initial);
+                         row == nodes::kType ? "" : " " + spelled({row.words[0][0]}));
+    case nodes::ValueKind::Switch: return "switch | off";
+    case nodes::ValueKind::Sections: return "rows of six numbers |";
+    case nodes::ValueKind::Text: return "text |";
+    case nodes::ValueKind::Edges: return range + " |";
+    case nodes::ValueKind::Number:
+    case nodes::ValueKind::Integer: break;
   }
+  return fmt::format("{} | {}", range, row.initial);
 }
 
 TEST(Reference, HasEveryParameterWithItsRangeAndDefault) {
   const auto rows = rowsOf("parameters.md", "| `");
-  for (const model::Parameter& row : model::parameters()) {
-    EXPECT_THAT(rows.at(static_cast<std::size_t>(row.key)),
-                testing::StartsWith(fmt::format("| {} | {} |", spelled(row.names), valuesAndDefault(row))));
+  std::size_t position = 0;
+  for (const nodes::Parameter* row : nodes::parameters()) {
+    EXPECT_THAT(rows.at(position++),
+                testing::StartsWith(fmt::format("| {} | {} |", spelled(row->names), valuesAndDefault(*row))));
   }
 }
 

@@ -12,18 +12,16 @@ constexpr const char* kLowpass =
 class SubnormalWitness : public MemoryStorage {
  public:
   int channelsOf(const std::string& /*name*/) override { return 1; }
-  std::unique_ptr<dsp::Source> play(const engine::Layout& /*layout*/, double /*rate*/) override {
+  std::unique_ptr<engine::Processor> play(const std::string& /*name*/, bool /*loop*/, double /*rate*/) override {
     return std::make_unique<Decay>(level);
   }
 
   volatile double level = 1;
 
  private:
-  struct Decay : dsp::Source {
+  struct Decay : engine::Processor {
     explicit Decay(volatile double& shared) : level(shared) {}
-    void render(const dsp::Chunk& /*chunk*/, int /*channel*/, double* /*out*/, int /*stride*/) override {
-      level = level * 0.75;
-    }
+    void process(const Work& /*work*/) override { level = level * 0.75; }
     volatile double& level;
   };
 };
@@ -65,6 +63,15 @@ TEST(Engine, AChannelThatOverflowsLivesOn) {
     EXPECT_THAT(rig.run(50), testing::Pointwise(testing::FloatNear(1e-7F), Rig(config, channels).run(50)));
   }
 }
+
+#ifndef NDEBUG
+TEST(EngineDeathTest, ACallFromTheWrongThreadIsCaught) {
+  Rig rig(kLowpass);
+  EXPECT_DEATH(engine::Fader(1, 0).move({}, 0, 0), "for the audio thread");
+  const engine::AudioThreadScope onAudioThread;
+  EXPECT_DEATH(rig.controller.advance(0), "for the control thread");
+}
+#endif
 
 }  // namespace
 }  // namespace iird::test

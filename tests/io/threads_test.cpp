@@ -55,9 +55,8 @@ TEST(Threads, AFileReachesTheAudioThreadWholeAndInOrder) {
   const auto source = player.play(path, false, 8000);
   std::filesystem::remove(path);
   std::vector<float> heard;
-  for (std::array<double, 100> samples{}; heard.size() < ramp.size(); std::this_thread::yield()) {
-    source->advance({0, 100}, dsp::Spline(1));
-    source->render({0, 100}, 0, samples.data(), 1);
+  for (std::array<double, 100 * dsp::kLanes> samples{}; heard.size() < ramp.size(); std::this_thread::yield()) {
+    source->process({{0, 100}, std::array{engine::Channel{samples.data()}}, dsp::Spline(1)});
     std::ranges::copy_if(samples, std::back_inserter(heard), [](double sample) { return sample != 0; });
   }
   EXPECT_EQ(heard, ramp);

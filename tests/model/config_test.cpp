@@ -17,19 +17,14 @@ TEST(Config, AnyLiveGraphIsWrittenSoThatItReadsBackTheSame) {
     const model::Graph read = model::parseConfig(text, "saved", {}).graph;
     ASSERT_EQ(model::writeGraph(read), text);
     for (const auto& [name, node] : read.nodes) {
-      for (const model::Parameter& row : model::parameters()) {
-        if (!model::has(node.type(), row.key)) continue;
-        ASSERT_EQ(node.get(row.key, 48000), rig.controller.graph().node(name).get(row.key, 48000))
-            << row.name() << " of " << name << " in\n"
+      for (const nodes::Parameter* row : nodes::parameters()) {
+        if (!node.has(*row)) continue;
+        ASSERT_EQ(node.get(*row, 48000), rig.controller.graph().node(name).get(*row, 48000))
+            << row->name() << " of " << name << " in\n"
             << text;
       }
     }
   }
-}
-
-TEST(Config, TheTableIsInTheOrderOfItsKeys) {
-  ASSERT_EQ(model::parameters().size(), model::kKeyCount);
-  for (const model::Parameter& row : model::parameters()) EXPECT_EQ(&model::parameter(row.key), &row);
 }
 
 }  // namespace

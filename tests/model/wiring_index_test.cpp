@@ -38,8 +38,8 @@ struct Editor {
       graph.nodes.erase(node);
       nodes.insert(node);
     } else {
-      constexpr std::array kTypes{NodeType::Mix, NodeType::Lowpass, NodeType::Delay, NodeType::Noise};
-      Node fresh(kTypes.at(below(kTypes.size())));
+      constexpr std::array kTypes{"mix", "lowpass", "delay", "noise"};
+      Node fresh(**std::ranges::find(types(), kTypes.at(below(kTypes.size())), &NodeType::name));
       Warnings none;
       if (below(3) == 0)
         fresh.set(parameterNamed("channels"), protocol::Values{1 + below(4)}, 48000, Range::Clamp, none);

@@ -9,7 +9,7 @@
 namespace iird::test {
 
 model::Graph MemoryStorage::loadPreset(const std::string& name, const model::Graph& /*running*/,
-                                       const model::Format& format, model::Warnings& /*warnings*/) {
+                                       const model::Format& format, nodes::Warnings& /*warnings*/) {
   if (!files.contains(name)) refuse("there is no preset {}", name);
   return model::parseConfig(files[name], name, {format.rate, format.inputs, format.outputs}).graph;
 }

@@ -10,13 +10,13 @@ namespace iird::test {
 /// Keeps presets as text, and has no media.
 class MemoryStorage : public control::Storage {
  public:
-  Reloaded reload(const model::Graph& running, const model::Format& format, model::Warnings& warnings) override {
+  Reloaded reload(const model::Graph& running, const model::Format& format, nodes::Warnings& warnings) override {
     return {loadPreset("config", running, format, warnings)};
   }
   model::Graph loadPreset(const std::string& name, const model::Graph& running, const model::Format& format,
-                          model::Warnings& warnings) override;
+                          nodes::Warnings& warnings) override;
   std::optional<model::Graph> lastReplaced(const model::Graph& /*running*/, const model::Format& /*format*/,
-                                           model::Warnings& /*warnings*/) override {
+                                           nodes::Warnings& /*warnings*/) override {
     return std::nullopt;
   }
   void savePreset(const std::string& name, const model::Graph& graph) override {
@@ -25,8 +25,8 @@ class MemoryStorage : public control::Storage {
   void deletePreset(const std::string& name) override { files.erase(name); }
   std::vector<std::string> presets() override;
   int channelsOf(const std::string& name) override { refuse("there is no file {}", name); }
-  std::unique_ptr<dsp::Source> play(const engine::Layout& layout, double /*rate*/) override {
-    refuse("there is no file {}", layout.file);
+  std::unique_ptr<engine::Processor> play(const std::string& name, bool /*loop*/, double /*rate*/) override {
+    refuse("there is no file {}", name);
   }
 
   std::map<std::string, std::string> files;

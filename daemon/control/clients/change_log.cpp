@@ -1,18 +1,17 @@
 #include "control/clients/change_log.hpp"
 
 #include "control/commands/node_reports.hpp"
+#include "nodes/placement.hpp"
 #include "protocol/codec.hpp"
 
 namespace iird::control {
 namespace {
 
-using model::Key;
-
-bool differs(const model::Node& before, const model::Node& after, Key key, double rate) {
-  if (!model::has(after.type(), key)) return false;
-  // These three follow freq. That is worth telling only where they are in use, or were set themselves.
-  const bool follows = key == Key::Band || key == Key::Bandwidth || key == Key::Q;
-  const Key held = key == Key::Band ? Key::Bandwidth : key;
+bool differs(const nodes::Node& before, const nodes::Node& after, const nodes::Parameter& key, double rate) {
+  if (!after.has(key)) return false;
+  // The widths follow freq. That is worth telling only where they are in use, or were set themselves.
+  const bool follows = nodes::isWidth(key);
+  const nodes::Parameter& held = key == nodes::kBand ? nodes::kBandwidth : key;
   if (follows && !after.uses(key) && before.uses(key) == after.uses(key) &&
       before.number(held) == after.number(held))
     return false;
@@ -24,7 +23,7 @@ bool differs(const model::Node& before, const model::Node& after, Key key, doubl
 void ChangeLog::note(const GraphDiff& changes, const LinkPointer& origin, const model::Graph& graph, double rate) {
   for (const auto& [name, change] : changes.nodes) {
     patience_.breathe();
-    const std::optional<model::Node>& before = change.before;
+    const std::optional<nodes::Node>& before = change.before;
     const auto [position, first] = nodes_.try_emplace(name);
     Entry& entry = position->second;
     if (first) entry.existed = before.has_value();
@@ -33,8 +32,8 @@ void ChangeLog::note(const GraphDiff& changes, const LinkPointer& origin, const 
       entry = {entry.existed, !before, origin};
       if (before) continue;
     }
-    for (const model::Parameter& row : model::parameters()) {
-      if (!before || differs(*before, after->second, row.key, rate)) entry.keys[row.key] = origin;
+    for (const nodes::Parameter* row : nodes::parameters()) {
+      if (!before || differs(*before, after->second, *row, rate)) entry.keys[row] = origin;
     }
   }
   if (changes.routes.empty()) return;
@@ -51,12 +50,14 @@ std::vector<ChangeLog::Notice> ChangeLog::take(const model::Graph& graph, double
     patience_.breathe();
   };
   for (const auto& [name, entry] : nodes_) {
-    const model::Node* node = graph.find(name);
+    const nodes::Node* node = graph.find(name);
     if (entry.existed && (entry.added || node == nullptr)) tell({"/changed/remove", {name}}, entry.adder);
     if (node == nullptr) continue;
-    if (entry.added) tell({"/changed/add", {name, node->get(Key::Type, rate)[0]}}, entry.adder);
-    for (const auto& [key, origin] : entry.keys) {
-      for (const protocol::Message& message : describe(name, *node, key, rate)) tell(message, origin);
+    if (entry.added) tell({"/changed/add", {name, node->get(nodes::kType, rate)[0]}}, entry.adder);
+    for (const nodes::Parameter* key : nodes::parameters()) {
+      const auto changed = entry.keys.find(key);
+      if (changed == entry.keys.end()) continue;
+      for (const protocol::Message& message : describe(name, *node, *key, rate)) tell(message, changed->second);
     }
   }
   for (const auto& [address, faders] : aliases) {
@@ -64,8 +65,8 @@ std::vector<ChangeLog::Notice> ChangeLog::take(const model::Graph& graph, double
       continue;
     for (const model::Alias& fader : faders) {
       const auto entry = nodes_.find(fader.node());
-      if (entry == nodes_.end() || !entry->second.keys.contains(fader.parameter()->key)) continue;
-      tell({address, positionsOf(faders, graph, rate)}, entry->second.keys.at(fader.parameter()->key));
+      if (entry == nodes_.end() || !entry->second.keys.contains(fader.parameter())) continue;
+      tell({address, positionsOf(faders, graph, rate)}, entry->second.keys.at(fader.parameter()));
       break;
     }
   }

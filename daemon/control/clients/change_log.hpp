@@ -30,7 +30,7 @@ class ChangeLog {
     bool existed = false;
     bool added = false;
     LinkPointer adder;
-    std::map<model::Key, LinkPointer> keys;  ///< and who changed each last
+    std::map<const nodes::Parameter*, LinkPointer> keys;  ///< and who changed each last
   };
 
   const Patience& patience_;

@@ -108,10 +108,10 @@ void Gateway::addCommands() {
 }
 
 int Gateway::portAt(const Request& request, std::size_t index, int lowest) const {
-  model::Warnings none;
+  nodes::Warnings none;
   const auto port =
-      static_cast<int>(model::withinBounds("the port", model::wholeNumber("the port", request.arguments[index]),
-                                           {static_cast<double>(lowest), 65535}, model::Range::Refuse, none));
+      static_cast<int>(nodes::withinBounds("the port", nodes::wholeNumber("the port", request.arguments[index]),
+                                           {static_cast<double>(lowest), 65535}, nodes::Range::Refuse, none));
   if (port == ownPort_ && linkOf(request)->remote.host.isLoopback())
     refuse("port {} is the daemon's own; name the one that you listen on", port);
   return port;

@@ -12,8 +12,8 @@ void Request::replyDone() const { reply({"/done", {message.address}}); }
 
 Transaction::Time Request::timeAt(std::size_t index) const {
   if (index >= arguments.size()) return std::nullopt;
-  model::Warnings warnings;
-  const double time = model::glideTime(arguments[index], warnings);
+  nodes::Warnings warnings;
+  const double time = nodes::glideTime(arguments[index], warnings);
   transaction.warn(std::move(warnings));
   return time;
 }

@@ -9,7 +9,7 @@ class Controller;
 /// One message while it is being handled. A handler that cannot do what is asked throws a Refusal.
 struct Request {
   const protocol::Message& message;
-  model::Arguments arguments;
+  nodes::Arguments arguments;
   const ClientPointer& client;
   Controller& controller;
   Transaction& transaction;
@@ -54,7 +54,7 @@ void handleStatus(const Request& request, std::span<const std::string_view> part
 void refuseSettingOfStatus(const Request& request);
 
 /// Applies `KEY value... [time ms]` to a node.
-void setMany(const Request& request, const std::string& name, model::Arguments arguments);
+void setMany(const Request& request, const std::string& name, nodes::Arguments arguments);
 
 /// What may follow `/node/NAME/` besides a parameter.
 inline constexpr std::array<std::string_view, 7> kNodeVerbs{"set",     "response", "coefficients", "roots",

@@ -16,16 +16,16 @@ std::string countFault(const Command& command, std::size_t count) {
 }
 
 /// What would be wrong with `/node/NAME/KEY value` on any node.
-std::string valueFault(std::string_view address, model::Arguments arguments) {
+std::string valueFault(std::string_view address, nodes::Arguments arguments) {
   const auto parts = protocol::split(address, "/");
   if (parts.size() != 4 || parts[1] != "node" || protocol::isPattern(parts[3]) || arguments.empty() ||
       std::ranges::find(kNodeVerbs, protocol::lowercase(parts[3])) != kNodeVerbs.end())
     return "";
   try {
-    const model::Parameter& row = model::parameterNamed(parts[3]);
-    model::Warnings none;
-    if (!row.isList() && row.key != model::Key::Type)
-      model::Node().set(row, arguments.first(1), model::kHighestRate, model::Range::Clamp, none);
+    const nodes::Parameter& row = nodes::parameterNamed(parts[3]);
+    nodes::Warnings none;
+    if (!row.isList() && row != nodes::kType)
+      nodes::Node().set(row, arguments.first(1), kHighestRate, nodes::Range::Clamp, none);
   } catch (const Refusal& refusal) {
     return refusal.what();
   }
@@ -50,7 +50,7 @@ std::string withLevelsSpelledOut(std::string_view address, const model::Graph& g
   if (parts.empty()) return "/";
   const std::string last = protocol::lowercase(parts.back());
   const bool isKey =
-      model::findParameter(last) != nullptr || std::ranges::find(kNodeVerbs, last) != kNodeVerbs.end();
+      nodes::findParameter(last) != nullptr || std::ranges::find(kNodeVerbs, last) != kNodeVerbs.end();
   const bool isStatus =
       !isKey && std::ranges::any_of(leavesOf({}), [&](const StatusLeaf& leaf) { return leaf.name == last; });
   const std::size_t depth = last == "1" || last == "2"                                    ? 4
@@ -108,7 +108,7 @@ void Dispatcher::followAlias(const Request& request, const std::vector<model::Al
     route(aliased, alias.target().address);
   };
   if (targets[0].parameter() == nullptr) {
-    if (model::isPress("the button", request.arguments)) send(targets[0], targets[0].target().arguments);
+    if (nodes::isPress("the button", request.arguments)) send(targets[0], targets[0].target().arguments);
     return;
   }
   if (request.arguments.empty())
@@ -117,8 +117,8 @@ void Dispatcher::followAlias(const Request& request, const std::vector<model::Al
   for (std::size_t index = 0; index < std::min(targets.size(), request.arguments.size()); ++index) {
     const bool* flag = std::get_if<bool>(&request.arguments[index]);
     const double sent =
-        flag != nullptr ? static_cast<double>(*flag) : model::finiteNumber("the fader", request.arguments[index]);
-    model::Warnings warnings;
+        flag != nullptr ? static_cast<double>(*flag) : nodes::finiteNumber("the fader", request.arguments[index]);
+    nodes::Warnings warnings;
     send(targets[index], {targets[index].valueAt(sent, warnings)});
     request.transaction.warn(std::move(warnings));
   }
@@ -142,7 +142,7 @@ void Dispatcher::route(const Request& typed, std::string_view written) const {
   if (!std::ranges::all_of(all, protocol::isWellFormed)) refuse("a [ or {{ in this pattern is not closed");
   const std::string last = protocol::lowercase(all.back());
   const protocol::Values arguments =
-      model::withUnitsJoined(typed.arguments, last == "set" || last == "add" || last == "after");
+      nodes::withUnitsJoined(typed.arguments, last == "set" || last == "add" || last == "after");
   Request request = typed;
   request.arguments = arguments;
   if (isUnder("node", address)) return handleNode(request, parts);
@@ -161,7 +161,7 @@ void Dispatcher::route(const Request& typed, std::string_view written) const {
 
 std::string Dispatcher::formFault(const protocol::Message& message, const model::Graph& graph) const {
   if (isUnknown(message.address)) return unknownAddress(message.address, graph);
-  const protocol::Values arguments = model::withUnitsJoined(message.arguments, true);
+  const protocol::Values arguments = nodes::withUnitsJoined(message.arguments, true);
   const Command* command = commandAt(message.address);
   if (command == nullptr) return valueFault(message.address, arguments);
   std::string fault = countFault(*command, arguments.size());
@@ -191,8 +191,8 @@ std::string Dispatcher::faultOf(const Request& request, const protocol::Message&
   return "";
 }
 
-model::Warnings Dispatcher::faultsOf(const model::Aliases& aliases) const {
-  model::Warnings warnings;
+nodes::Warnings Dispatcher::faultsOf(const model::Aliases& aliases) const {
+  nodes::Warnings warnings;
   for (const auto& [address, targets] : aliases) {
     const std::string fault = targets[0].parameter() == nullptr ? formFault(targets[0].target(), {}) : "";
     if (!fault.empty()) warnings.push_back(fmt::format("the alias {} will do nothing: {}", address, fault));
@@ -212,7 +212,7 @@ std::string Dispatcher::unknownAddress(const std::string& address, const model::
   std::erase_if(guesses, [&](const std::string& guess) {
     return protocol::suggestion(parts[0], {protocol::split(guess, "/")[1]}).empty();
   });
-  model::Spellings candidates(guesses.begin(), guesses.end());
+  nodes::Spellings candidates(guesses.begin(), guesses.end());
   for (const Command& command : commands_) candidates.push_back(command.address);
   return unknown + protocol::suggestion(address, candidates);
 }

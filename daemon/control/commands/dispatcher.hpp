@@ -30,7 +30,7 @@ class Dispatcher {
   /// if it would not.
   std::string faultOf(const Request& request, const protocol::Message& message) const;
   /// A warning for each alias whose target is no message.
-  model::Warnings faultsOf(const model::Aliases& aliases) const;
+  nodes::Warnings faultsOf(const model::Aliases& aliases) const;
 
  private:
   void route(const Request& typed, std::string_view written) const;

@@ -11,7 +11,7 @@ model::Route routeOf(const Request& request) {
 void add(const Request& request) {
   const std::string& name = request.textAt(0, "NAME");
   request.transaction.add(name, {});
-  request.transaction.set(name, model::parameter(model::Key::Type), request.arguments.subspan(1, 1), {});
+  request.transaction.set(name, nodes::kType, request.arguments.subspan(1, 1), {});
   setMany(request, name, request.arguments.subspan(2));
 }
 

@@ -5,14 +5,14 @@ namespace iird::control {
 namespace {
 
 void stepThroughHistory(const Request& request, History::Way way) {
-  if (!model::isPress("the button", request.arguments)) return;
+  if (!nodes::isPress("the button", request.arguments)) return;
   Transaction& transaction = request.transaction;
   if (transaction.hasEdits()) refuse("{} cannot follow another change in a bundle", request.message.address);
   const History& history = request.controller.history();
   transaction.way = way;
   if (const GraphDiff* step = history.next(way)) return transaction.takeBack(*step);
   // Before this run's first step lies the last wholesale change of an earlier one.
-  model::Warnings warnings;
+  nodes::Warnings warnings;
   std::optional<model::Graph> replaced;
   if (way == History::Way::Back && !history.hasSeenWholesale())
     replaced = request.controller.storage().lastReplaced(transaction.graph(), transaction.format(), warnings);

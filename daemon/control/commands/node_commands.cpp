@@ -1,15 +1,15 @@
 // Messages under /node.
 #include "control/commands/node_reports.hpp"
 #include "control/controller.hpp"
+#include "nodes/filter_keys.hpp"
 #include "protocol/pattern.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::control {
 namespace {
 
-using model::Key;
-using model::Parameter;
-using model::ValueKind;
+using nodes::Parameter;
+using nodes::ValueKind;
 using protocol::quote;
 
 std::vector<std::string> matchNodes(const model::Graph& graph, std::string_view pattern) {
@@ -26,27 +26,27 @@ std::vector<std::string> matchNodes(const model::Graph& graph, std::string_view 
 }
 
 std::vector<const Parameter*> matchParameters(std::string_view pattern) {
-  if (!protocol::isPattern(pattern)) return {&model::parameterNamed(pattern)};
+  if (!protocol::isPattern(pattern)) return {&nodes::parameterNamed(pattern)};
   std::vector<const Parameter*> rows;
-  for (const Parameter& row : model::parameters()) {
-    if (protocol::matches(pattern, row.name())) rows.push_back(&row);
+  for (const Parameter* row : nodes::parameters()) {
+    if (protocol::matches(pattern, row->name())) rows.push_back(row);
   }
   if (rows.empty()) refuse("no parameter matches {}", quote(pattern));
   return rows;
 }
 
 using Report =
-    std::function<std::vector<protocol::Message>(const std::string& name, const model::Node& node, double rate)>;
+    std::function<std::vector<protocol::Message>(const std::string& name, const nodes::Node& node, double rate)>;
 
 /// Answers after the bundle, so that it tells what the bundle made of the nodes.
 void replyAbout(const Request& request, const std::vector<std::string>& names, bool filtersOnly, Report report) {
   request.afterwards(
       [&controller = request.controller, client = request.client, names, filtersOnly, report = std::move(report)] {
-        std::vector<std::pair<std::string, model::Node>> nodes;
+        std::vector<std::pair<std::string, nodes::Node>> nodes;
         std::size_t bytes = 0;
         for (const std::string& name : names) {
-          const model::Node& node = nodes.emplace_back(name, controller.graph().node(name)).second;
-          if (filtersOnly && !model::isFilter(node.type())) refuse("{} is not a filter", name);
+          const nodes::Node& node = nodes.emplace_back(name, controller.graph().node(name)).second;
+          if (filtersOnly && !node.type().filter) refuse("{} is not a filter", name);
           bytes += node.bytes();
         }
         client->sendLong({names.size(),
@@ -58,21 +58,21 @@ void replyAbout(const Request& request, const std::vector<std::string>& names, b
 }
 
 Report readerOf(const std::vector<const Parameter*>& rows) {
-  return [rows](const std::string& name, const model::Node& node, double rate) {
+  return [rows](const std::string& name, const nodes::Node& node, double rate) {
     std::vector<protocol::Message> replies;
     for (const Parameter* row : rows) {
-      if (!model::has(node.type(), row->key)) continue;
-      for (auto& reply : describe(name, node, row->key, rate)) replies.push_back(std::move(reply));
+      if (!node.has(*row)) continue;
+      for (auto& reply : describe(name, node, *row, rate)) replies.push_back(std::move(reply));
     }
     return replies;
   };
 }
 
 /// How many of the arguments are the value. One more is the time.
-std::size_t valueCount(const Parameter& row, const model::Node& node, std::size_t given) {
+std::size_t valueCount(const Parameter& row, const nodes::Node& node, std::size_t given) {
   if (row.kind == ValueKind::Sections) return given > 6 && given % 6 == 1 ? given - 1 : given;
-  const bool band = node.type() == model::NodeType::Bandpass || node.type() == model::NodeType::Bandstop;
-  const bool twoEdges = row.key == Key::Band || (row.kind == ValueKind::Edges && (band || given == 3));
+  const bool band = node.type().filter && design::isBand(*node.type().filter);
+  const bool twoEdges = row == nodes::kBand || (row.kind == ValueKind::Edges && (band || given == 3));
   return std::min<std::size_t>(given, twoEdges ? 2 : 1);
 }
 
@@ -89,7 +89,7 @@ void handleEdge(const Request& request, const std::string& name, const Parameter
     refuse("only pass, stop and band have parts, /1 and /2");
   const std::size_t index = number == "1" ? 0 : 1;
   protocol::Values edges;
-  for (const double edge : request.transaction.graph().node(name).exact(row.key, request.transaction.format().rate))
+  for (const double edge : request.transaction.graph().node(name).exact(row, request.transaction.format().rate))
     edges.emplace_back(edge);
   if (index >= edges.size()) refuse("{} of {} has no edge {}; set it whole first", row.name(), name, number);
   if (request.arguments.empty())
@@ -104,19 +104,19 @@ Report responseAskedBy(const Request& request) {
   const auto& arguments = request.arguments;
   if (arguments.size() == 2 || arguments.size() > 3) refuse("response takes [points [lo hi]]");
   const double highest = design::highestFrequency(request.transaction.format().rate);
-  model::Warnings warnings;
-  const auto argument = [&](std::size_t index, const char* what, double usual, model::Bounds bounds) {
+  nodes::Warnings warnings;
+  const auto argument = [&](std::size_t index, const char* what, double usual, nodes::Bounds bounds) {
     if (index >= arguments.size()) return usual;
-    return model::withinBounds(
-        what, model::finiteNumber(what, arguments[index], index > 0 ? protocol::Unit::Hertz : protocol::Unit::None),
-        bounds, model::Range::Clamp, warnings);
+    return nodes::withinBounds(
+        what, nodes::finiteNumber(what, arguments[index], index > 0 ? protocol::Unit::Hertz : protocol::Unit::None),
+        bounds, nodes::Range::Clamp, warnings);
   };
   const auto points = static_cast<int>(argument(0, "points", 128, {1, kMaxResponsePoints}));
   const double low = argument(1, "lo", 20, {0.01, highest, "Hz"});
   const double high = argument(2, "hi", std::min(20000.0, highest), {0.01, highest, "Hz"});
   if (high < low) refuse("lo ({:g}) is above hi ({:g})", low, high);
   request.transaction.warn(std::move(warnings));
-  return [=](const std::string& name, const model::Node& node, double rate) {
+  return [=](const std::string& name, const nodes::Node& node, double rate) {
     return responsePages(name, node, points, low, high, rate);
   };
 }
@@ -126,28 +126,28 @@ Report reportAskedBy(const Request& request, std::string_view verb) {
   if (verb == "roots") return rootPages;
   if (verb == "coefficients") {
     const bool exact = !request.arguments.empty() &&
-                       model::wordIndex("the form", request.arguments[0], {{"float"}, {"exact"}}) == 1;
-    return [=](const std::string& name, const model::Node& node, double rate) {
+                       nodes::wordIndex("the form", request.arguments[0], {{"float"}, {"exact"}}) == 1;
+    return [=](const std::string& name, const nodes::Node& node, double rate) {
       return coefficientPages(name, node, exact, rate);
     };
   }
-  return [page = verb == "uses" ? usesOf : summaryOf](const std::string& name, const model::Node& node,
+  return [page = verb == "uses" ? usesOf : summaryOf](const std::string& name, const nodes::Node& node,
                                                       double rate) { return std::vector{page(name, node, rate)}; };
 }
 
 void handleVerb(const Request& request, std::string_view verb, std::vector<std::string> names, bool patterned) {
   const bool filtersOnly = verb == "response" || verb == "coefficients" || verb == "roots";
   std::erase_if(names, [&](const std::string& name) {
-    const model::NodeType type = request.transaction.graph().node(name).type();
-    return patterned && (filtersOnly         ? !model::isFilter(type)
-                         : verb == "trigger" ? !model::canBeTriggered(type)
-                                             : verb == "set" && model::isPort(type));
+    const nodes::NodeType& type = request.transaction.graph().node(name).type();
+    return patterned && (filtersOnly         ? !type.filter
+                         : verb == "trigger" ? !type.canBeTriggered
+                                             : verb == "set" && type.isPort());
   });
   if (verb == "set") {
     if (request.arguments.empty()) refuse("set needs KEY value... [time ms]");
     for (const std::string& name : names) setMany(request, name, request.arguments);
   } else if (verb == "trigger") {
-    if (!model::isPress("trigger", request.arguments)) return;
+    if (!nodes::isPress("trigger", request.arguments)) return;
     for (const std::string& name : names) request.transaction.trigger(name);
   } else {
     replyAbout(request, names, filtersOnly, reportAskedBy(request, verb));
@@ -163,14 +163,14 @@ bool looksLikeNumber(const protocol::Value& value) {
 
 }  // namespace
 
-void setMany(const Request& request, const std::string& name, model::Arguments arguments) {
-  std::vector<std::pair<const Parameter*, model::Arguments>> settings;
+void setMany(const Request& request, const std::string& name, nodes::Arguments arguments) {
+  std::vector<std::pair<const Parameter*, nodes::Arguments>> settings;
   Transaction::Time time;
   while (!arguments.empty()) {
     const std::string* key = protocol::textOf(arguments[0]);
     if (key == nullptr || protocol::numberOf(arguments[0]))
       refuse("expected a parameter's name, not {}", quote(protocol::spell(arguments[0])));
-    const Parameter* row = protocol::lowercase(*key) == "time" ? nullptr : &model::parameterNamed(*key);
+    const Parameter* row = protocol::lowercase(*key) == "time" ? nullptr : &nodes::parameterNamed(*key);
     if (arguments.size() < 2) refuse("{} has no value", quote(*key));
     std::size_t count = 1;
     while (row != nullptr && row->isList() && count + 1 < arguments.size() && looksLikeNumber(arguments[count + 1]))
@@ -193,7 +193,7 @@ void handleNode(const Request& request, std::span<const std::string_view> parts)
     request.transaction.spend(request.transaction.graph().nodes.size() * (1 + nodePattern.size() / 32));
   const auto names = matchNodes(request.transaction.graph(), nodePattern);
   if (parts.size() == 3) {
-    for (const std::string& name : names) handleEdge(request, name, model::parameterNamed(key), parts[2]);
+    for (const std::string& name : names) handleEdge(request, name, nodes::parameterNamed(key), parts[2]);
     return;
   }
   if (std::ranges::find(kNodeVerbs, key) != kNodeVerbs.end())
@@ -204,11 +204,11 @@ void handleNode(const Request& request, std::span<const std::string_view> parts)
   if (parts.size() < 2 && !request.arguments.empty())
     refuse("name a parameter, as in /node/NAME/freq, or use /node/NAME/set");
   for (const std::string& name : names) {
-    const model::NodeType type = request.transaction.graph().node(name).type();
-    if (!patterned && !model::has(type, rows[0]->key))
+    const nodes::Node& node = request.transaction.graph().node(name);
+    if (!patterned && !node.has(*rows[0]))
       refuse("in and out have only level, mute, invert and glide, not {}", key);
     for (const Parameter* row : rows) {
-      if (!request.arguments.empty() && model::has(type, row->key)) setOne(request, name, *row);
+      if (!request.arguments.empty() && node.has(*row)) setOne(request, name, *row);
     }
   }
   if (request.arguments.empty()) replyAbout(request, names, false, readerOf(rows));

@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include "design/biquad.hpp"
-#include "design/designer.hpp"
 #include "design/response.hpp"
+#include "nodes/catalog.hpp"
+#include "nodes/common_keys.hpp"
+#include "nodes/filter_keys.hpp"
 
 namespace iird::control {
 namespace {
@@ -16,13 +18,19 @@ protocol::Message sectionPage(const std::string& name, std::size_t index, std::s
   return {"/node/" + name + "/coefficients", {static_cast<std::int32_t>(index), static_cast<std::int32_t>(total)}};
 }
 
+bool isInSummary(const nodes::Node& node, const nodes::Parameter& key) {
+  if (!node.uses(key) || key.summary == nodes::Summary::Never) return false;
+  if (key == nodes::kPass || key == nodes::kStop) return node.isOn(nodes::kSpec);
+  return key.summary == nodes::Summary::Always || node.number(key) != key.initial;
+}
+
 }  // namespace
 
-std::vector<protocol::Message> describe(const std::string& name, const model::Node& node, model::Key key,
-                                        double rate) {
+std::vector<protocol::Message> describe(const std::string& name, const nodes::Node& node,
+                                        const nodes::Parameter& key, double rate) {
   protocol::Values values = node.get(key, rate);
   if (values.size() <= kMaxNumbersInReply)
-    return {{fmt::format("/node/{}/{}", name, model::parameter(key).name()), std::move(values)}};
+    return {{fmt::format("/node/{}/{}", name, key.name()), std::move(values)}};
   std::vector<protocol::Message> pages;
   for (auto row = values.begin(); row != values.end(); row += 6) {
     auto& arguments = pages.emplace_back(sectionPage(name, pages.size(), values.size() / 6)).arguments;
@@ -31,15 +39,14 @@ std::vector<protocol::Message> describe(const std::string& name, const model::No
   return pages;
 }
 
-std::vector<protocol::Message> responsePages(const std::string& name, const model::Node& node, int points,
+std::vector<protocol::Message> responsePages(const std::string& name, const nodes::Node& node, int points,
                                              double lowest, double highest, double rate) {
   std::vector<protocol::Message> pages;
   std::int32_t index = 0;
-  for (const auto& point :
-       design::responseOver(design::cascadeOf(node.filter(rate)), lowest, highest, points, rate)) {
+  for (const auto& point : design::responseOver(node.type().response(node, rate), lowest, highest, points, rate)) {
     if (index % (kMaxNumbersInReply / 4) == 0) pages.push_back({"/node/" + name + "/response", {index, points}});
     for (const double number :
-         {point.frequency, point.magnitude + node.number(model::Key::Level), point.phase, point.delay}) {
+         {point.frequency, point.magnitude + node.number(nodes::kLevel), point.phase, point.delay}) {
       pages.back().arguments.emplace_back(static_cast<float>(number));
     }
     ++index;
@@ -47,9 +54,9 @@ std::vector<protocol::Message> responsePages(const std::string& name, const mode
   return pages;
 }
 
-std::vector<protocol::Message> coefficientPages(const std::string& name, const model::Node& node, bool exact,
+std::vector<protocol::Message> coefficientPages(const std::string& name, const nodes::Node& node, bool exact,
                                                 double rate) {
-  const design::Sections cascade = design::cascadeOf(node.filter(rate));
+  const design::Sections cascade = node.type().response(node, rate);
   std::vector<protocol::Message> pages;
   for (const design::Section& section : cascade) {
     auto& arguments = pages.emplace_back(sectionPage(name, pages.size(), cascade.size())).arguments;
@@ -60,7 +67,7 @@ std::vector<protocol::Message> coefficientPages(const std::string& name, const m
   return pages;
 }
 
-std::vector<protocol::Message> rootPages(const std::string& name, const model::Node& node, double rate) {
+std::vector<protocol::Message> rootPages(const std::string& name, const nodes::Node& node, double rate) {
   const auto pageOf = [&](const char* kind, const std::vector<design::Complex>& roots) {
     protocol::Message page{"/node/" + name + "/roots",
                            {std::string(kind), static_cast<std::int32_t>(roots.size())}};
@@ -69,29 +76,24 @@ std::vector<protocol::Message> rootPages(const std::string& name, const model::N
     }
     return page;
   };
-  const design::Roots roots = design::rootsOf(design::cascadeOf(node.filter(rate)));
+  const design::Roots roots = design::rootsOf(node.type().response(node, rate));
   return {pageOf("poles", roots.poles), pageOf("zeros", roots.zeros)};
 }
 
-protocol::Message usesOf(const std::string& name, const model::Node& node, double /*rate*/) {
+protocol::Message usesOf(const std::string& name, const nodes::Node& node, double /*rate*/) {
   protocol::Message uses{"/node/" + name + "/uses"};
-  for (const model::Parameter& row : model::parameters()) {
-    if (node.uses(row.key)) uses.arguments.emplace_back(std::string(row.name()));
+  for (const nodes::Parameter* row : nodes::parameters()) {
+    if (node.uses(*row)) uses.arguments.emplace_back(std::string(row->name()));
   }
   return uses;
 }
 
-protocol::Message summaryOf(const std::string& name, const model::Node& node, double rate) {
-  using enum model::Key;
+protocol::Message summaryOf(const std::string& name, const nodes::Node& node, double rate) {
   protocol::Message summary{"/node/" + name + "/summary"};
-  for (const model::Parameter& row : model::parameters()) {
-    const bool usual = (row.key >= Loop || row.key == Spec || row.key == Norm || row.key == Method) &&
-                       node.number(row.key) == row.initial;
-    const bool unspecified = (row.key == Pass || row.key == Stop) && node.number(Spec) == 0;
-    if (!node.uses(row.key) || row.key == Band || row.key == Sos || unspecified || (usual && row.key != Level))
-      continue;
-    std::string text = fmt::format("{}=", row.name());
-    for (const auto& value : node.get(row.key, rate)) text += protocol::spell(value) + ",";
+  for (const nodes::Parameter* row : nodes::parameters()) {
+    if (!isInSummary(node, *row)) continue;
+    std::string text = fmt::format("{}=", row->name());
+    for (const auto& value : node.get(*row, rate)) text += protocol::spell(value) + ",";
     text.pop_back();
     summary.arguments.emplace_back(std::move(text));
   }

@@ -11,15 +11,14 @@ constexpr std::size_t kFileSteps = 50000;
 /// A name becomes a file's name, so it can hold nothing that means anything in a path. Pd sends "1" as a number.
 std::string presetName(const Request& request) {
   const protocol::Value& value = request.arguments[0];
-  if (protocol::textOf(value) == nullptr) model::finiteNumber("a preset's name, if not a string,", value);
+  if (protocol::textOf(value) == nullptr) nodes::finiteNumber("a preset's name, if not a string,", value);
   std::string name = protocol::spell(value);
-  if (name.empty() || name.size() > model::kMaxNameLength || name.starts_with('.') ||
-      name != protocol::trimmed(name) || name.find_first_of("/\\:") != std::string::npos ||
-      protocol::printable(name) != name) {
+  if (name.empty() || name.size() > kMaxNameLength || name.starts_with('.') || name != protocol::trimmed(name) ||
+      name.find_first_of("/\\:") != std::string::npos || protocol::printable(name) != name) {
     refuse(
         "{} is not a preset name: it has 1 to {} bytes, no / \\ : or control characters, and does not start with a "
         "dot",
-        protocol::quote(name), model::kMaxNameLength);
+        protocol::quote(name), kMaxNameLength);
   }
   return name;
 }
@@ -34,7 +33,7 @@ void save(const Request& request) {
 }
 
 /// A preset is a whole graph, which someone who wrote one by hand with a single level may not expect.
-void warnIfEmptying(const model::Graph& before, const model::Graph& after, model::Warnings& warnings) {
+void warnIfEmptying(const model::Graph& before, const model::Graph& after, nodes::Warnings& warnings) {
   if ((before.nodes.size() > 2 && after.nodes.size() == 2) || (before.reachesOutput() && !after.reachesOutput())) {
     const auto lost =
         std::ranges::count_if(before.nodes, [&](const auto& entry) { return !after.nodes.contains(entry.first); });
@@ -46,7 +45,7 @@ void warnIfEmptying(const model::Graph& before, const model::Graph& after, model
 
 void load(const Request& request) {
   request.transaction.spend(kFileSteps);
-  model::Warnings warnings;
+  nodes::Warnings warnings;
   model::Graph graph = request.controller.storage().loadPreset(presetName(request), request.transaction.graph(),
                                                                request.transaction.format(), warnings);
   warnIfEmptying(request.transaction.graph(), graph, warnings);
@@ -71,9 +70,9 @@ void list(const Request& request) {
 }
 
 void reload(const Request& request) {
-  if (!model::isPress("reload", request.arguments)) return;
+  if (!nodes::isPress("reload", request.arguments)) return;
   request.transaction.spend(kFileSteps);
-  model::Warnings warnings;
+  nodes::Warnings warnings;
   Storage::Reloaded reloaded =
       request.controller.storage().reload(request.transaction.graph(), request.transaction.format(), warnings);
   warnIfEmptying(request.transaction.graph(), reloaded.graph, warnings);

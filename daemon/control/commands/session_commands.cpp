@@ -11,10 +11,10 @@ namespace {
 constexpr double kLongestWaitMs = 1000 * Schedule::kLongestWaitSeconds;
 
 void after(const Request& request) {
-  model::Warnings warnings;
-  const double wait = model::withinBounds(
-      "the wait", model::finiteNumber("the wait", request.arguments[0], protocol::Unit::Milliseconds),
-      {0, kLongestWaitMs, "ms"}, model::Range::Clamp, warnings);
+  nodes::Warnings warnings;
+  const double wait = nodes::withinBounds(
+      "the wait", nodes::finiteNumber("the wait", request.arguments[0], protocol::Unit::Milliseconds),
+      {0, kLongestWaitMs, "ms"}, nodes::Range::Clamp, warnings);
   request.transaction.warn(std::move(warnings));
   const std::string& address = request.textAt(1, "the address");
   if (!address.starts_with('/') || address.size() > protocol::kMaxAddressSize)
@@ -75,7 +75,7 @@ void refuseSettingOfStatus(const Request& request) {
 void handleStatus(const Request& request, std::span<const std::string_view> parts) {
   if (parts.size() > 1) refuse("an address under /status is /status/LEAF");
   const std::string pattern = protocol::lowercase(parts.empty() ? "*" : parts[0]);
-  model::Spellings names;
+  nodes::Spellings names;
   bool found = false;
   for (auto& [name, value, meaning] : leavesOf(request.controller.status())) {
     names.push_back(name);

@@ -6,12 +6,12 @@
 
 namespace iird::control {
 
-using Keys = std::bitset<model::kKeyCount>;
+using Keys = std::bitset<nodes::kMaxParameters>;  ///< by Parameter::index
 
 /// What a transaction did to the graph, with enough to take it back.
 struct GraphDiff {
   struct Node {
-    std::optional<model::Node> before;  ///< empty if it was added
+    std::optional<nodes::Node> before;  ///< empty if it was added
     Keys set;                           ///< the parameters that messages named
   };
 

@@ -3,22 +3,19 @@
 #include <utility>
 
 #include "model/holding.hpp"
+#include "nodes/placement.hpp"
 #include "protocol/pattern.hpp"
 
 namespace iird::control {
 
-using model::Key;
-using model::Node;
+using nodes::Node;
 
 namespace {
 
 /// Whether widths, or the routes that are allowed, may differ between the two.
 bool wiresDifferently(const Node& left, const Node& right) {
-  const auto role = [](const Node& node) {
-    return model::isFilter(node.type()) ? model::NodeType::Mix : node.type();
-  };
-  return role(left) != role(right) || left.number(Key::Channels) != right.number(Key::Channels) ||
-         left.fileChannels != right.fileChannels;
+  return left.type().ports != right.type().ports || left.playsFile() != right.playsFile() ||
+         left.number(nodes::kChannels) != right.number(nodes::kChannels) || left.fileChannels != right.fileChannels;
 }
 
 }  // namespace
@@ -44,7 +41,7 @@ Transaction::~Transaction() {
   if (checked_) wiring_.forget();
 }
 
-void Transaction::warn(model::Warnings texts) {
+void Transaction::warn(nodes::Warnings texts) {
   for (std::string& text : texts) warnings_.emplace_back(cause_, std::move(text));
 }
 
@@ -69,7 +66,7 @@ Transaction::Edit& Transaction::edit(const std::string& name, Time time) {
 
 void Transaction::rewire(Time time, const Node& affected) {
   wiringCause_ = cause_;
-  wiringTime_ = time.value_or(affected.number(Key::Glide));
+  wiringTime_ = time.value_or(affected.number(nodes::kGlide));
 }
 
 void Transaction::addRoute(const model::Route& route) {
@@ -101,28 +98,28 @@ patch::FadeTimes Transaction::fadeTimes() const {
   return times;
 }
 
-void Transaction::set(const std::string& name, const model::Parameter& parameter, model::Arguments values,
+void Transaction::set(const std::string& name, const nodes::Parameter& parameter, nodes::Arguments values,
                       Time time) {
   graph_.node(name);
   Edit& entry = edit(name, time);
   Node& node = graph_.nodes.at(name);
   // A controller sends back what it was told. That must not end the specification which it follows from.
-  if (node.hasDerived(parameter, values, format_.rate) && node == entry.before) return;
-  entry.set.set(static_cast<std::size_t>(parameter.key));
-  if (!protocol::isPattern(cause_->address)) entry.setByName.set(static_cast<std::size_t>(parameter.key));
-  if (parameter.clock) {
-    auto& previous = entry.times[*parameter.clock];
-    if (previous && *previous == 0.0 && time != 0.0)
-      entry.afterJump = {node.settings(format_.rate), timesOf(entry, node)};
-    previous = time;
+  if (nodes::echoesSpecification(node, parameter, values, format_.rate) && node == entry.before) return;
+  entry.set.set(parameter.index);
+  if (!protocol::isPattern(cause_->address)) entry.setByName.set(parameter.index);
+  if (const nodes::Parameter* clock = parameter.clock()) {
+    const auto previous = entry.times.find(clock);
+    if (previous != entry.times.end() && previous->second == 0.0 && time != 0.0)
+      entry.afterJump = {nodes::settingsOf(node, format_.rate), timesOf(entry, node)};
+    entry.times[clock] = time;
   }
-  model::Warnings warnings;
-  node.set(parameter, values, format_.rate, model::Range::Clamp, warnings);
+  nodes::Warnings warnings;
+  node.set(parameter, values, format_.rate, nodes::Range::Clamp, warnings);
   warn(std::move(warnings));
 }
 
 void Transaction::trigger(const std::string& name) {
-  if (!model::canBeTriggered(graph_.node(name).type())) refuse("only an impulse or a file can be triggered");
+  if (!graph_.node(name).type().canBeTriggered) refuse("only an impulse or a file can be triggered");
   edit(name, {});
   graph_.nodes.at(name).trigger();
 }
@@ -137,7 +134,7 @@ void Transaction::add(const std::string& name, Time time) {
 void Transaction::remove(const std::string& name, Time time) {
   const bool isHeld = graph_.held.nodes.contains(name);
   const Node& node = graph_.node(isHeld ? "out" : name);
-  if (!isHeld && model::isPort(node.type())) refuse("in and out cannot be removed");
+  if (!isHeld && node.type().isPort()) refuse("in and out cannot be removed");
   edit(name, time);
   rewire(time, node);
   for (const model::Routes* routes : {&graph_.routes, &graph_.held.routes}) {
@@ -234,7 +231,7 @@ void Transaction::followFile(Node& node, const Node* running) {
 
 void Transaction::refitToFiles() {
   model::Graph graph;
-  model::Warnings warnings;
+  nodes::Warnings warnings;
   patience_.aside([&] {
     graph = graph_;
     model::holdBackMisfits(graph, format_, {}, model::Holding::BehindFiles, warnings);
@@ -249,10 +246,10 @@ void Transaction::takeBack(const GraphDiff& changes) {
   for (const model::Route& route : changes.routes.added) removeRoute(route);
   for (const auto& [name, change] : changes.nodes) {
     std::optional<Node> node = change.before;
-    model::Warnings warnings;
+    nodes::Warnings warnings;
     if (node && changes.rate != format_.rate) node->adapt(format_.rate, warnings);
     warn(std::move(warnings));
-    if (node && node->type() == model::NodeType::File) followFile(*node, graph_.find(name));
+    if (node && node->playsFile()) followFile(*node, graph_.find(name));
     if (!node)
       std::ranges::for_each(graph_.routes.touching(name), [&](const model::Route& route) { removeRoute(route); });
     adopt(name, std::move(node), {});
@@ -274,18 +271,18 @@ void Transaction::hastenAll(patch::Patcher& patcher) const {
   if (!*hastened_) return;
   for (const auto& entry : graph_.nodes) {
     patience_.breathe();
-    for (int aspect = 0; aspect < engine::kAspects; ++aspect)
-      patcher.hasten(entry.first, static_cast<engine::Aspect>(aspect), **hastened_);
+    patcher.hasten(entry.first, nodes::kType, **hastened_);
+    for (const nodes::Parameter* clock : nodes::glidingParameters())
+      patcher.hasten(entry.first, *clock, **hastened_);
   }
 }
 
 void Transaction::warnOfUnused(const Node& node, Edit& edit) {
   const Keys keys = std::exchange(edit.setByName, {});
-  for (const model::Parameter& row : model::parameters()) {
-    if (!keys[static_cast<std::size_t>(row.key)] || node.uses(row.key)) continue;
-    if (node.get(row.key, format_.rate) == edit.before.value_or(Node()).get(row.key, format_.rate)) continue;
-    warn({fmt::format("{} has no effect on this {}; it is kept for when it has", row.name(),
-                      protocol::spell(node.get(Key::Type, format_.rate)[0]))});
+  for (const nodes::Parameter* row : nodes::parameters()) {
+    if (!keys[row->index] || node.uses(*row)) continue;
+    if (node.get(*row, format_.rate) == edit.before.value_or(Node()).get(*row, format_.rate)) continue;
+    warn({fmt::format("{} has no effect on this {}; it is kept for when it has", row->name(), node.type().name())});
   }
 }
 
@@ -295,16 +292,16 @@ void Transaction::settle(const std::string& name, Edit& edit) {
   Node& node = found->second;
   cause_ = edit.cause;
   if (!edit.adopted) {
-    model::Warnings warnings;
+    nodes::Warnings warnings;
     node.settle(format_.rate, warnings, edit.before ? &*edit.before : nullptr);
-    if (node.halfSpecified() && !(edit.before && edit.before->halfSpecified()))
+    if (nodes::isHalfSpecified(node) && !(edit.before && nodes::isHalfSpecified(*edit.before)))
       warnings.emplace_back("a specification takes effect once both pass and stop are set");
     warn(std::move(warnings));
     warnOfUnused(node, edit);
     // A file that starts again is opened again, and may have gone or changed.
-    if (node.type() == model::NodeType::File) {
-      const bool playsOn =
-          edit.before && edit.before->settings(format_.rate).layout == node.settings(format_.rate).layout;
+    if (node.playsFile()) {
+      const bool playsOn = edit.before && nodes::settingsOf(*edit.before, format_.rate).layout ==
+                                              nodes::settingsOf(node, format_.rate).layout;
       node.fileChannels = playsOn ? edit.before->fileChannels : storage_.channelsOf(node.file());
       if (edit.before && edit.before->type() == node.type() && edit.before->file() == node.file())
         fileWasReplaced_ = fileWasReplaced_ || node.fileChannels != edit.before->fileChannels;
@@ -342,11 +339,10 @@ void Transaction::validate() {
 }
 
 /// What no message set directly, such as a cutoff that follows from a specification, takes the last message's time.
-engine::Times Transaction::timesOf(const Edit& edit, const Node& node) {
-  engine::Times times;
-  std::ranges::transform(edit.times, times.begin(), [&](const std::optional<Time>& own) {
-    return own.value_or(edit.lastTime).value_or(node.number(Key::Glide));
-  });
+patch::Times Transaction::timesOf(const Edit& edit, const Node& node) {
+  const double usual = node.number(nodes::kGlide);
+  patch::Times times{edit.lastTime.value_or(usual)};
+  for (const auto& [clock, time] : edit.times) times.own[clock] = time.value_or(usual);
   return times;
 }
 
@@ -359,10 +355,9 @@ GraphDiff Transaction::commit(patch::Patcher& patcher) {
     const auto found = graph_.nodes.find(name);
     const bool exists = found != graph_.nodes.end();
     if (exists && edit.afterJump) patcher.setNode(name, edit.afterJump->first, edit.afterJump->second);
-    if (exists) patcher.setNode(name, found->second.settings(format_.rate), timesOf(edit, found->second));
-    for (int aspect = 0; exists && aspect < engine::kAspects; ++aspect) {
-      if (const Time time = edit.times[aspect].value_or(Time()))
-        patcher.hasten(name, static_cast<engine::Aspect>(aspect), *time);
+    if (exists) patcher.setNode(name, nodes::settingsOf(found->second, format_.rate), timesOf(edit, found->second));
+    for (const auto& [clock, time] : edit.times) {
+      if (exists && time) patcher.hasten(name, *clock, *time);
     }
     if (exists ? found->second == edit.before : !edit.before) continue;
     membersChanged = membersChanged || !exists || !edit.before || wiresDifferently(*edit.before, found->second);

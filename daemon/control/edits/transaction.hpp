@@ -47,11 +47,11 @@ class Transaction {
 
   /// The message to which later edits and warnings belong. It must outlive the transaction.
   void beginMessage(const protocol::Message& message) { cause_ = &message; }
-  void warn(model::Warnings texts);
+  void warn(nodes::Warnings texts);
   /// Counts work, in visits to a node, so that no one bundle can hold up the daemon.
   void spend(std::size_t steps);
 
-  void set(const std::string& name, const model::Parameter& parameter, model::Arguments values, Time time);
+  void set(const std::string& name, const nodes::Parameter& parameter, nodes::Arguments values, Time time);
   void trigger(const std::string& name);
   void add(const std::string& name, Time time);
   void remove(const std::string& name, Time time);
@@ -78,32 +78,32 @@ class Transaction {
 
  private:
   struct Edit {
-    std::optional<model::Node> before;
+    std::optional<nodes::Node> before;
     const protocol::Message* cause = nullptr;
     Time lastTime;
-    std::array<std::optional<Time>, engine::kAspects> times;  ///< of each aspect that a message set directly
+    std::map<const nodes::Parameter*, Time> times;  ///< of each clock that a message set directly
     /// "Go to 100 at once, then glide to 2000" needs its first step too.
-    std::optional<std::pair<engine::Settings, engine::Times>> afterJump;
+    std::optional<std::pair<nodes::Settings, patch::Times>> afterJump;
     bool adopted = false;  ///< from a file, and so already checked
     Keys set;
     Keys setByName;  ///< and not through a pattern, which may well reach nodes that have no use for them
   };
 
   Edit& edit(const std::string& name, Time time);
-  void rewire(Time time, const model::Node& affected);
-  void adopt(const std::string& name, std::optional<model::Node> node, Time time);
+  void rewire(Time time, const nodes::Node& affected);
+  void adopt(const std::string& name, std::optional<nodes::Node> node, Time time);
   void adoptAll(model::Graph graph, Time time);
-  void followFile(model::Node& node, const model::Node* running);
+  void followFile(nodes::Node& node, const nodes::Node* running);
   void refitToFiles();
   void addRoute(const model::Route& route);
   void removeRoute(const model::Route& route);
   model::Held& editHeld();
-  void warnOfUnused(const model::Node& node, Edit& edit);
+  void warnOfUnused(const nodes::Node& node, Edit& edit);
   void timeRoute(const model::Route& route, Time time);
   patch::FadeTimes fadeTimes() const;
   void hastenAll(patch::Patcher& patcher) const;
   void settle(const std::string& name, Edit& edit);
-  static engine::Times timesOf(const Edit& edit, const model::Node& node);
+  static patch::Times timesOf(const Edit& edit, const nodes::Node& node);
 
   model::Graph& graph_;
   const model::Format& format_;

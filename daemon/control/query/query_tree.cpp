@@ -10,7 +10,7 @@ namespace iird::control {
 namespace {
 
 using Json = nlohmann::ordered_json;
-using model::ValueKind;
+using nodes::ValueKind;
 
 enum Access { kNone, kRead, kWrite, kReadWrite };
 // No node has the last four, but a client may ask.
@@ -44,36 +44,32 @@ Json button(const std::string& path, std::string_view label) {
   return {{"FULL_PATH", path}, {"DESCRIPTION", label}, {"ACCESS", kWrite}, {"TYPE", "N"}};
 }
 
-Json wordsOf(const model::Parameter& row) {
-  Json words = Json::array();
-  for (const model::Spellings& word : row.words) words.push_back(word[0]);
-  return words;
-}
-
-Json parameterLeaf(const std::string& path, std::string_view label, const model::Parameter& row,
+Json parameterLeaf(const std::string& path, std::string_view label, const nodes::Parameter& row,
                    const protocol::Value& value, double rate) {
   Json json = leaf(path, label, kReadWrite, value);
   if (row.kind == ValueKind::Text) return json;
   Json& range = json["RANGE"].emplace_back();
   if (row.kind == ValueKind::Word) {
-    range["VALS"] = wordsOf(row);
+    range["VALS"] = row.wordNames();
     return json;
   }
   range = {{"MIN", row.lowest}, {"MAX", row.isFrequency() ? design::highestFrequency(rate) : row.highest}};
   if (json["TYPE"] == "i") range = {{"MIN", static_cast<int>(row.lowest)}, {"MAX", static_cast<int>(row.highest)}};
   json["CLIPMODE"] = {"both"};
-  if (!row.unit.empty()) json["UNIT"] = {row.unit == "dB" ? "gain.db" : "time." + std::string(row.unit)};
+  if (!row.unitName().empty())
+    json["UNIT"] = {row.unitName() == "dB" ? "gain.db" : "time." + std::string(row.unitName())};
   return json;
 }
 
 /// Clients want one number in a leaf, so each edge has its own. A list of sections has no such form.
-Json nodeTree(const std::string& name, const model::Node& node, double rate) {
+Json nodeTree(const std::string& name, const nodes::Node& node, double rate) {
   Json tree = container("/node/" + name, name);
-  for (const model::Parameter& row : model::parameters()) {
-    if (!model::has(node.type(), row.key) || row.kind == ValueKind::Sections) continue;
+  for (const nodes::Parameter* each : nodes::parameters()) {
+    const nodes::Parameter& row = *each;
+    if (!node.has(row) || row.kind == ValueKind::Sections) continue;
     const std::string key(row.name());
     const std::string path = fmt::format("/node/{}/{}", name, key);
-    const protocol::Values values = node.get(row.key, rate);
+    const protocol::Values values = node.get(row, rate);
     if (row.kind != ValueKind::Edges) {
       tree["CONTENTS"][key] = parameterLeaf(path, key, row, values[0], rate);
       continue;
@@ -84,8 +80,7 @@ Json nodeTree(const std::string& name, const model::Node& node, double rate) {
           fmt::format("{}/{}", path, number), fmt::format("{} {}", key, number), row, values[number - 1], rate);
     }
   }
-  if (model::canBeTriggered(node.type()))
-    tree["CONTENTS"]["trigger"] = button("/node/" + name + "/trigger", "trigger");
+  if (node.type().canBeTriggered) tree["CONTENTS"]["trigger"] = button("/node/" + name + "/trigger", "trigger");
   return tree;
 }
 
@@ -148,24 +143,6 @@ std::string hostInfo(const std::string& name, int port) {
     info["EXTENSIONS"][extension] = true;
   }
   return textOf(info);
-}
-
-std::string parameterTable() {
-  constexpr std::array kKinds{"number", "integer", "switch", "word", "edges", "sections", "text"};
-  Json table = Json::array();
-  for (const model::Parameter& row : model::parameters()) {
-    table.push_back({{"name", row.name()},
-                     {"aliases", std::span(row.names).subspan(1)},
-                     {"kind", kKinds.at(static_cast<std::size_t>(row.kind))},
-                     {"unit", row.unit},
-                     {"range", {row.lowest, row.highest}},
-                     {"usual", model::usualRange(row)},
-                     {"logarithmic", row.logarithmic()},
-                     {"initial", row.initial},
-                     {"words", wordsOf(row)},
-                     {"meaning", row.meaning}});
-  }
-  return textOf(table);
 }
 
 }  // namespace iird::control

@@ -19,7 +19,4 @@ QueryAnswer query(const Controller& controller, std::string_view path, std::stri
 
 std::string hostInfo(const std::string& name, int port);
 
-/// The parameter table, as the page needs it.
-std::string parameterTable();
-
 }  // namespace iird::control

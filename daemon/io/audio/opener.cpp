@@ -53,9 +53,9 @@ class Opener {
     if (const std::string& fault = device.side(direction).fault; !fault.empty())
       throw Unavailable(fmt::format("{} {}", quote(device.name), fault));
     Abilities abilities = api_->probe(device, direction, rate);
-    if (isUnconnected()) abilities.mostChannels = model::kMaxChannels;
-    if (abilities.rate < model::kLowestRate || abilities.rate > model::kHighestRate)
-      refuse("a rate of {} is outside {} to {}", abilities.rate, model::kLowestRate, model::kHighestRate);
+    if (isUnconnected()) abilities.mostChannels = kMaxChannels;
+    if (abilities.rate < kLowestRate || abilities.rate > kHighestRate)
+      refuse("a rate of {} is outside {} to {}", abilities.rate, kLowestRate, kHighestRate);
     return abilities;
   }
 
@@ -64,7 +64,7 @@ class Opener {
     if (isUnconnected()) {
       const std::optional<Device> device = inputOf(devices_, output.device, wanted_.audio.device);
       const int channels = device ? device->input.channels : kUsualChannels;
-      return Input{output.device, {channels, model::kMaxChannels, output.abilities.rate, output.abilities.clock}};
+      return Input{output.device, {channels, kMaxChannels, output.abilities.rate, output.abilities.clock}};
     }
     if (!wanted_.audio.inputDevice.empty())
       return probeInput(chooseInput(*api_, devices_, output.device, wanted_.audio.inputDevice), output);
@@ -211,7 +211,7 @@ class Opener {
   const DeviceRequest& wanted_;
   std::unique_ptr<SoundApi> api_;
   std::vector<Device> devices_;
-  model::Warnings warnings_;
+  nodes::Warnings warnings_;
 };
 
 }  // namespace

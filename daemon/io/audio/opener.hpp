@@ -44,7 +44,7 @@ struct Opened {
   std::string reason;              ///< why not
   OutputInUse output;
   OpenedInput input;
-  model::Warnings warnings;
+  nodes::Warnings warnings;
 };
 
 /// Tries each API that the request allows. It may block, and does not throw.

@@ -36,17 +36,17 @@ fs::path mediaPath(const fs::path& folder, const std::string& name) {
   return path;
 }
 
-class Silence : public dsp::Source {
-  void render(const dsp::Chunk& /*chunk*/, int /*channel*/, double* /*out*/, int /*stride*/) override {}
+class Silence : public engine::Processor {
+  void process(const Work& /*work*/) override {}
 };
 
 }  // namespace
 
-int channelsOfMedia(const fs::path& folder, const std::string& name, model::Warnings& /*warnings*/) {
+int channelsOfMedia(const fs::path& folder, const std::string& name, nodes::Warnings& /*warnings*/) {
   return SoundReader(mediaPath(folder, name)).channels();
 }
 
-int probeOrAwaitMedia(const fs::path& folder, const std::string& name, model::Warnings& warnings) {
+int channelsOfMediaOrAwait(const fs::path& folder, const std::string& name, nodes::Warnings& warnings) {
   try {
     return channelsOfMedia(folder, name, warnings);
   } catch (const OutsideMedia&) {
@@ -66,7 +66,7 @@ DiskStorage::DiskStorage(fs::path configFile, model::Folders folders, Player::Pa
 
 int DiskStorage::channelsOf(const std::string& name) {
   int channels = 0;
-  model::Warnings none;
+  nodes::Warnings none;
   patience_.aside([&] { channels = channelsOfMedia(folders_.media, name, none); });
   return channels;
 }
@@ -76,15 +76,14 @@ model::Surroundings DiskStorage::surroundings(const model::Graph& running, const
                                               bool awaitsAnyFile) const {
   const bool isLive = pace_ == Player::Pace::Live;
   const auto lookAtFile = [=, this, &running](const auto& /*folder*/, const std::string& name,
-                                              model::Warnings& warnings) {
-    const auto known = std::ranges::find_if(running.nodes, [&](const auto& entry) {
-      return entry.second.type() == model::NodeType::File && entry.second.file() == name;
-    });
+                                              nodes::Warnings& warnings) {
+    const auto known = std::ranges::find_if(
+        running.nodes, [&](const auto& entry) { return entry.second.playsFile() && entry.second.file() == name; });
     const bool isKnown = known != running.nodes.end();
     int channels = 0;
     patience_.aside([&] {
-      channels = (isLive && (isKnown || awaitsAnyFile) ? probeOrAwaitMedia : channelsOfMedia)(folders_.media, name,
-                                                                                              warnings);
+      channels = (isLive && (isKnown || awaitsAnyFile) ? channelsOfMediaOrAwait : channelsOfMedia)(folders_.media,
+                                                                                                   name, warnings);
     });
     return channels == 0 && isKnown ? known->second.fileChannels : channels;
   };
@@ -102,7 +101,7 @@ model::Config DiskStorage::parseState(std::string_view text, const fs::path& ori
   surroundings.lenient = true;
   surroundings.holding = model::Holding::Anything;
   surroundings.patience = patience_;
-  surroundings.channelsOf = [&](const auto& /*folder*/, const std::string& name, model::Warnings& warnings) {
+  surroundings.channelsOf = [&](const auto& /*folder*/, const std::string& name, nodes::Warnings& warnings) {
     int channels = 0;
     patience_.aside([&] {
       try {
@@ -117,7 +116,7 @@ model::Config DiskStorage::parseState(std::string_view text, const fs::path& ori
 }
 
 control::Storage::Reloaded DiskStorage::reload(const model::Graph& running, const model::Format& format,
-                                               model::Warnings& warnings) {
+                                               nodes::Warnings& warnings) {
   if (configFile_.empty()) refuse("iird was started without a config, so there is nothing to reload");
   std::string bytes;
   patience_.aside([&] { bytes = model::readConfig(configFile_); });
@@ -130,7 +129,7 @@ control::Storage::Reloaded DiskStorage::reload(const model::Graph& running, cons
 }
 
 std::optional<model::Graph> DiskStorage::lastReplaced(const model::Graph& running, const model::Format& format,
-                                                      model::Warnings& warnings) {
+                                                      nodes::Warnings& warnings) {
   std::string text;
   patience_.aside([&] { text = readReplaced(); });
   if (text.empty()) return std::nullopt;
@@ -148,7 +147,7 @@ fs::path DiskStorage::existingPreset(const std::string& name) const {
 }
 
 model::Graph DiskStorage::loadPreset(const std::string& name, const model::Graph& running,
-                                     const model::Format& format, model::Warnings& warnings) {
+                                     const model::Format& format, nodes::Warnings& warnings) {
   fs::path path;
   patience_.aside([&] { path = existingPreset(name); });
   model::Config config = model::loadConfig(path, surroundings(running, format, true));
@@ -211,19 +210,19 @@ std::vector<std::string> DiskStorage::takeReturnedFiles() {
   return returned;
 }
 
-std::unique_ptr<dsp::Source> DiskStorage::play(const engine::Layout& layout, double rate) {
+std::unique_ptr<engine::Processor> DiskStorage::play(const std::string& name, bool loop, double rate) {
   try {
-    std::unique_ptr<dsp::Source> source;
+    std::unique_ptr<engine::Processor> source;
     patience_.aside([&] {
-      const fs::path path = mediaPath(folders_.media, layout.file);
+      const fs::path path = mediaPath(folders_.media, name);
       beforePlaying(path);
-      source = player_.play(path, layout.loop, rate);
+      source = player_.play(path, loop, rate);
     });
     return source;
   } catch (const Refusal& refusal) {
     if (pace_ == Player::Pace::Offline) throw;
     log(Level::Error, "cannot play, until it is back: {}", refusal.what());
-    missing_.insert(layout.file);
+    missing_.insert(name);
     return std::make_unique<Silence>();
   }
 }

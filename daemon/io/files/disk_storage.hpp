@@ -7,9 +7,9 @@
 namespace iird::io {
 
 /// The number of channels of a file in a media folder. Throws a Refusal if the name leads out of the folder.
-int channelsOfMedia(const std::filesystem::path& folder, const std::string& name, model::Warnings& warnings);
+int channelsOfMedia(const std::filesystem::path& folder, const std::string& name, nodes::Warnings& warnings);
 /// The same, but for a file that cannot be played now it warns and gives 0.
-int probeOrAwaitMedia(const std::filesystem::path& folder, const std::string& name, model::Warnings& warnings);
+int channelsOfMediaOrAwait(const std::filesystem::path& folder, const std::string& name, nodes::Warnings& warnings);
 
 /// The config file, its presets and its media.
 class DiskStorage : public control::Storage {
@@ -23,19 +23,19 @@ class DiskStorage : public control::Storage {
   model::Config parseState(std::string_view text, const std::filesystem::path& origin,
                            model::Surroundings surroundings) const;
 
-  Reloaded reload(const model::Graph& running, const model::Format& format, model::Warnings& warnings) override;
+  Reloaded reload(const model::Graph& running, const model::Format& format, nodes::Warnings& warnings) override;
   model::Graph loadPreset(const std::string& name, const model::Graph& running, const model::Format& format,
-                          model::Warnings& warnings) override;
+                          nodes::Warnings& warnings) override;
   std::optional<model::Graph> lastReplaced(const model::Graph& running, const model::Format& format,
-                                           model::Warnings& warnings) override;
+                                           nodes::Warnings& warnings) override;
   void savePreset(const std::string& name, const model::Graph& graph) override;
   void deletePreset(const std::string& name) override;
   std::vector<std::string> presets() override;
   int channelsOf(const std::string& name) override;
-  std::unique_ptr<dsp::Source> play(const engine::Layout& layout, double rate) override;
+  std::unique_ptr<engine::Processor> play(const std::string& name, bool loop, double rate) override;
 
   /// Told of each config that reload() has read without fault. It returns what to do if that is accepted.
-  std::function<std::function<void()>(const model::Config& config, model::Warnings& warnings)> onReload =
+  std::function<std::function<void()>(const model::Config& config, nodes::Warnings& warnings)> onReload =
       [](auto&, auto&) { return [] {}; };
   /// The text of the graph that the last wholesale change replaced, or nothing. It may block.
   std::function<std::string()> readReplaced = [] { return ""; };

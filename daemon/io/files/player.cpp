@@ -99,21 +99,20 @@ class Track {
   boost::lockfree::spsc_queue<float> ring_;
 };
 
-class FileSource : public dsp::Source {
+class FileSource : public engine::Processor {
  public:
   FileSource(std::shared_ptr<Track> track, bool readsItself)
       : track_(std::move(track)), readsItself_(readsItself), samples_(dsp::kMaxChunk * track_->channels()) {}
 
-  void advance(const dsp::Chunk& chunk, const dsp::Spline& /*pitch*/) override {
-    if (readsItself_) track_->fill(1);
-    track_->take(samples_.data(), chunk.frames);
-  }
-
   /// A node that is wider than its file repeats the file's channels.
-  void render(const dsp::Chunk& chunk, int channel, double* out, int stride) override {
+  void process(const Work& work) override {
+    if (readsItself_) track_->fill(1);
+    track_->take(samples_.data(), work.chunk.frames);
     const std::size_t channels = track_->channels();
-    for (int frame = 0; frame < chunk.frames; ++frame)
-      out[frame * stride] = samples_[frame * channels + channel % channels];
+    for (std::size_t channel = 0; channel < work.channels.size(); ++channel) {
+      for (int frame = 0; frame < work.chunk.frames; ++frame)
+        work.channels[channel][frame] = samples_[frame * channels + channel % channels];
+    }
   }
 
  private:
@@ -177,7 +176,7 @@ class Player::Reader {
 Player::Player(Pace pace) : pace_(pace) {}
 Player::~Player() = default;
 
-std::unique_ptr<dsp::Source> Player::play(const std::filesystem::path& path, bool loop, double rate) {
+std::unique_ptr<engine::Processor> Player::play(const std::filesystem::path& path, bool loop, double rate) {
   constexpr double kHeadStartSeconds = 0.2;
   auto track = std::make_shared<Track>(path, loop, rate);
   track->fill(1 + static_cast<std::size_t>(rate * kHeadStartSeconds) / kPiece);

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <memory>
 
-#include "dsp/source.hpp"
+#include "engine/processor.hpp"
 
 namespace iird::io {
 
@@ -21,7 +21,7 @@ class Player {
   Player& operator=(const Player&) = delete;
 
   /// Throws a Refusal.
-  std::unique_ptr<dsp::Source> play(const std::filesystem::path& path, bool loop, double rate);
+  std::unique_ptr<engine::Processor> play(const std::filesystem::path& path, bool loop, double rate);
 
  private:
   class Reader;

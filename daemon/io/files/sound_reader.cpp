@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "model/limits.hpp"
+#include "nodes/limits.hpp"
 
 namespace iird::io {
 
@@ -11,11 +11,10 @@ SoundReader::SoundReader(const std::filesystem::path& path) : bytes_(path), deco
   if (decoder_->knownFrames == 0 && bytes_.size() > kLongestHeader)
     bytes_.failWithConversion("its header gives no length");
   if (decoder_->knownFrames == 0) bytes_.fail("the file is empty: it has a header and no sound");
-  if (channels() > model::kMaxChannels)
-    bytes_.fail(fmt::format("it has {} channels; the limit is {}", channels(), model::kMaxChannels));
-  if (rate() < model::kLowestRate || rate() > model::kHighestRate)
-    bytes_.fail(
-        fmt::format("its rate of {} Hz is outside {} to {}", rate(), model::kLowestRate, model::kHighestRate));
+  if (channels() > kMaxChannels)
+    bytes_.fail(fmt::format("it has {} channels; the limit is {}", channels(), kMaxChannels));
+  if (rate() < kLowestRate || rate() > kHighestRate)
+    bytes_.fail(fmt::format("its rate of {} Hz is outside {} to {}", rate(), kLowestRate, kHighestRate));
 }
 
 std::int64_t SoundReader::countFrames() const {

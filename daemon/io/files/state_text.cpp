@@ -27,9 +27,8 @@ std::string fingerprintOf(std::string_view bytes) {
 std::string stateText(const model::Graph& graph, const std::string& configFingerprint) {
   std::string body = fmt::format("{}{}\n{}", kHeader, configFingerprint, model::writeGraph(graph));
   for (const auto& entry : graph.nodes) {
-    const model::Node& node = entry.second;
-    if (node.type() == model::NodeType::File)
-      body += fmt::format("{}{}\n", channelsNote(node.file()), node.fileChannels);
+    const nodes::Node& node = entry.second;
+    if (node.playsFile()) body += fmt::format("{}{}\n", channelsNote(node.file()), node.fileChannels);
   }
   return fmt::format("{}{}{}\n", body, kTrailer, fingerprintOf(body));
 }
@@ -43,7 +42,7 @@ int channelsInState(std::string_view text, const std::string& file) {
   const std::size_t at = text.find(note);
   int channels = 0;
   if (at != std::string_view::npos) std::from_chars(&text[at + note.size()], text.data() + text.size(), channels);
-  return std::clamp(channels, 0, model::kMaxChannels);
+  return std::clamp(channels, 0, kMaxChannels);
 }
 
 std::string verifyState(std::string_view text) {

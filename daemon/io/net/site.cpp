@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "control/query/catalog_json.hpp"
 #include "control/query/query_tree.hpp"
 #include "io/net/page_files.hpp"
 #include "protocol/text.hpp"
@@ -99,6 +100,7 @@ bool Site::isAuthorised(const HttpRequest& request, double now) {
 HttpResponse Site::page(std::string_view name) const {
   if (!hasPage_) return {404, "the page is switched off (web.page)"};
   if (name == "parameters.json") return {200, control::parameterTable(), kJson};
+  if (name == "types.json") return {200, control::typeTable(), kJson};
   const auto file = pageFiles().find(name);
   if (file == pageFiles().end()) return {404, fmt::format("the page has no file {}", protocol::quote(name))};
   return {200, std::string(file->second), mediaTypeOf(name)};

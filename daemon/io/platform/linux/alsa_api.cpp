@@ -1,7 +1,7 @@
 #include "io/platform/linux/alsa_cards.hpp"
 #include "io/platform/linux/alsa_pcm.hpp"
 #include "io/platform/linux/apis.hpp"
-#include "model/limits.hpp"
+#include "nodes/limits.hpp"
 
 namespace iird::io::platform {
 namespace {
@@ -59,7 +59,7 @@ class AlsaApi : public SoundApi {
   }
 
   Abilities probe(const Device& device, Direction direction, std::optional<int> rate) override {
-    const int wanted = rate.value_or(static_cast<int>(model::kDefaultRate));
+    const int wanted = rate.value_or(static_cast<int>(kDefaultRate));
     const std::string question = fmt::format("{} {} {}", device.address, direction == Direction::Output, wanted);
     if (const auto known = memory_.answers.find(question); known != memory_.answers.end()) return known->second;
 

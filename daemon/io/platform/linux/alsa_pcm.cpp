@@ -4,7 +4,7 @@
 #include <array>
 
 #include "io/platform/linux/alsa_cards.hpp"
-#include "model/limits.hpp"
+#include "nodes/limits.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::io::platform {
@@ -115,7 +115,7 @@ Abilities AlsaPcm::abilities(int rate) const {
   auto nearest = static_cast<unsigned>(rate);
   check(snd_pcm_hw_params_get_channels_max(parameters.get(), &channels), "to count its channels");
   check(snd_pcm_hw_params_set_rate_near(handle(), parameters.get(), &nearest, nullptr), "every rate");
-  const auto most = static_cast<int>(std::min<unsigned>(channels, model::kMaxChannels));
+  const auto most = static_cast<int>(std::min<unsigned>(channels, kMaxChannels));
   return {most, most, static_cast<int>(nearest), clock_};
 }
 

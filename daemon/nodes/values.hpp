@@ -2,12 +2,12 @@
 
 #include <span>
 
-#include "model/parameters.hpp"
+#include "nodes/parameter.hpp"
 #include "protocol/message.hpp"
 
 // From what a user wrote or sent to what a parameter holds. Each function throws a Refusal that names the cause.
 
-namespace iird::model {
+namespace iird::nodes {
 
 using Arguments = std::span<const protocol::Value>;
 using Warnings = std::vector<std::string>;
@@ -34,6 +34,17 @@ protocol::Values withUnitsJoined(Arguments arguments, bool amongKeys);
 /// The numbers of a list that has been typed as text, as in "300 Hz, 3.4 kHz".
 protocol::Values itemsOfList(Arguments arguments);
 
+/// What each of a parameter's words stands for.
+template <typename Meaning>
+using Choices = std::vector<std::pair<Meaning, Spellings>>;
+
+template <typename Meaning>
+std::vector<Spellings> wordsOf(const Choices<Meaning>& choices) {
+  std::vector<Spellings> words;
+  for (const auto& choice : choices) words.push_back(choice.second);
+  return words;
+}
+
 /// The position of a word among `words`, in any case.
 std::size_t wordIndex(std::string_view what, const protocol::Value& value, const std::vector<Spellings>& words);
 
@@ -50,4 +61,4 @@ std::string nyquistWarning(std::string_view what, double frequency, double rate)
 /// The time of a change, clamped.
 double glideTime(const protocol::Value& value, Warnings& warnings);
 
-}  // namespace iird::model
+}  // namespace iird::nodes

@@ -1,13 +1,15 @@
-#include "model/values.hpp"
+#include "nodes/values.hpp"
 
 #include <fmt/ranges.h>
 
 #include "design/refusal.hpp"
-#include "model/limits.hpp"
+#include "nodes/catalog.hpp"
+#include "nodes/common_keys.hpp"
+#include "nodes/limits.hpp"
 #include "protocol/spelling.hpp"
 #include "protocol/text.hpp"
 
-namespace iird::model {
+namespace iird::nodes {
 
 using protocol::quote;
 
@@ -15,7 +17,7 @@ double finiteNumber(std::string_view what, const protocol::Value& value, protoco
   if (const auto number = protocol::numberOf(value); number && std::isfinite(*number)) return *number;
   try {
     const double number = protocol::parseQuantity(protocol::spell(value), unit);
-    return std::isfinite(number) ? number : parameter(Key::Level).lowest;
+    return std::isfinite(number) ? number : kLevel.lowest;
   } catch (const protocol::BadQuantity& fault) {
     refuse("{} needs {}", what, fault.what());
   }
@@ -107,4 +109,4 @@ double glideTime(const protocol::Value& value, Warnings& warnings) {
                       Range::Clamp, warnings);
 }
 
-}  // namespace iird::model
+}  // namespace iird::nodes

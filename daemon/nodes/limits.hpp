@@ -2,9 +2,10 @@
 
 #include <cstddef>
 
-// docs/limits.md lists these for users.
+// docs/limits.md lists these for users. A parameter's range is in its row, and the designer's are in
+// design/types.hpp.
 
-namespace iird::model {
+namespace iird {
 
 inline constexpr int kMaxChannels = 256;
 inline constexpr std::size_t kMaxNodes = 8192;
@@ -23,5 +24,6 @@ inline constexpr double kHighestRate = 384000;
 inline constexpr double kDefaultRate = 48000;
 inline constexpr int kMaxBlock = 8192;
 inline constexpr double kLongestGlideMs = 3600000;
+inline constexpr double kLongestDelayMs = 1000;
 
-}  // namespace iird::model
+}  // namespace iird

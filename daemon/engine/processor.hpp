@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+
+#include "dsp/kernels.hpp"
+#include "dsp/spline.hpp"
+#include "engine/glides.hpp"
+
+namespace iird::engine {
+
+/// What a processor remembers of one channel. A node's width may change while it runs, so this is kept apart.
+struct ChannelMemory {
+  virtual ~ChannelMemory() = default;
+};
+
+/// One channel of one chunk. It holds the input, which is silence for a source, and is overwritten with the output.
+struct Channel {
+  double* samples = nullptr;
+  ChannelMemory* memory = nullptr;  ///< as made by makeMemory()
+
+  double& operator[](int frame) const { return samples[frame * dsp::kLanes]; }
+};
+
+/// What runs a node that is not a cascade of sections, or that needs all its channels at once. It is made and freed
+/// on the control thread. The engine applies level, mute, invert, bypass and crossfades around it.
+class Processor {
+ public:
+  struct Work {
+    dsp::Chunk chunk;
+    std::span<const Channel> channels;
+    /// What tune() has written, smoothed. `smoothed.fill(chunk, values, i)` gives number i for each frame.
+    const dsp::Spline& smoothed;
+  };
+
+  virtual ~Processor() = default;
+
+  /// Audio thread, once for each chunk. It must not allocate, free, lock or make a system call, and its result must
+  /// not depend on where chunks begin.
+  virtual void process(const Work& work) = 0;
+
+  /// Audio thread, on the grid while a glide moves; once before that on the control thread. Turns the parameters
+  /// into the tunedNumbers() numbers that process() works with.
+  virtual void tune(GlideValues /*values*/, double* /*numbers*/) const {}
+  /// Any thread.
+  virtual int tunedNumbers() const { return 0; }
+
+  // Control thread, and perhaps while process() runs.
+  virtual std::shared_ptr<ChannelMemory> makeMemory() const { return nullptr; }
+  /// Whether the old and the new voice of a crossfade use the same memory. They are then given the same input.
+  virtual bool sharesMemory() const { return false; }
+};
+
+}  // namespace iird::engine

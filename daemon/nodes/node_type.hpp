@@ -1,0 +1,89 @@
+#pragma once
+
+#include <functional>
+
+#include "engine/voice.hpp"
+#include "nodes/node.hpp"
+
+namespace iird::nodes {
+
+/// Where a node's sound comes from and goes to.
+enum class Ports { Through, Source, DeviceInput, DeviceOutput };
+
+/// What a node takes besides a voice and its lanes.
+struct Cost {
+  int sections = 0;
+  std::int64_t delayedChannels = 0;  ///< these count towards kMaxDelayChannels
+  std::int64_t bytes = 0;
+};
+
+/// All that a voice is made from and that cannot glide. Two nodes with equal layouts need no crossfade.
+struct Layout {
+  const NodeType* type = nullptr;
+  design::Shape shape;  ///< of a filter
+  std::map<const Parameter*, double> numbers;
+  std::map<const Parameter*, std::string> texts;
+  int take = 0;  ///< counted up by a trigger
+
+  bool operator==(const Layout&) const = default;
+};
+
+/// Opens a file of the media folder for playing at a rate. On live audio it must not throw.
+using FileOpener =
+    std::function<std::unique_ptr<engine::Processor>(const std::string& file, bool loop, double rate)>;
+
+/// What a type is given to make a voice's runner.
+struct Recipe {
+  const Layout& layout;
+  engine::GlideValues values;  ///< where the glides start
+  const std::string& name;     ///< of the node
+  double rate;
+  const FileOpener& openFile;
+
+  /// The value of a key that crossfades.
+  double number(const Parameter& key) const { return layout.numbers.at(&key); }
+  const std::string& text(const Parameter& key) const { return layout.texts.at(&key); }
+};
+
+/// All that is known of one type of node. A file in nodes/types fills one in and registers it; see
+/// docs/architecture.md. Every function here runs on the control thread.
+struct NodeType {
+  static constexpr int kUnreleased = 1000;
+
+  Spellings names;
+  /// Its position among the words of `type`. Faders step through them, so a released place never changes.
+  /// Unreleased types follow, by name.
+  int place = kUnreleased;
+  Ports ports = Ports::Through;
+  /// Besides those in common_keys.hpp. They join the table of parameters in this order.
+  std::vector<const Parameter*> keys;
+
+  std::optional<design::Type> filter;    ///< set for the types that can be designed and drawn
+  const Parameter* soundFile = nullptr;  ///< the key that names the file which it plays, and takes its width from
+  bool canBeTriggered = false;
+  bool fadesIn = true;  ///< otherwise a new voice starts at its full level
+
+  /// Whether one of its keys has an effect on the node as it is. Without this, all have.
+  std::function<bool(const Node&, const Parameter&)> uses;
+  /// Throws a Refusal if the keys do not fit together. `checked` is null, or a node that has passed.
+  std::function<void(const Node&, double rate, Warnings&, const Node* checked)> check;
+  /// Without this, the layout has those of its keys that crossfade.
+  std::function<Layout(const Node&, double rate)> layout;
+
+  std::function<Cost(const Node&, int width, double rate)> cost = [](const Node&, int, double) { return Cost(); };
+  /// In frames.
+  std::function<double(const Node&, double rate)> latency = [](const Node&, double) { return 0.0; };
+  /// What it does to its input besides that latency, as a cascade. Empty for a source, or if it is not linear.
+  std::function<design::Sections(const Node&, double rate)> response;
+
+  std::function<engine::Runner(const Recipe&)> make = [](const Recipe&) { return engine::Runner(); };
+
+  std::string_view name() const { return names.front(); }
+  bool isPort() const { return ports == Ports::DeviceInput || ports == Ports::DeviceOutput; }
+  bool operator==(const NodeType& other) const { return this == &other; }
+};
+
+/// For NodeType::response.
+inline design::Sections flatResponse(const Node& /*node*/, double /*rate*/) { return {}; }
+
+}  // namespace iird::nodes

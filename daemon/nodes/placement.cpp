@@ -1,0 +1,142 @@
+#include "nodes/placement.hpp"
+
+#include "design/designer.hpp"
+#include "design/refusal.hpp"
+#include "design/transform.hpp"
+#include "nodes/node_type.hpp"
+
+namespace iird::nodes {
+namespace {
+
+constexpr std::array kDerivedKeys{&kOrder, &kFreq, &kBand, &kBandwidth, &kQ};
+
+bool specificationGives(const Parameter& key) {
+  return std::ranges::find(kDerivedKeys, &key) != kDerivedKeys.end();
+}
+
+/// What the specification gave stays as the starting point, if it gave anything.
+void leaveSpecification(Node& node, double rate) {
+  if (!node.isOn(kSpec)) return;
+  try {
+    derivePlacement(node, rate);
+  } catch (const Refusal&) {  // it is being left, so its faults no longer matter
+  }
+  node.keep(kSpec, 0);
+}
+
+bool hasBothEdges(const Node& node) { return !node.list(kPass).empty() && !node.list(kStop).empty(); }
+
+void setBand(Node& node, std::vector<double> edges, double rate) {
+  if (edges[0] >= edges[1])
+    refuse("band needs its lower edge first, but {:g} is not below {:g}", edges[0], edges[1]);
+  leaveSpecification(node, rate);
+  if (node.heldWidth != &kBand && edges == node.exact(kBand, rate)) {
+    // An echo. Working freq out from it again would change its last digits.
+    node.keep(kBandwidth, node.exact(kBandwidth, rate)[0]);
+    node.heldWidth = &kBandwidth;
+    return;
+  }
+  node.keep(kBand, std::move(edges));
+  node.heldWidth = &kBand;
+  derivePlacement(node, rate);
+}
+
+}  // namespace
+
+void setNumber(Node& node, const Parameter& key, double number, double rate) {
+  if (key == kSpec && number != 0 && !hasBothEdges(node)) refuse("spec needs pass and stop");
+  if (specificationGives(key) || (key == kSpec && number == 0)) leaveSpecification(node, rate);
+  if (isWidth(key)) node.heldWidth = &key;
+  if (key == kFreq && node.heldWidth == &kBand) node.heldWidth = &kBandwidth;
+  node.keep(key, number);
+}
+
+void setList(Node& node, const Parameter& key, std::vector<double> numbers, double rate) {
+  if (key == kBand) return setBand(node, std::move(numbers), rate);
+  const bool isEdge = key == kPass || key == kStop;
+  if (isEdge && numbers.empty()) leaveSpecification(node, rate);
+  node.keep(key, std::move(numbers));
+  if (isEdge) node.keep(kSpec, hasBothEdges(node) ? 1 : 0);
+}
+
+void derivePlacement(Node& node, double rate) {
+  if (node.heldWidth == &kBand) {
+    const double upper = belowNyquist(node.list(kBand)[1], rate);
+    const double lower = std::min(node.list(kBand)[0], upper - design::kLowestBandwidth);
+    const double centre = design::bandCentre(lower, upper, rate, placedFilter(node, rate).shape.method);
+    node.keep(kFreq, std::max(centre, design::kLowestFrequency));
+    node.keep(kBandwidth, std::max(upper - lower, design::kLowestBandwidth));
+  }
+  const auto mask = specificationOf(node, rate);
+  if (!mask) return;
+  design::Filter fitted = placedFilter(node, rate);
+  design::fit(fitted, *mask);
+  node.keep(kOrder, fitted.shape.order);
+  node.keep(kFreq, std::max(fitted.tuning.frequency, design::kLowestFrequency));
+  const bool isBand = design::isBand(fitted.shape.type);
+  if (isBand) node.keep(kBandwidth, std::max(fitted.tuning.bandwidth, design::kLowestBandwidth));
+  if (isBand || node.heldWidth == &kBand) node.heldWidth = &kBandwidth;
+}
+
+design::Filter placedFilter(const Node& node, double rate) {
+  design::Filter filter{{node.type().filter.value_or(design::Type::Sos), familyOf(node),
+                         static_cast<int>(node.number(kOrder)), normOf(node), methodOf(node)},
+                        {belowNyquist(node.number(kFreq), rate), node.number(kBandwidth), node.number(kRipple),
+                         node.number(kAttenuation), node.number(kGain)},
+                        rate};
+  if (node.heldWidth == &kQ) {
+    const double ratio = filter.tuning.frequency / node.number(kQ);
+    filter.tuning.bandwidth = design::warpsWidth(filter.shape) ? design::widthFromQ(ratio, rate) : ratio;
+  }
+  return design::withoutUnused(std::move(filter));
+}
+
+std::optional<design::Specification> specificationOf(const Node& node, double rate) {
+  if (!node.isOn(kSpec) || !node.uses(kSpec)) return std::nullopt;
+  return design::Specification{node.exact(kPass, rate), node.exact(kStop, rate)};
+}
+
+bool isHalfSpecified(const Node& node) { return node.list(kPass).empty() != node.list(kStop).empty(); }
+
+bool echoesSpecification(const Node& node, const Parameter& key, Arguments values, double rate) {
+  if (!node.isOn(kSpec) || !node.uses(kSpec) || !specificationGives(key)) return false;
+  return std::ranges::equal(values, node.exact(key, rate), [](const protocol::Value& value, double number) {
+    const std::optional<double> given = protocol::numberOf(value);
+    return given && std::abs(*given) < 1e30 && static_cast<float>(*given) == static_cast<float>(number);
+  });
+}
+
+bool isWidth(const Parameter& key) { return key == kBand || key == kBandwidth || key == kQ; }
+
+std::vector<double> widthNotHeld(const Node& node, const Parameter& key, double rate) {
+  if (key == kBand && node.heldWidth != &kBand) {
+    const design::Filter filter = placedFilter(node, rate);
+    const auto edges = design::bandEdges(filter.tuning, rate, filter.shape.method);
+    return {edges.begin(), edges.end()};
+  }
+  if (key == kBandwidth && node.heldWidth == &kQ)
+    return {belowNyquist(std::max(placedFilter(node, rate).tuning.bandwidth, key.lowest), rate)};
+  if (key == kQ && node.heldWidth != &kQ)
+    return {belowNyquist(node.number(kFreq), rate) / belowNyquist(node.number(kBandwidth), rate)};
+  return {};
+}
+
+bool followsFromHeldWidth(const Node& node, const Parameter& key) {
+  return isWidth(key) ? &key != node.heldWidth : key == kFreq && node.heldWidth == &kBand;
+}
+
+bool mattersAtItsDefault(const Node& node, const Parameter& key) {
+  const bool hasEdges = !node.list(kPass).empty() || !node.list(kStop).empty();
+  return key == kBandwidth || (hasEdges && (specificationGives(key) || key == kSpec));
+}
+
+void checkDescription(const std::vector<const Parameter*>& keys) {
+  const auto given = [&](const Parameter& key) { return std::ranges::find(keys, &key) != keys.end(); };
+  if (given(kSpec) || (!given(kPass) && !given(kStop))) return;
+  if (!given(kPass) || !given(kStop)) refuse("a specification needs both pass and stop");
+  for (const Parameter* key : kDerivedKeys) {
+    if (given(*key)) refuse("{} follows from pass and stop; give either it or them", key->name());
+  }
+}
+
+}  // namespace iird::nodes
