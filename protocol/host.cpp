@@ -1,10 +1,11 @@
 #include "protocol/host.hpp"
 
-#include <arpa/inet.h>
 #include <fmt/format.h>
 #include <netdb.h>
 
 #include <algorithm>
+#include <boost/asio/ip/network_v6.hpp>
+#include <boost/asio/ip/udp.hpp>
 #include <charconv>
 #include <cstring>
 
@@ -13,13 +14,18 @@
 namespace iird::protocol {
 namespace {
 
-constexpr std::size_t kV4Offset = 12;
+namespace ip = boost::asio::ip;
+
 constexpr int kV4PrefixBits = 96;
 
-Host fromV4(const void* fourBytes) {
-  Host host{{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff}};
-  std::memcpy(&host.bytes[kV4Offset], fourBytes, 4);
-  return host;
+Host hostOf(const ip::address& address) {
+  const ip::address_v6 v6 = address.is_v4() ? ip::make_address_v6(ip::v4_mapped, address.to_v4()) : address.to_v6();
+  return {v6.to_bytes(), static_cast<std::uint32_t>(v6.scope_id())};
+}
+
+ip::address addressOf(const Host& host) {
+  const ip::address_v6 v6(host.bytes, host.scope);
+  return v6.is_v4_mapped() ? ip::address(ip::make_address_v4(ip::v4_mapped, v6)) : v6;
 }
 
 std::optional<int> integerUpTo(std::string_view digits, int highest) {
@@ -29,69 +35,43 @@ std::optional<int> integerUpTo(std::string_view digits, int highest) {
   return number;
 }
 
-bool within(const Host& host, std::initializer_list<std::string_view> subnets) {
-  return std::ranges::any_of(subnets,
-                             [&](std::string_view subnet) { return Subnet::parse(subnet)->contains(host); });
-}
-
 }  // namespace
 
 std::optional<Host> Host::parse(std::string_view text) {
-  const std::string terminated(text);
-  Host host;
-  if (inet_pton(AF_INET, terminated.c_str(), host.bytes.data()) == 1) return fromV4(host.bytes.data());
-  if (inet_pton(AF_INET6, terminated.c_str(), host.bytes.data()) == 1) return host;
-  return std::nullopt;
+  boost::system::error_code error;
+  const ip::address address = ip::make_address(std::string(text), error);
+  if (error || text.find('%') != std::string_view::npos) return std::nullopt;
+  return hostOf(address);
 }
 
-std::string Host::text() const {
-  std::array<char, INET6_ADDRSTRLEN> buffer{};
-  inet_ntop(isV4() ? AF_INET : AF_INET6, &bytes[isV4() ? kV4Offset : 0], buffer.data(), buffer.size());
-  return buffer.data();
-}
-
-bool Host::isV4() const { return Subnet{fromV4("\0\0\0"), kV4PrefixBits}.contains(*this); }
-bool Host::isLoopback() const { return isV4() ? bytes[kV4Offset] == 127 : within(*this, {"::1"}); }
-bool Host::isUnspecified() const { return within(*this, {"0.0.0.0", "::"}); }
+std::string Host::text() const { return addressOf({bytes}).to_string(); }
+bool Host::isV4() const { return addressOf(*this).is_v4(); }
+bool Host::isLoopback() const { return addressOf(*this).is_loopback(); }
+bool Host::isUnspecified() const { return addressOf(*this).is_unspecified(); }
 
 bool Host::isLocal() const {
-  return isLoopback() || within(*this, {"192.168.0.0/16", "10.0.0.0/8", "172.16.0.0/12", "169.254.0.0/16",
-                                        "fe80::/10", "fc00::/7"});
+  static const std::array kPrivate{Subnet::parse("192.168.0.0/16"), Subnet::parse("10.0.0.0/8"),
+                                   Subnet::parse("172.16.0.0/12"),  Subnet::parse("169.254.0.0/16"),
+                                   Subnet::parse("fe80::/10"),      Subnet::parse("fc00::/7")};
+  return isLoopback() ||
+         std::ranges::any_of(kPrivate, [this](const auto& subnet) { return subnet->contains(*this); });
 }
 
 SocketAddress SocketAddress::of(const sockaddr* address) {
-  if (address->sa_family == AF_INET) {
-    sockaddr_in v4{};
-    std::memcpy(&v4, address, sizeof v4);
-    return {fromV4(&v4.sin_addr), ntohs(v4.sin_port)};
-  }
-  sockaddr_in6 v6{};
-  std::memcpy(&v6, address, sizeof v6);
-  Host host{{}, v6.sin6_scope_id};
-  std::memcpy(host.bytes.data(), &v6.sin6_addr, host.bytes.size());
-  return {host, ntohs(v6.sin6_port)};
+  ip::udp::endpoint endpoint;
+  std::memcpy(endpoint.data(), address, address->sa_family == AF_INET ? sizeof(sockaddr_in) : sizeof(sockaddr_in6));
+  return {hostOf(endpoint.address()), endpoint.port()};
 }
 
 socklen_t SocketAddress::fill(sockaddr_storage& storage) const {
-  if (host.isV4()) {
-    sockaddr_in v4{};
-    v4.sin_family = AF_INET;
-    v4.sin_port = htons(port);
-    std::memcpy(&v4.sin_addr, &host.bytes[kV4Offset], 4);
-    std::memcpy(&storage, &v4, sizeof v4);
-    return sizeof v4;
-  }
-  sockaddr_in6 v6{};
-  v6.sin6_family = AF_INET6;
-  v6.sin6_port = htons(port);
-  v6.sin6_scope_id = host.scope;
-  std::memcpy(&v6.sin6_addr, host.bytes.data(), host.bytes.size());
-  std::memcpy(&storage, &v6, sizeof v6);
-  return sizeof v6;
+  const ip::udp::endpoint endpoint(addressOf(host), static_cast<std::uint16_t>(port));
+  std::memcpy(&storage, endpoint.data(), endpoint.size());
+  return static_cast<socklen_t>(endpoint.size());
 }
 
 std::string SocketAddress::text() const { return Place{host.text(), port}.text(); }
 
+/// Asio has a reader for each family, but neither takes a bare address.
 std::optional<Subnet> Subnet::parse(std::string_view text) {
   const auto parts = split(trimmed(text), "/");
   const auto base = Host::parse(parts[0]);
@@ -103,10 +83,10 @@ std::optional<Subnet> Subnet::parse(std::string_view text) {
 }
 
 bool Subnet::contains(const Host& host) const {
-  for (int bit = 0; bit < bits; bit += 8) {
-    const unsigned mask = 0xff00U >> std::min(bits - bit, 8);
-    if (((host.bytes[bit / 8] ^ base.bytes[bit / 8]) & mask) != 0) return false;
-  }
+  const auto networkOf = [this](const Host& one) {
+    return ip::network_v6(ip::address_v6(one.bytes), bits).canonical();
+  };
+  if (networkOf(host) != networkOf(base)) return false;
   return bits >= kV4PrefixBits || !host.isV4();  // "::/0" does not mean IPv4 as well
 }
 

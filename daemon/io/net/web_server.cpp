@@ -23,6 +23,33 @@ namespace websocket = boost::beast::websocket;
 using Tcp = asio::ip::tcp;
 using boost::system::error_code;
 
+using Response = http::response<http::string_body>;
+
+namespace {
+
+Response responseOf(const HttpResponse& answer, bool keepAlive, std::string_view guestOrigin) {
+  constexpr int kHttp11 = 11;
+  Response response(http::int_to_status(answer.status), kHttp11, answer.body);
+  response.set(http::field::content_type, std::string(answer.type));
+  response.content_length(answer.body.size());
+  response.set(http::field::connection, keepAlive ? "keep-alive" : "close");
+  if (response.result() == http::status::unauthorized) response.set(http::field::www_authenticate, "Bearer");
+  if (response.result() == http::status::method_not_allowed) response.set(http::field::allow, "GET, HEAD");
+  if (!guestOrigin.empty()) {
+    response.set(http::field::access_control_allow_origin, std::string(guestOrigin));
+    response.set(http::field::access_control_allow_headers, "Authorization");
+    response.set("Access-Control-Allow-Private-Network", "true");
+    response.set(http::field::vary, "Origin");
+  }
+  response.set(http::field::cache_control, "no-store");
+  response.set("X-Content-Type-Options", "nosniff");
+  response.set("Content-Security-Policy",
+               "default-src 'self'; connect-src 'self' ws: wss:; frame-ancestors 'none'");
+  return response;
+}
+
+}  // namespace
+
 class WebServer::Session : public Connection, public std::enable_shared_from_this<Session> {
  public:
   Session(WebServer& server, Tcp::socket socket, std::string_view start)
@@ -89,24 +116,12 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
   }
 
   void respond(const HttpResponse& answer, bool keepAlive) {
-    response_ = fmt::format(
-        "HTTP/1.1 {} {}\r\nContent-Type: {}\r\nContent-Length: {}\r\nConnection: {}\r\n{}{}{}"
-        "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\n"
-        "Content-Security-Policy: default-src 'self'; connect-src 'self' ws: wss:; frame-ancestors 'none'\r\n\r\n",
-        answer.status, std::string(http::obsolete_reason(http::int_to_status(answer.status))), answer.type,
-        answer.body.size(), keepAlive ? "keep-alive" : "close",
-        answer.status == 401 ? "WWW-Authenticate: Bearer\r\n" : "",
-        answer.status == 405 ? "Allow: GET, HEAD\r\n" : "",
-        guestOrigin_.empty()
-            ? ""
-            : fmt::format("Access-Control-Allow-Origin: {}\r\nAccess-Control-Allow-Headers: Authorization\r\n"
-                          "Access-Control-Allow-Private-Network: true\r\nVary: Origin\r\n",
-                          guestOrigin_));
-    if (parser_->get().method() != http::verb::head) response_ += answer.body;
-    if (!reserve(response_.size())) return;
-    asio::async_write(stream_.next_layer(), asio::buffer(response_),
+    response_ = responseOf(answer, keepAlive, guestOrigin_);
+    if (parser_->get().method() == http::verb::head) response_.body().clear();
+    if (!reserve(response_.body().size())) return;
+    http::async_write(stream_.next_layer(), response_,
                       [self = shared_from_this(), keepAlive](error_code error, std::size_t) {
-                        self->release(std::exchange(self->response_, {}).size());
+                        self->release(std::exchange(self->response_, {}).body().size());
                         if (error) return self->close();
                         if (keepAlive) return self->readRequest();
                         self->stream_.next_layer().shutdown(Tcp::socket::shutdown_send, error);
@@ -198,7 +213,7 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
   asio::steady_timer deadline_{stream_.get_executor()};
   boost::beast::flat_buffer buffer_;
   std::optional<http::request_parser<http::empty_body>> parser_;
-  std::string response_;
+  Response response_;
   std::string_view guestOrigin_;
   std::deque<Outgoing> queue_;
   std::shared_ptr<control::QueryListener> listener_;
