@@ -20,8 +20,8 @@ function(iird_tests name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
 endfunction()
 
-file(GLOB single CONFIGURE_DEPENDS protocol/*.cpp design/*.cpp dsp/*.cpp engine/*.cpp model/*.cpp control/*.cpp
-     audio/*.cpp)
+file(GLOB single CONFIGURE_DEPENDS protocol/*.cpp design/*.cpp dsp/*.cpp engine/*.cpp nodes/*.cpp model/*.cpp
+     patch/*.cpp control/*.cpp audio/*.cpp)
 file(GLOB threaded CONFIGURE_DEPENDS io/*.cpp)
 iird_tests(threaded_tests ${threaded})
 if(NOT IIRD_SANITIZE STREQUAL thread)
@@ -33,6 +33,9 @@ endif()
 if(NOT IIRD_SANITIZE)
   iird_tests(realtime_tests realtime/watch.cpp realtime/audio_thread_test.cpp realtime/drift_hour_test.cpp)
   target_include_directories(realtime_tests PRIVATE ${here})
+
+  add_executable(iird_with_blend nodes/example/blend.cpp)
+  target_link_libraries(iird_with_blend PRIVATE iird_main)
 
   find_package(benchmark REQUIRED)
   file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)

@@ -31,7 +31,7 @@ def test_commands(start, tmp_path, page, text):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_links(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+    for target, anchor in re.findall(r"(?<!\[)\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         path = page.parent / target if target else page
         assert path.exists()
         assert not anchor or anchor.replace("-", " ") in re.findall(r"^#+ (.*)", path.read_text().lower(), re.M)
