@@ -19,7 +19,7 @@ inline constexpr int kStates = 2;
 inline constexpr double kLargestState = 1e100;
 
 inline void fold(const design::Section& section, double* out) {
-  const auto& [g, k, high, band, low, firstOrder] = section;
+  const auto [g, k, high, band, low, firstOrder] = section;
   const double scale = 1 / (1 + g * (g + k));
   out[kDecay] = 2 * scale - 1;
   out[kTurn] = 2 * g * scale;

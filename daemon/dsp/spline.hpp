@@ -35,6 +35,7 @@ class Spline {
   /// Prepares the points for a chunk. `evaluate(Frame, double*)` writes a row and says whether it is still moving.
   template <typename Evaluate>
   void advance(const Chunk& chunk, Evaluate evaluate) {
+    if (!moving_ && pointsAtRest_ >= kSpan) return;
     moving_ = pointsAtRest_ < kSpan;
     const int kept = moving_ && chunk.phase() == 0 ? kSpan - 1 : kSpan;
     if (newest_ >= kept) std::copy(row(newest_ + 1 - kept), row(newest_ + 1), row(0));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <utility>
 
 #include "design/refusal.hpp"
 #include "model/routes.hpp"
@@ -31,6 +32,7 @@ struct Graph {
 
   /// Throws a Refusal with the nearest name.
   const Node& node(std::string_view name) const;
+  Node& node(std::string_view name) { return const_cast<Node&>(std::as_const(*this).node(name)); }
   /// Null if there is none.
   const Node* find(std::string_view name) const;
 

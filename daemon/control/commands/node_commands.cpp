@@ -76,8 +76,8 @@ std::size_t valueCount(const Parameter& row, const nodes::Node& node, std::size_
   return std::min<std::size_t>(given, twoEdges ? 2 : 1);
 }
 
-void setOne(const Request& request, const std::string& name, const Parameter& row) {
-  const std::size_t count = valueCount(row, request.transaction.graph().node(name), request.arguments.size());
+void setOne(const Request& request, const std::string& name, const nodes::Node& node, const Parameter& row) {
+  const std::size_t count = valueCount(row, node, request.arguments.size());
   if (request.arguments.size() > count + 1)
     refuse("{} takes its value and then a time in ms, not {} arguments", row.name(), request.arguments.size());
   request.transaction.set(name, row, request.arguments.first(count), request.timeAt(count));
@@ -208,7 +208,7 @@ void handleNode(const Request& request, std::span<const std::string_view> parts)
     if (!patterned && !node.has(*rows[0]))
       refuse("in and out have only level, mute, invert and glide, not {}", key);
     for (const Parameter* row : rows) {
-      if (!request.arguments.empty() && node.has(*row)) setOne(request, name, *row);
+      if (!request.arguments.empty() && node.has(*row)) setOne(request, name, node, *row);
     }
   }
   if (request.arguments.empty()) replyAbout(request, names, false, readerOf(rows));

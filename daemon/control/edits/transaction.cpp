@@ -57,7 +57,7 @@ Transaction::Edit& Transaction::edit(const std::string& name, Time time) {
   spend(1);
   const auto [entry, first] = edits_.try_emplace(name);
   Edit& edit = entry->second;
-  if (const auto node = graph_.nodes.find(name); first && node != graph_.nodes.end()) edit.before = node->second;
+  if (const Node* node = first ? graph_.find(name) : nullptr) edit.before = *node;
   edit.cause = cause_;
   edit.lastTime = time;
   edit.adopted = false;
@@ -100,9 +100,8 @@ patch::FadeTimes Transaction::fadeTimes() const {
 
 void Transaction::set(const std::string& name, const nodes::Parameter& parameter, nodes::Arguments values,
                       Time time) {
-  graph_.node(name);
+  Node& node = graph_.node(name);
   Edit& entry = edit(name, time);
-  Node& node = graph_.nodes.at(name);
   // A controller sends back what it was told. That must not end the specification which it follows from.
   if (nodes::echoesSpecification(node, parameter, values, format_.rate) && node == entry.before) return;
   entry.set.set(parameter.index);
@@ -342,7 +341,9 @@ void Transaction::validate() {
 patch::Times Transaction::timesOf(const Edit& edit, const Node& node) {
   const double usual = node.number(nodes::kGlide);
   patch::Times times{edit.lastTime.value_or(usual)};
-  for (const auto& [clock, time] : edit.times) times.own[clock] = time.value_or(usual);
+  for (const auto& [clock, time] : edit.times) {
+    if (time != edit.lastTime) times.own[clock] = time.value_or(usual);
+  }
   return times;
 }
 
