@@ -34,6 +34,10 @@ if(NOT IIRD_SANITIZE)
   iird_tests(realtime_tests realtime/watch.cpp realtime/audio_thread_test.cpp realtime/drift_hour_test.cpp)
   target_include_directories(realtime_tests PRIVATE ${here})
 
+  add_executable(change_search changes/cases.cpp changes/measures.cpp changes/main.cpp)
+  set_target_properties(change_search PROPERTIES UNITY_BUILD ${IIRD_UNITY})
+  target_link_libraries(change_search PRIVATE iird_support nlohmann_json::nlohmann_json)
+
   add_executable(iird_with_blend nodes/example/blend.cpp)
   target_link_libraries(iird_with_blend PRIVATE iird_main)
 
