@@ -101,6 +101,8 @@ struct Section {
     band *= factor;
     low *= factor;
   }
+
+  bool operator==(const Section&) const = default;
 };
 
 /// A list with its storage inside, for code that may run on the audio thread.
@@ -116,6 +118,7 @@ class FixedList {
   T* end() { return items_.data() + size_; }
   const T* begin() const { return items_.data(); }
   const T* end() const { return items_.data() + size_; }
+  bool operator==(const FixedList& other) const { return std::ranges::equal(*this, other); }
 
  private:
   std::array<T, Capacity> items_{};

@@ -1,6 +1,7 @@
 #include "dsp/glide.hpp"
 
 #include <algorithm>
+#include <span>
 
 namespace iird::dsp {
 namespace {
@@ -39,6 +40,14 @@ void Glide::moveTo(double target, Frame now, double length, double rounding) {
   ++count_;
   target_ = target;
   moving_ = true;
+}
+
+void Glide::shiftTo(double target) {
+  for (Move& move : std::span(moves_).first(count_)) {
+    move.from += target - target_;
+    move.to += target - target_;
+  }
+  moves_[count_ - 1].to = target_ = target;
 }
 
 double Glide::advanceMoves(double time) {

@@ -22,6 +22,9 @@ class Glide {
   /// The value at `time`, which must not go backwards from one call to the next.
   double advanceTo(Frame time) { return moving_ ? advanceMoves(static_cast<double>(time)) : target_; }
 
+  /// Moves its whole course up or down, so that it ends at `target`.
+  void shiftTo(double target);
+
   bool moving() const { return moving_; }
   double target() const { return target_; }
 

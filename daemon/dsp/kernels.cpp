@@ -10,6 +10,7 @@
 #include "dsp/moving-inl.hpp"
 #include "dsp/narrow-inl.hpp"
 #include "dsp/steady-inl.hpp"
+#include "dsp/weighted-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace iird::dsp::HWY_NAMESPACE {
@@ -20,6 +21,7 @@ const Kernels* kernelTable() {
                               filterScaled,
                               filterBlocks,
                               filterMoving,
+                              filterWeighted,
                               shuffle,
                               scale,
                               shape,

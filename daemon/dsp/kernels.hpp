@@ -67,6 +67,18 @@ struct Shuffle {
   std::array<double, kLanes> gains{};
 };
 
+/// The signals of a filter that can be given a weight: its input, its output, and then for each section its two
+/// states, each as the sum of its values before and after the frame.
+enum Weight { kInputWeight, kOutputWeight, kFirstStateWeight };
+constexpr int weightsOf(int sections) { return kFirstStateWeight + kStates * sections; }
+
+struct Weighing {
+  const double* points;  ///< the spline's points for the chunk, as [point][weight][lane]
+  std::size_t stride;    ///< from point to point
+  const double* input;   ///< what the weight of the input applies to
+  double* sum;           ///< is added to
+};
+
 struct BlockSection;
 
 /// The inner loops, compiled for one kind of processor. All are real-time safe.
@@ -78,6 +90,8 @@ struct Kernels {
   void (*filterScaled)(const FilterJob& job, const double* rows);
   void (*filterBlocks)(const FilterJob& job, const BlockSection* blocks);
   void (*filterMoving)(const FilterJob& job, const LanePaths& paths);
+  /// The same, with a weighted sum of its signals.
+  void (*filterWeighted)(const FilterJob& job, const LanePaths& paths, const Weighing& weighing);
   /// Adds to `out`.
   void (*shuffle)(const double* in, const Shuffle& lanes, double* out, int frames);
   /// out = in * gains, or out += in * gains, with one gain for each lane.

@@ -134,7 +134,7 @@ inline void filterMoving(const FilterJob& job, const LanePaths& paths) {
       kGroups[std::min(job.sections - first, kGroupSize) - 1](job, paths[0], first);
     return;
   }
-  HWY_ALIGN_MAX double points[(kMaxChunk / kGridStep + 3) * kCoefficients * kLanes];
+  HWY_ALIGN_MAX double points[kMaxPoints * kCoefficients * kLanes];
   for (int section = 0; section < job.sections; ++section) {
     gatherPoints(job, paths, section, points);
     const double* in = section == 0 || job.parallel ? job.in : job.out;

@@ -74,7 +74,6 @@ class Spline {
  private:
   static constexpr int kSpan = 3;
   static constexpr int kOverrun = 8;  ///< kernels read rows in whole vectors
-  static constexpr int kMaxPoints = kMaxChunk / kGridStep + kSpan;
 
   double* row(int index) { return points_.data() + index * width_; }
 

@@ -13,6 +13,9 @@ inline constexpr int kGridStep = 16;
 /// The engine cuts blocks into chunks of at most this many frames, so that its buffers stay in cache.
 inline constexpr int kMaxChunk = 128;
 
+/// The grid points that shape one chunk: at most this many.
+inline constexpr int kMaxPoints = kMaxChunk / kGridStep + 3;
+
 struct Chunk {
   Frame start = 0;
   int frames = 0;
