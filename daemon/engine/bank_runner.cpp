@@ -32,8 +32,9 @@ void prepareCoefficients(const Bank& bank) {
 
 /// Whether nothing but two narrow filters touches the audio between two banks.
 bool canStayPlanar(const Bank& bank, const Bank& next) {
-  return bank.memory->runsInBlocks() && bank.memory->outputUnity && !bank.probed && next.role == Role::Filter &&
-         next.memory->runsInBlocks() && next.memory->firstFeedUnity && next.memory->inputUnity;
+  return bank.correcting == Correcting::No && next.correcting == Correcting::No && bank.memory->runsInBlocks() &&
+         bank.memory->outputUnity && !bank.probed && next.role == Role::Filter && next.memory->runsInBlocks() &&
+         next.memory->firstFeedUnity && next.memory->inputUnity;
 }
 
 /// How many of an input or output bank's lanes the device has.
@@ -47,7 +48,10 @@ BankRunner::BankRunner(double rate, float ceiling)
     : kernels_(dsp::bestKernels()),
       ceiling_(ceiling),
       windowLength_(std::llround(rate * Probe::kWindowSeconds)),
-      scratch_(std::size_t{dsp::kMaxChunk} * kLanes) {}
+      scratch_(std::size_t{dsp::kMaxChunk} * kLanes),
+      opened_(scratch_.size()),
+      correction_(scratch_.size()),
+      weights_(std::size_t{dsp::kMaxPoints} * dsp::weightsOf(design::kMaxSections) * kLanes) {}
 
 void BankRunner::run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers, Counts& counts) {
   assertAudioThread();
@@ -67,7 +71,7 @@ void BankRunner::run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers
       if (present > 0)
         counts.badSamples += kernels_.read(buffers.in + channel, buffers.inputs, present, out, chunk.frames);
     } else if (runsProcessors(bank.role)) {
-      if (!bank.continuesLast) runProcessors(plan, bank);
+      if (!bank.continuesPrevious) runProcessors(plan, bank);
       if (bank.sections > 0) filter(bank, copy(out, scratch_.data()), out);
     } else if (bank.sections > 0) {
       filter(bank, gather(plan, bank, scratch_.data()), out);
@@ -78,7 +82,9 @@ void BankRunner::run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers
       applyVoiceGains(bank, &Voice::outputGain, signal, out);
       signal = out;
     }
+    if (bank.correcting == Correcting::Node) addCorrection(out);
     if (bank.probed) measure(bank, signal);
+    if (bank.correcting == Correcting::Routes) addCorrection(out);
     const int present = bank.role == Role::Output ? lanesPresent(bank, buffers.outputs) : 0;
     if (present > 0)
       counts.clips +=
@@ -143,9 +149,14 @@ const double* BankRunner::gather(const Plan& plan, const Bank& bank, double* sum
       mixFeed(plan.audio.data() + plan.banks[feed.bank].buffer, feed, bank.laneCount, std::exchange(started, true),
               sum);
   }
+  return input;
+}
+
+/// Returns the input under its voices' onsets, which is in `opened` unless they are over.
+const double* BankRunner::open(const Bank& bank, const double* input, double* opened) {
   if (bank.memory->inputUnity) return input;
-  applyVoiceGains(bank, &Voice::inputGain, input, sum);
-  return sum;
+  applyVoiceGains(bank, &Voice::inputGain, input, opened);
+  return opened;
 }
 
 void BankRunner::mixFeed(const double* in, const Feed& feed, int lanes, bool add, double* sum) {
@@ -169,9 +180,9 @@ void BankRunner::mixFeed(const double* in, const Feed& feed, int lanes, bool add
 /// A processor sees all its channels at once, so every bank that it reaches into is given its input first.
 void BankRunner::runProcessors(Plan& plan, const Bank& first) {
   const Bank* end = plan.banks.data() + plan.banks.size();
-  for (const Bank* bank = &first; bank == &first || (bank != end && bank->continuesLast); ++bank) {
+  for (const Bank* bank = &first; bank == &first || (bank != end && bank->continuesPrevious); ++bank) {
     double* audio = plan.audio.data() + bank->buffer;
-    copy(gather(plan, *bank, audio), audio);
+    copy(open(*bank, gather(plan, *bank, audio), audio), audio);
   }
   for (const ProcessorCall& call : std::span(plan.calls).subspan(first.firstCall, first.callCount))
     call.voice->process(chunk_, call.channels);
@@ -180,7 +191,7 @@ void BankRunner::runProcessors(Plan& plan, const Bank& first) {
 void BankRunner::filter(const Bank& bank, const double* in, double* out) {
   BankMemory& memory = *bank.memory;
   const bool planarOut = bank.feedsOnlyTheNext && canStayPlanar(bank, *(&bank + 1));
-  const dsp::FilterJob job{in,
+  const dsp::FilterJob job{open(bank, in, opened_.data()),
                            out,
                            memory.state.data(),
                            bank.sections,
@@ -189,9 +200,35 @@ void BankRunner::filter(const Bank& bank, const double* in, double* out) {
                            chunk_,
                            std::exchange(planar_, planarOut),
                            planarOut};
+  if (bank.correcting != Correcting::No) return kernels_.filterWeighted(job, pathsOf(bank), weighingOf(bank, in));
   if (memory.tuningMoves) return kernels_.filterMoving(job, pathsOf(bank));
   if (memory.blocks.empty()) return kernels_.filterScaled(job, memory.rows.data());
   kernels_.filterBlocks(job, memory.blocks.data());
+}
+
+/// Sets the lanes' weights side by side. A voice that has several corrections gets their sum.
+dsp::Weighing BankRunner::weighingOf(const Bank& bank, const double* in) {
+  const std::size_t stride = std::size_t{kLanes} * dsp::weightsOf(bank.sections);
+  const int points = chunk_.cells() + 2;
+  std::fill_n(weights_.begin(), points * stride, 0.0);
+  for (int lane = 0; lane < bank.laneCount; ++lane) {
+    const int count = dsp::weightsOf(bank.lanes[lane].voice->sections());
+    for (const auto& [correction, first] : bank.lanes[lane].weights) {
+      const dsp::Spline& spline = correction->weights();
+      for (int point = 0; point < points; ++point) {
+        const double* row = spline.points() + (spline.moving() ? point * spline.width() : 0) + first;
+        for (int weight = 0; weight < count; ++weight)
+          weights_[point * stride + weight * kLanes + lane] += row[weight];
+      }
+    }
+  }
+  silence(correction_.data());
+  return {weights_.data(), stride, in, correction_.data()};
+}
+
+void BankRunner::addCorrection(double* audio) const {
+  static constexpr std::array<double, kLanes> kUnity{1, 1, 1, 1, 1, 1, 1, 1};
+  kernels_.scale(correction_.data(), kUnity.data(), true, audio, chunk_.frames);
 }
 
 void BankRunner::applyVoiceGains(const Bank& bank, const dsp::Spline& (Voice::*gain)() const, const double* in,

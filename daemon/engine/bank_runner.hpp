@@ -34,9 +34,12 @@ class BankRunner {
 
   static void inspect(const Plan& plan, const Bank& bank);
   const double* gather(const Plan& plan, const Bank& bank, double* sum);
+  const double* open(const Bank& bank, const double* input, double* opened);
   void mixFeed(const double* in, const Feed& feed, int lanes, bool add, double* sum);
   void runProcessors(Plan& plan, const Bank& first);
   void filter(const Bank& bank, const double* in, double* out);
+  dsp::Weighing weighingOf(const Bank& bank, const double* in);
+  void addCorrection(double* audio) const;
   void applyVoiceGains(const Bank& bank, const dsp::Spline& (Voice::*gain)() const, const double* in, double* out);
   bool mixStraight(const double* in, const LaneGains& gains, int lanes, bool add, double* out);
   void mixLane(const double* in, const dsp::Spline& gain, bool add, double* out);
@@ -50,8 +53,11 @@ class BankRunner {
   const Frame windowLength_;
   Frame windowFrames_ = 0;
   dsp::Chunk chunk_;
-  bool planar_ = false;  ///< whether the last bank left its audio so
+  bool planar_ = false;  ///< whether the bank before left its output as [lane][frame]
   dsp::LaneMemory scratch_;
+  dsp::LaneMemory opened_;
+  dsp::LaneMemory correction_;  ///< of the bank that has just been filtered
+  dsp::LaneMemory weights_;
   std::array<double, dsp::kMaxChunk> ramp_{};
 };
 

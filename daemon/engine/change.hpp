@@ -24,7 +24,23 @@ struct InheritGlides {
   void run(Frame /*now*/) const { subject->inherit(*ancestor, withOnset); }
 };
 
-using Instruction = std::variant<MoveGlide, InheritGlides>;
+struct FollowGlide {
+  Voice* subject;
+  GlideId own;
+  const Voice* leader;
+  GlideId theirs;
+
+  void run(Frame /*now*/) const { subject->follow(own, *leader, theirs); }
+};
+
+struct InheritGains {
+  Correction* subject;
+  const Voice* ancestor;
+
+  void run(Frame /*now*/) const { subject->inherit(*ancestor); }
+};
+
+using Instruction = std::variant<MoveGlide, InheritGlides, FollowGlide, InheritGains>;
 
 /// Everything that happens at one frame. It travels to the audio thread and back, to be freed where it was made.
 struct Change {

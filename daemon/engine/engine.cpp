@@ -87,6 +87,7 @@ void Engine::swapPlan(Change& change) {
   for (const StateCopy& copy : change.plan->inherited) {
     for (int row = 0; row < copy.rows; ++row) copy.to[row * kLanes] = copy.from[row * kLanes];
   }
+  for (const WarmStart& start : change.plan->warmStarts) start.run();
   plan_.swap(change.plan);
   // A plan that never ran has not looked at anything, so the new one cannot rely on what the banks remember.
   if (!std::exchange(planHasRun_, false)) {

@@ -2,9 +2,11 @@
 
 #include <bit>
 #include <cstdint>
+#include <limits>
 #include <span>
 #include <vector>
 
+#include "design/types.hpp"
 #include "dsp/glide.hpp"
 
 namespace iird::engine {
@@ -13,6 +15,8 @@ using dsp::Frame;
 
 /// A glide's start and end are each rounded over at most this long.
 inline constexpr double kRoundingMs = 20;
+/// A cold filter's input opens over at most this long.
+inline constexpr double kOnsetMs = kRoundingMs / 2;
 
 /// What a glide of a voice acts on.
 enum class Effect { InputGain, Tuning, OutputGain };
@@ -30,11 +34,11 @@ inline constexpr GlideId kOnsetGlide{Effect::InputGain, 0};
 
 // The output's gain is the product of these.
 inline constexpr GlideId kLevelGlide{Effect::OutputGain, 0};     ///< in dB
-inline constexpr GlideId kOpenGlide{Effect::OutputGain, 1};      ///< 0 when muted
+inline constexpr GlideId kUnmutedGlide{Effect::OutputGain, 1};   ///< 0 when muted
 inline constexpr GlideId kPolarityGlide{Effect::OutputGain, 2};  ///< -1 when inverted
 inline constexpr GlideId kShareGlide{Effect::OutputGain, 3};     ///< between a node's own sound and its bypass
 inline constexpr GlideId kFadeGlide{Effect::OutputGain, 4};      ///< between its layouts
-inline constexpr int kOutputGlides = 5;
+inline constexpr std::array kOutputFactors{kUnmutedGlide, kPolarityGlide, kShareGlide, kFadeGlide};
 
 class Voice;
 
@@ -55,7 +59,8 @@ using GlideValues = std::span<const double>;
 /// is for the thread that runs their voice.
 class Glides {
  public:
-  static constexpr int kMost = 64;
+  using Mask = std::uint64_t;
+  static constexpr int kMost = std::numeric_limits<Mask>::digits;
 
   Glides(int count, double value) : glides_(count, dsp::Glide(value)), values_(count, value) {}
 
@@ -64,16 +69,27 @@ class Glides {
 
   /// For a change to one glide, which is looked at again from now on.
   dsp::Glide& edit(int index) {
-    unsettled_ |= std::uint64_t{1} << index;
+    unsettled_ |= Mask{1} << index;
     return glides_[index];
+  }
+
+  /// Copies each of the other's moving glides that has the same target here. Returns whether there was one.
+  bool adopt(const Glides& other, int except = -1) {
+    bool any = false;
+    for (int index = 0; index < size(); ++index) {
+      if (index == except || !other[index].moving() || other[index].target() != glides_[index].target()) continue;
+      edit(index) = other[index];
+      any = true;
+    }
+    return any;
   }
 
   /// `time` must not go backwards from one call to the next.
   GlideValues advanceTo(Frame time) {
-    for (std::uint64_t left = unsettled_; left != 0; left &= left - 1) {
+    for (Mask left = unsettled_; left != 0; left &= left - 1) {
       const int index = std::countr_zero(left);
       values_[index] = glides_[index].advanceTo(time);
-      if (!glides_[index].moving()) unsettled_ &= ~(std::uint64_t{1} << index);
+      if (!glides_[index].moving()) unsettled_ &= ~(Mask{1} << index);
     }
     return values_;
   }
@@ -84,7 +100,21 @@ class Glides {
  private:
   std::vector<dsp::Glide> glides_;
   std::vector<double> values_;
-  std::uint64_t unsettled_ = 0;  ///< one bit for each glide
+  Mask unsettled_ = 0;  ///< one bit for each glide
 };
+
+/// The glides of an output's gain, at rest on these targets and otherwise on unity.
+inline Glides outputGlidesAt(std::span<const Target> gains) {
+  Glides glides(1 + kOutputFactors.size(), 1);
+  glides.edit(kLevelGlide.index).jump(0);
+  for (const Target& gain : gains) glides.edit(gain.glide.index).jump(gain.value);
+  return glides;
+}
+
+inline double outputGainOf(GlideValues values) {
+  double gain = design::amplitudeOf(values[kLevelGlide.index]);
+  for (const GlideId factor : kOutputFactors) gain *= values[factor.index];
+  return gain;
+}
 
 }  // namespace iird::engine

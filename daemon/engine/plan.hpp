@@ -7,12 +7,18 @@
 #include <vector>
 
 #include "dsp/steady.hpp"
+#include "engine/correction.hpp"
 #include "engine/probe.hpp"
-#include "engine/voice.hpp"
 
 namespace iird::engine {
 
 using dsp::kLanes;
+
+/// One voice's part of a correction.
+struct VoiceWeights {
+  const Correction* correction;
+  int first;  ///< of its weights in a row
+};
 
 /// One channel of one voice.
 struct Lane {
@@ -20,6 +26,7 @@ struct Lane {
   int channel = 0;
   Probe* probe = nullptr;
   bool givesSamples = false;  ///< to its probe
+  std::span<const VoiceWeights> weights;
 };
 
 /// What one bank takes from another: at most one lane for each of its own.
@@ -34,6 +41,9 @@ struct Feed {
 enum class Role { Input, Source, Filter, Processor, Wire, Output };
 
 constexpr bool runsProcessors(Role role) { return role == Role::Source || role == Role::Processor; }
+
+/// Whether a bank's voices have corrections, and for what. One for routes is no part of the node's sound or meter.
+enum class Correcting { No, Node, Routes };
 
 /// One voice's processor, with all its channels, which may lie in several banks.
 struct ProcessorCall {
@@ -65,11 +75,12 @@ struct Bank {
   int laneCount = 0;
   int sections = 0;
   bool parallel = false;
+  Correcting correcting = Correcting::No;
   bool probed = false;
   bool hasOneStraightFeed = false;
-  bool feedsOnlyTheNext = false;  ///< which takes nothing else, and has the same lanes
-  bool continuesLast = false;     ///< its first lane belongs to a processor that began in the bank before
-  bool disturbed = true;          ///< a voice or a fader has moved since `memory` was brought up to date
+  bool feedsOnlyTheNext = false;   ///< which takes nothing else, and has the same lanes
+  bool continuesPrevious = false;  ///< its first lane belongs to a processor that began in the bank before
+  bool disturbed = true;           ///< a voice or a fader has moved since `memory` was brought up to date
   std::shared_ptr<BankMemory> memory{};
   std::size_t firstFeed = 0;
   std::size_t feedCount = 0;
@@ -85,6 +96,23 @@ struct StateCopy {
   const double* from;
   double* to;
   int rows;
+};
+
+/// Gives one lane of a new filter its first state, from that of the filter which it replaces.
+struct WarmStart {
+  const double* from;
+  double* to;
+  std::shared_ptr<const std::vector<double>> map;  ///< a row of `columns` numbers for each state
+  int columns;
+
+  void run() const {
+    for (int row = 0; row * columns < std::ssize(*map); ++row) {
+      double state = 0;
+      for (int column = 0; column < columns; ++column)
+        state += (*map)[row * columns + column] * from[column * kLanes];
+      to[row * kLanes] = state;
+    }
+  }
 };
 
 /// A compiled graph: banks in running order, and all the memory that they need.
@@ -110,6 +138,8 @@ struct Plan {
   std::vector<Dependent> dependents;  ///< sorted
   std::vector<ProcessorCall> calls;
   std::vector<StateCopy> inherited;
+  std::vector<WarmStart> warmStarts;
+  std::vector<std::vector<VoiceWeights>> weights;  ///< what the lanes point to
   std::vector<std::shared_ptr<ChannelMemory>> channelMemories;
   std::vector<std::shared_ptr<Probe>> probes;
   std::vector<Probe*> sampledProbes;

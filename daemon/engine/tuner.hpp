@@ -18,8 +18,20 @@ class Tuner {
   // Any thread.
   /// Whether the sections' outputs add up. Otherwise each feeds the next.
   virtual bool parallel() const { return false; }
-  /// Whether the filter has a width, which sets the damping of its sections.
-  virtual bool hasWidth() const { return false; }
+};
+
+/// A filter that nothing retunes.
+class FixedTuner : public Tuner {
+ public:
+  explicit FixedTuner(const design::Sections& sections, bool parallel = false)
+      : sections_(sections), parallel_(parallel) {}
+
+  void design(GlideValues /*values*/, design::Sections& sections) override { sections = sections_; }
+  bool parallel() const override { return parallel_; }
+
+ private:
+  const design::Sections sections_;
+  const bool parallel_;
 };
 
 }  // namespace iird::engine

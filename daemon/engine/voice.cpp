@@ -28,13 +28,10 @@ Voice::Voice(Runner runner, GlideValues tuning, std::span<const Target> gains, d
       designed_(firstSections(runner_.tuner.get(), tuning)),
       sections_(static_cast<int>(designed_.size())),
       parallel_(runner_.tuner && runner_.tuner->parallel()),
-      hasWidth_(runner_.tuner && runner_.tuner->hasWidth()),
       input_{Glides(1, 1), dsp::Spline(1)},
       tuning_{Glides(static_cast<int>(tuning.size()), 0), dsp::Spline(rowWidth(sections_, processor()))},
-      output_{Glides(kOutputGlides, 1), dsp::Spline(1)} {
+      output_{outputGlidesAt(gains), dsp::Spline(1)} {
   for (int index = 0; index < tuning_.glides.size(); ++index) tuning_.glides.edit(index).jump(tuning[index]);
-  output_.glides.edit(kLevelGlide.index).jump(0);
-  for (const Target& gain : gains) trackOf(gain.glide.effect).glides.edit(gain.glide.index).jump(gain.value);
   for (const Effect effect : kEffects) restart(effect, 0);
 }
 
@@ -66,19 +63,17 @@ void Voice::move(Target target, Frame now, double length) {
 
 void Voice::inherit(const Voice& other, bool withOnset) {
   assertAudioThread();
-  const auto takeFrom = [this](Effect effect, const Glides& theirs) {
-    Track& track = trackOf(effect);
-    for (int index = 0; index < theirs.size(); ++index) {
-      if (GlideId{effect, index} == kFadeGlide) continue;
-      if (!theirs[index].moving() || theirs[index].target() != track.glides[index].target()) continue;
-      track.glides.edit(index) = theirs[index];
-      track.jumped = true;
-      track.spline.wake();
-    }
-  };
-  takeFrom(Effect::Tuning, other.tuning_.glides);
-  takeFrom(Effect::OutputGain, other.output_.glides);
-  if (withOnset) takeFrom(Effect::InputGain, other.input_.glides);
+  if (tuning_.glides.adopt(other.tuning_.glides)) tuning_.jumpIntoMotion();
+  if (output_.glides.adopt(other.output_.glides, kFadeGlide.index)) output_.jumpIntoMotion();
+  if (withOnset && input_.glides.adopt(other.input_.glides)) input_.jumpIntoMotion();
+}
+
+void Voice::follow(GlideId own, const Voice& leader, GlideId theirs) {
+  assert(own.effect == Effect::Tuning && theirs.effect == Effect::Tuning);
+  dsp::Glide course = leader.tuning_.glides[theirs.index];
+  course.shiftTo(glide(own).target());
+  glide(own) = course;
+  tuning_.jumpIntoMotion();
 }
 
 void Voice::restart(Effect effect, Frame time) {
@@ -130,7 +125,7 @@ bool Voice::tune(GlideValues values, double* row) {
   if (!runner_.tuner) return false;
   runner_.tuner->design(values, designed_);
   assert(std::ssize(designed_) == sections_);
-  const bool draining = hasWidth_ && drain(!tuning_.jumped);
+  const bool draining = !parallel_ && drain(!tuning_.jumped);
   for (int index = 0; index < sections_; ++index) dsp::fold(designed_[index], row + index * dsp::kCoefficients);
   return draining;
 }
@@ -142,11 +137,7 @@ bool Voice::evaluate(Effect effect, Frame time, double* row) {
   switch (effect) {
     case Effect::Tuning: return tune(values, row) || glides.moving();
     case Effect::InputGain: *row = values[kOnsetGlide.index]; break;
-    case Effect::OutputGain:
-      *row = design::amplitudeOf(values[kLevelGlide.index]);
-      for (const GlideId factor : {kOpenGlide, kPolarityGlide, kShareGlide, kFadeGlide})
-        *row *= values[factor.index];
-      break;
+    case Effect::OutputGain: *row = outputGainOf(values); break;
   }
   return glides.moving();
 }

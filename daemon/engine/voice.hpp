@@ -9,7 +9,7 @@
 namespace iird::engine {
 
 /// What a node's type supplies to run one layout. With neither, the input is passed on; with both, the processor
-/// comes first, and has no numbers to tune.
+/// is a source, comes first, and has no numbers to tune.
 struct Runner {
   std::unique_ptr<Tuner> tuner;
   std::unique_ptr<Processor> processor;
@@ -34,9 +34,11 @@ class Voice : public Glidable {
   bool advance(const dsp::Chunk& chunk) override;
   void process(const dsp::Chunk& chunk, std::span<const Channel> channels) const;
 
-  /// Takes over each of the other voice's glides that is on its way to where this one stands.
+  /// Copies each of the other voice's moving glides that has the same target here, but for its fade.
   void inherit(const Voice& other, bool withOnset);
-  /// For Target::takeOver. A jump made here is not heard until the glide is moved.
+  /// Has a glide of the tuning run parallel to one of the leader's, to its own target.
+  void follow(GlideId own, const Voice& leader, GlideId theirs);
+  /// For Target::takeOver. What is done to it does not wake the voice.
   dsp::Glide& glide(GlideId id);
 
   /// The sections, folded, or the processor's numbers.
@@ -45,6 +47,7 @@ class Voice : public Glidable {
   bool retuned() const { return retuned_; }
   const dsp::Spline& inputGain() const { return splineOf(input_); }
   const dsp::Spline& outputGain() const { return splineOf(output_); }
+  const Glides& outputGlides() const { return output_.glides; }
 
  private:
   /// The glides of one effect, and what they amount to.
@@ -52,6 +55,11 @@ class Voice : public Glidable {
     Glides glides;
     dsp::Spline spline;
     bool jumped = true;  ///< since the last chunk
+
+    void jumpIntoMotion() {
+      jumped = true;
+      spline.wake();
+    }
   };
 
   static const dsp::Spline& splineOf(const Track& track) {
@@ -71,7 +79,6 @@ class Voice : public Glidable {
   std::array<double, design::kMaxSections> dampings_{};  ///< as designed at the last grid point
   const int sections_;
   const bool parallel_;
-  const bool hasWidth_;
   bool retuned_ = false;
   Track input_;
   Track tuning_;

@@ -12,7 +12,7 @@ inline const Parameter kLevel{
     .names = {"level"}, .unit = Unit::Decibels, .lowest = -200, .highest = 60, .usual = {{-60, 0}},
     .motion = moves(engine::kLevelGlide), .meaning = "the node's output level"};
 inline const Parameter kMute{
-    .names = {"mute"}, .kind = ValueKind::Switch, .highest = 1, .motion = moves(engine::kOpenGlide, {1, 0}),
+    .names = {"mute"}, .kind = ValueKind::Switch, .highest = 1, .motion = moves(engine::kUnmutedGlide, {1, 0}),
     .summary = Summary::UnlessInitial, .meaning = "silences the node"};
 inline const Parameter kBypass{
     .names = {"bypass"}, .kind = ValueKind::Switch, .highest = 1, .motion = moves(engine::kShareGlide, {1, 0}),

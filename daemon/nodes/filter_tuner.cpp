@@ -49,7 +49,6 @@ class FilterTuner : public engine::Tuner {
   }
 
   bool parallel() const override { return designer_.parallel(); }
-  bool hasWidth() const override { return hasWidth_; }
 
   const double widestPlain;
 

@@ -99,7 +99,7 @@ class Packer {
         banks.push_back({.role = role,
                          .sections = voice.sections(),
                          .parallel = voice.parallel(),
-                         .continuesLast = channel > 0 && runsProcessors(role)});
+                         .continuesPrevious = channel > 0 && runsProcessors(role)});
         owners_.resize(banks.size() * kLanes);
       }
       Bank& bank = banks.back();
@@ -190,7 +190,7 @@ class Packer {
       bank.buffer = free.back();
       if (bank.feedCount > 0) bank.source = banks[plan_->feeds[bank.firstFeed].bank].buffer;
       // The banks of one processor run together, so even one that nobody reads keeps its buffer until the last has.
-      const bool isContinued = index + 1 < banks.size() && banks[index + 1].continuesLast;
+      const bool isContinued = index + 1 < banks.size() && banks[index + 1].continuesPrevious;
       if (readers[index] > 0 || isContinued) free.pop_back();
       if (readers[index] == 0 && isContinued) unread.push_back(bank.buffer);
       if (!isContinued) std::ranges::copy(std::exchange(unread, {}), std::back_inserter(free));
@@ -216,7 +216,7 @@ class Packer {
       call.channels.push_back({&plan_->audio[plan_->banks[slot / kLanes].buffer + slot % kLanes], memory.get()});
     }
     std::size_t first = running.firstSlot / kLanes;
-    while (plan_->banks[first].continuesLast) --first;
+    while (plan_->banks[first].continuesPrevious) --first;
     Bank& bank = plan_->banks[first];
     if (bank.callCount++ == 0) bank.firstCall = plan_->calls.size();
     plan_->calls.push_back(std::move(call));

@@ -83,7 +83,7 @@ void expectEachFeedFindsItsSource(const engine::Plan& plan) {
     writers[bank.buffer] = index;
     for (const engine::Feed& feed : std::span(plan.feeds).subspan(bank.firstFeed, bank.feedCount))
       EXPECT_EQ(writers[plan.banks[feed.bank].buffer], feed.bank);
-    for (std::size_t later = index; plan.banks[later].continuesLast; --later)
+    for (std::size_t later = index; plan.banks[later].continuesPrevious; --later)
       EXPECT_EQ(writers[plan.banks[later - 1].buffer], later - 1);
   }
 }

@@ -34,30 +34,24 @@ class Noise : public engine::Processor {
 };
 
 /// Real poles and zeros that alternate evenly in pitch give a mean slope of -3 dB an octave.
-class PinkingFilter : public engine::Tuner {
- public:
-  explicit PinkingFilter(double rate) {
-    constexpr int kPoles = 8;
-    constexpr double kLowestPole = 8;
-    constexpr double kPeakHeadroom = 0.14;
-    const double ratio = std::pow(0.36 * rate / kLowestPole, 1.0 / (2 * kPoles - 2));
-    const auto root = [&](int step) {
-      return std::exp(-2 * design::kPi * kLowestPole * std::pow(ratio, step) / rate);
-    };
-    for (int step = 0; step < 2 * kPoles; step += 4) {
-      const std::array poles{root(step), root(step + 2)};
-      const std::array zeros{root(step + 1), root(step + 3)};
-      sections_.add(design::sectionOf(
-          {1, -zeros[0] - zeros[1], zeros[0] * zeros[1], 1, -poles[0] - poles[1], poles[0] * poles[1]}));
-    }
-    sections_[0].scale(kPeakHeadroom);
+design::Sections pinkSections(double rate) {
+  constexpr int kPoles = 8;
+  constexpr double kLowestPole = 8;
+  constexpr double kPeakHeadroom = 0.14;
+  const double ratio = std::pow(0.36 * rate / kLowestPole, 1.0 / (2 * kPoles - 2));
+  const auto root = [&](int step) {
+    return std::exp(-2 * design::kPi * kLowestPole * std::pow(ratio, step) / rate);
+  };
+  design::Sections sections;
+  for (int step = 0; step < 2 * kPoles; step += 4) {
+    const std::array poles{root(step), root(step + 2)};
+    const std::array zeros{root(step + 1), root(step + 3)};
+    sections.add(design::sectionOf(
+        {1, -zeros[0] - zeros[1], zeros[0] * zeros[1], 1, -poles[0] - poles[1], poles[0] * poles[1]}));
   }
-
-  void design(engine::GlideValues /*values*/, design::Sections& sections) override { sections = sections_; }
-
- private:
-  design::Sections sections_;
-};
+  sections[0].scale(kPeakHeadroom);
+  return sections;
+}
 
 const Registration kNoiseType({
     .names = {"noise"},
@@ -72,7 +66,8 @@ const Registration kPinkType({
     .ports = Ports::Source,
     .make =
         [](const Recipe& recipe) {
-          return engine::Runner{std::make_unique<PinkingFilter>(recipe.rate), std::make_unique<Noise>(recipe.name)};
+          return engine::Runner{std::make_unique<engine::FixedTuner>(pinkSections(recipe.rate)),
+                                std::make_unique<Noise>(recipe.name)};
         },
 });
 

@@ -1,0 +1,79 @@
+#include "engine/correction.hpp"
+
+#include <utility>
+
+namespace iird::engine {
+namespace {
+
+constexpr int kSplineSpan = 6;
+
+/// The shares of six neighbouring rows, at `t` between the middle two. Each degree is a running mean of the last.
+std::array<double, kSplineSpan> quinticShares(double t) {
+  std::array<double, kSplineSpan> shares{1};
+  for (int degree = 1; degree < kSplineSpan; ++degree) {
+    for (int index = degree; index >= 0; --index) {
+      const double left = index > 0 ? shares[index - 1] : 0;
+      shares[index] = ((t + degree - index) * left + (index + 1 - t) * shares[index]) / degree;
+    }
+  }
+  return shares;
+}
+
+}  // namespace
+
+void WeightCurve::evaluate(double progress, double* weights) const {
+  std::fill_n(weights, width, 0.0);
+  if (progress <= 0 || progress >= 1) return;
+  const int last = rowCount() - 1;
+  const double position = progress * last;
+  int row = static_cast<int>(position) - 2;
+  for (const double share : quinticShares(position - std::floor(position))) {
+    // Past each end the rows are mirrored and negated, which takes the curve through 0 there.
+    const int inside = row < 0 ? -row : row > last ? 2 * last - row : row;
+    const double signedShare = inside == row ? share : -share;
+    for (int index = 0; index < width; ++index) weights[index] += signedShare * rows[inside * width + index];
+    ++row;
+  }
+}
+
+Correction::Correction(WeightCurve curve, bool passesFader, std::span<const Target> gains, double progress,
+                       double rate)
+    : curve_(std::move(curve)),
+      passesFader_(passesFader),
+      rounding_(kRoundingMs * rate / 1000),
+      gains_(outputGlidesAt(gains)),
+      progress_(progress),
+      weights_(curve_.width) {
+  assert(curve_.rowCount() >= kSplineSpan);
+}
+
+void Correction::move(Target target, Frame now, double length) {
+  assertAudioThread();
+  dsp::Glide& glide = target.glide == kProgressGlide ? progress_ : gains_.edit(target.glide.index);
+  length == 0 ? glide.jump(target.value) : glide.moveTo(target.value, now, length, rounding_);
+  jumped_ = jumped_ || length == 0;
+  weights_.wake();
+}
+
+void Correction::inherit(const Voice& voice) {
+  assertAudioThread();
+  gains_.adopt(voice.outputGlides(), kFadeGlide.index);
+}
+
+bool Correction::advance(const dsp::Chunk& chunk) {
+  assertAudioThread();
+  if (std::exchange(jumped_, false)) weights_.reset([&](double* row) { evaluate(chunk.start, row); });
+  weights_.advance(chunk, [this](Frame time, double* row) { return evaluate(time, row); });
+  return weights_.moving();
+}
+
+bool Correction::evaluate(Frame time, double* row) {
+  constexpr double kLeastProgress = 1e-6;  // the curve starts from 0, so its quotient by the progress has a limit
+  const double progress = std::max(progress_.advanceTo(time), passesFader_ ? kLeastProgress : 0);
+  const double gain = outputGainOf(gains_.advanceTo(time)) / (passesFader_ ? progress : 1);
+  curve_.evaluate(progress, row);
+  for (int index = 0; index < curve_.width; ++index) row[index] *= gain;
+  return progress_.moving() || gains_.moving();
+}
+
+}  // namespace iird::engine
