@@ -34,6 +34,7 @@ iird_layer(model ${here}/model iird_nodes $<TARGET_OBJECTS:iird_node_types>)
 target_link_libraries(iird_model PRIVATE PkgConfig::toml)
 
 iird_layer(patch ${here}/patch iird_model)
+target_link_libraries(iird_patch PRIVATE Eigen3::Eigen)
 
 iird_layer(control ${here}/control iird_patch)
 target_link_libraries(iird_control PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
