@@ -45,7 +45,7 @@ void Controller::commit(engine::Frame frame) {
   constexpr std::int64_t kMuchMemory = 32000000;
   const bool isLarge = patcher_->size() > kManyNodes || wiring_.total().bytes > kMuchMemory;
   if (isLarge && patcher_->hasWork(frame)) return patience.aside([&] { patcher_->commit(frame); });
-  patcher_->commit(frame);
+  patcher_->commit(frame, patience.breathe);
 }
 
 void Controller::setProbing(std::function<engine::Probing(const std::string&)> probing) {

@@ -37,15 +37,26 @@ Settings settingsOf(const Node& node, double rate) {
   settings.layout.take = type.canBeTriggered ? node.take() : 0;
   settings.targets.reserve(glidingParameters().size());
   for (const Parameter* key : glidingParameters()) settings.targets.push_back(targetOf(node, *key, rate));
+  if (const auto mask = specificationOf(node, rate))
+    settings.passPitch = std::log(mask->pass.front() * mask->pass.back()) / 2;
+  if (!type.filter) {
+    settings.latency = type.latency(node, rate);
+    settings.delayedChannelsEach = type.cost(node, 1, rate).delayedChannels;
+  }
   return settings;
 }
 
-std::vector<double> tuningAtRest(const Settings& settings) {
+std::vector<double> tuningAt(const std::vector<engine::Target>& targets) {
   std::vector<double> values(tuningGlideCount());
-  for (const engine::Target& target : settings.targets) {
+  bool holdsQ = false;
+  for (const engine::Target& target : targets) {
     if (target.glide.effect == engine::Effect::Tuning) values[target.glide.index] = target.value;
-    if (target.glide == kQ.motion.glide) values[kHoldsQGlide.index] = 1;
+    holdsQ = holdsQ || target.glide == kQ.motion.glide;
   }
+  values[kHoldsQGlide.index] = holdsQ ? 1 : 0;
+  // The other measure of width is heard if a voice inherits a change from one to the other.
+  values[(holdsQ ? kBandwidth : kQ).motion.glide->index] =
+      values[kFreq.motion.glide->index] - values[(holdsQ ? kQ : kBandwidth).motion.glide->index];
   return values;
 }
 

@@ -8,11 +8,14 @@ namespace iird::nodes {
 struct Settings {
   Layout layout;
   std::vector<engine::Target> targets;  ///< one for each of glidingParameters()
+  std::optional<double> passPitch;      ///< the mean logarithm of the pass edges, while a specification is in force
+  double latency = 0;                   ///< frames
+  std::int64_t delayedChannelsEach = 0;  ///< of its cost, for each of its channels
 };
 
 Settings settingsOf(const Node& node, double rate);
 
-/// Where the glides of a tuning stand once they have reached the settings.
-std::vector<double> tuningAtRest(const Settings& settings);
+/// Where the glides of a tuning stand once they have reached these targets.
+std::vector<double> tuningAt(const std::vector<engine::Target>& targets);
 
 }  // namespace iird::nodes

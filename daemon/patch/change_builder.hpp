@@ -1,29 +1,48 @@
 #pragma once
 
 #include "engine/change.hpp"
+#include "patch/morph/morph_budget.hpp"
 #include "patch/running_graph.hpp"
 
 namespace iird::patch {
 
 /// A Change while it is being put together on the control thread.
 struct ChangeBuilder {
-  ChangeBuilder(Frame frame, std::uint64_t number, double sampleRate) : serial(number), rate(sampleRate) {
+  ChangeBuilder(Frame frame, std::uint64_t number, double sampleRate, MorphBudget& forMorphs)
+      : serial(number), rate(sampleRate), budget(forMorphs) {
     change->frame = frame;
+    budget.earnUntil(static_cast<double>(frame) * 1000 / rate);
   }
 
+  Frame now() const { return change->frame; }
+  double until(Frame frame) const { return static_cast<double>(frame - now()) * 1000 / rate; }
   Frame after(double milliseconds) const { return change->frame + std::llround(milliseconds * rate / 1000); }
 
+  void add(const Instruction& instruction) { change->instructions.push_back(instruction); }
+
   void move(Glidable& glidable, Target target, double milliseconds) {
-    change->instructions.emplace_back(MoveGlide{&glidable, target, milliseconds * rate / 1000});
+    add(MoveGlide{&glidable, target, milliseconds * rate / 1000});
   }
 
   void inherit(Voice& heir, const Voice& ancestor, bool withOnset) {
-    change->instructions.emplace_back(InheritGlides{&heir, &ancestor, withOnset});
+    add(InheritGlides{&heir, &ancestor, withOnset});
+  }
+
+  /// From 0 to 1.
+  void fadeIn(Glidable& glidable, GlideId glide, double milliseconds) {
+    if (milliseconds == 0) return;
+    move(glidable, {glide, 0}, 0);
+    move(glidable, {glide, 1}, milliseconds);
   }
 
   /// Starts a fade to 0, and returns when it will be over.
   Expiry fadeOut(Glidable& glidable, GlideId glide, double milliseconds) {
     move(glidable, {glide, 0}, milliseconds);
+    return expiryAfter(milliseconds);
+  }
+
+  /// When a glide that sets off now is sure to be at rest.
+  Expiry expiryAfter(double milliseconds) {
     changedFades = true;
     // A glide that is crowded by others may start up to half a rounding time late.
     const Frame settling = std::llround((milliseconds + kRoundingMs / 2) * rate / 1000) + dsp::Spline::kSettling;
@@ -38,8 +57,9 @@ struct ChangeBuilder {
   std::unique_ptr<Change> change = std::make_unique<Change>();
   std::uint64_t serial;
   double rate;
+  MorphBudget& budget;
   bool needsPlan = false;
-  bool changedFades = false;
+  bool changedFades = false;  ///< so that the next deadline must be found again
 };
 
 }  // namespace iird::patch

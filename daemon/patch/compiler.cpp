@@ -10,6 +10,30 @@ namespace {
 
 constexpr std::size_t kBufferSize = std::size_t{dsp::kMaxChunk} * kLanes;
 
+Correcting correctingOf(const RunningVoice& running) {
+  if (running.weights.empty()) return Correcting::No;
+  const auto passesFader = [](const VoiceWeights& each) { return each.correction->passesFader(); };
+  return std::ranges::all_of(running.weights, passesFader) ? Correcting::Routes : Correcting::Node;
+}
+
+/// The state of one of a voice's lanes, in the plan that has just placed it.
+double* stateOf(const Plan& plan, const RunningVoice& running, int channel) {
+  const std::size_t slot = running.firstSlot + channel;
+  return &plan.banks[slot / kLanes].memory->state[slot % kLanes];
+}
+
+void addWarmStarts(Plan& plan, RunningNode& node) {
+  for (RunningVoice& each : node.voices) {
+    if (!each.stateMap) continue;
+    const RunningVoice& source = node.runningOf(each.mappedFrom);
+    for (int channel = 0; channel < each.lanes; ++channel) {
+      plan.warmStarts.push_back({stateOf(plan, source, channel), stateOf(plan, each, channel), each.stateMap,
+                                 dsp::kStates * source.voice->sections()});
+    }
+    each.stateMap.reset();
+  }
+}
+
 /// A voice that is waiting for its lanes.
 struct Item {
   RunningNode* node;
@@ -18,7 +42,7 @@ struct Item {
 
   auto order() const {
     const Voice& voice = *running->voice;
-    return std::tuple(running->role, voice.parallel(), -voice.sections(), sourceSlot);
+    return std::tuple(running->role, correctingOf(*running), voice.parallel(), -voice.sections(), sourceSlot);
   }
 };
 
@@ -73,7 +97,8 @@ class Packer {
   }
 
   static bool givesSamples(const RunningNode& node) {
-    return node.probe && (node.voices.size() > 1 || node.bypass || node.probe->probing() == Probing::Scope);
+    return node.probe && (node.voices.size() > 1 || node.bypass || !node.corrections.empty() ||
+                          node.probe->probing() == Probing::Scope);
   }
 
   void provideProbe(RunningNode& node) {
@@ -91,14 +116,19 @@ class Packer {
     const Role role = item.running->role;
     const int width = widths_[item.node->index];
     const std::size_t oldSlot = item.running->firstSlot;
+    const Correcting correcting = correctingOf(*item.running);
+    std::span<const VoiceWeights> weights;
+    if (correcting != Correcting::No) weights = plan_->weights.emplace_back(item.running->weights);
     auto& banks = plan_->banks;
-    if (width >= kLanes || !bankIsOpen_ || banks.back().role != role || banks.back().parallel != voice.parallel())
+    if (width >= kLanes || !bankIsOpen_ || banks.back().role != role || banks.back().parallel != voice.parallel() ||
+        banks.back().correcting != correcting)
       bankIsOpen_ = false;
     for (int channel = 0; channel < width; ++channel) {
       if (!bankIsOpen_) {
         banks.push_back({.role = role,
                          .sections = voice.sections(),
                          .parallel = voice.parallel(),
+                         .correcting = correcting,
                          .continuesPrevious = channel > 0 && runsProcessors(role)});
         owners_.resize(banks.size() * kLanes);
       }
@@ -110,7 +140,7 @@ class Packer {
       owners_[slot] = item.node;
       const RunningNode& node = *item.node;
       Probe* probe = channel < node.width ? node.probe.get() : nullptr;
-      bank.lanes[bank.laneCount++] = {&voice, channel, probe, givesSamples(node)};
+      bank.lanes[bank.laneCount++] = {&voice, channel, probe, givesSamples(node), weights};
       bank.probed = bank.probed || probe != nullptr;
       bankIsOpen_ = bank.laneCount < kLanes;
     }
@@ -240,6 +270,7 @@ std::unique_ptr<Plan> Compiler::compile(RunningGraph& graph) {
   auto plan = packer.pack();
   plan->serial = ++plans_;
   handover_.provide(*plan, packer.origins);
+  for (RunningNode& node : graph.nodes) addWarmStarts(*plan, node);
   return plan;
 }
 

@@ -2,6 +2,9 @@
 
 #include <utility>
 
+#include "patch/corrections.hpp"
+#include "patch/crossfading.hpp"
+
 namespace iird::patch {
 
 Patcher::Patcher(Engine& engine, FileOpener openFile) : engine_(engine), openFile_(std::move(openFile)) {}
@@ -9,10 +12,11 @@ Patcher::Patcher(Engine& engine, FileOpener openFile) : engine_(engine), openFil
 RunningNode& Patcher::openEdit(const std::string& name) {
   RunningNode*& node = directory_[name];
   if (node == nullptr) node = &graph_.nodes.emplace_back(RunningNode{.name = name});
-  if (!node->edit) {
-    node->edit = PendingEdit{.settings = node->sent, .ticket = ++tickets_};
-    edited_.push_back(name);
-  }
+  if (node->edit && !node->edit->isPutOff) return *node;
+  if (!node->edit) node->edit = PendingEdit{.settings = node->sent};
+  node->edit->ticket = ++tickets_;
+  node->edit->isPutOff = false;
+  edited_.push_back(name);
   return *node;
 }
 
@@ -50,24 +54,22 @@ const Probe* Patcher::probe(const std::string& name) const {
   return found == directory_.end() ? nullptr : found->second->probe.get();
 }
 
-void Patcher::commit(Frame frame) {
+void Patcher::commit(Frame frame, std::function<void()> breathe) {
   assertControlThread();
   collect();
   const bool due = deadline_ && *deadline_ <= frame;
   if (!engine_.hasRoom() || !hasWork(frame)) return;
 
-  ChangeBuilder builder(frame, sent_ + 1, engine_.rate());
+  budget_.breathe = std::move(breathe);
+  ChangeBuilder builder(frame, sent_ + 1, engine_.rate(), budget_);
   builder.needsPlan = std::exchange(probingChanged_, false);
   if (due) sweep(graph_, applied_, builder);
+  if (due) resumeRoutes(graph_, builder);
   const bool rewired = topology_ != nullptr;
-  if (rewired) {
-    rewire(graph_, directory_, std::exchange(topology_, nullptr)(), fadeTimes_, builder);
-    edited_.clear();
-    for (const RunningNode& node : graph_.nodes) {
-      if (node.edit) edited_.push_back(node.name);
-    }
-  }
-  sendEdits(builder);
+  std::vector<RouteChange> routeChanges;
+  if (rewired) routeChanges = rewire(graph_, directory_, std::exchange(topology_, nullptr)(), fadeTimes_, builder);
+  sendEdits(rewired || due, builder);
+  fadeRoutes(graph_, routeChanges, builder);
   if (const auto within = std::exchange(routesWithin_, {})) patch::hastenRoutes(graph_, *within, builder);
   if (rewired) sweep(graph_, applied_, builder);
   for (const auto& [gain, milliseconds] : std::exchange(outputFades_, {})) {
@@ -75,9 +77,10 @@ void Patcher::commit(Frame frame) {
   }
   if (builder.needsPlan) builder.change->plan = compiler_.compile(graph_);
   if (builder.needsPlan && isCrowded(graph_)) relieve(builder);
+  committedAt_ = frame;
+  if (due || builder.needsPlan || builder.changedFades) findDeadline();
   if (builder.change->instructions.empty() && !builder.needsPlan) return;
 
-  if (builder.needsPlan || builder.changedFades) findDeadline();
   inFlight_.push_back({frame, builder.changedFades});
   ++sent_;
   engine_.submit(std::move(builder.change));
@@ -85,16 +88,19 @@ void Patcher::commit(Frame frame) {
 
 /// Long morphs in quick succession would otherwise pile up without limit.
 void Patcher::relieve(ChangeBuilder& builder) {
-  patch::hastenRoutes(graph_, kRoundingMs, builder);
-  for (RunningNode& node : graph_.nodes) hastenCrossfade(node, kRoundingMs, builder);
+  patch::hastenRoutes(graph_, kLongestLiteralMs, builder);
+  for (RunningNode& node : graph_.nodes) hastenCrossfade(node, kLongestLiteralMs, builder);
 }
 
-void Patcher::sendEdits(ChangeBuilder& builder) {
-  std::erase_if(edited_, [&](const std::string& name) {
-    RunningNode& node = *directory_.at(name);
-    sendEdit(node, fadeTimes_.usual, openFile_, builder);
-    return !node.edit;
-  });
+/// `ofAllNodes` takes in the edits that were put off, and those of nodes that a new wiring has made.
+void Patcher::sendEdits(bool ofAllNodes, ChangeBuilder& builder) {
+  const auto send = [&](RunningNode& node) {
+    if (node.edit) sendEdit(node, fadeTimes_.usual, openFile_, builder);
+  };
+  if (ofAllNodes) std::ranges::for_each(graph_.nodes, send);
+  for (const std::string& name : std::exchange(edited_, {})) {
+    if (!ofAllNodes) send(*directory_.at(name));
+  }
 }
 
 /// Frees what the engine has handed back. A fade that began late also ends late.
@@ -119,13 +125,22 @@ void Patcher::forEachExpiry(Visit visit) {
     node.forEachVoice([&](RunningVoice& each) {
       if (each.expiry) visit(*each.expiry);
     });
+    for (RunningCorrection& each : node.corrections) {
+      if (each.expiry) visit(*each.expiry);
+    }
   }
 }
 
 void Patcher::findDeadline() {
   deadline_.reset();
-  forEachExpiry(
-      [&](const Expiry& expiry) { deadline_ = std::min(deadline_.value_or(expiry.frame), expiry.frame); });
+  const auto note = [this](Frame frame) { deadline_ = std::min(deadline_.value_or(frame), frame); };
+  forEachExpiry([&](const Expiry& expiry) { note(expiry.frame); });
+  for (const RunningRoute& route : graph_.routes) {
+    if (route.postponed) note(route.postponed->frame);
+  }
+  for (const RunningNode& node : graph_.nodes) {
+    if (node.edit && node.edit->isPutOff && readyFrame(node) > committedAt_) note(readyFrame(node));
+  }
 }
 
 }  // namespace iird::patch

@@ -34,9 +34,11 @@ class Patcher {
 
   /// Sends what is pending, to happen at `frame`, and retires what has faded out by then.
   /// If the engine's queue is full, all of it stays pending.
-  void commit(Frame frame);
+  /// `breathe` is called between pieces of long work.
+  void commit(
+      Frame frame, std::function<void()> breathe = [] {});
 
-  /// When commit() next has something to retire.
+  /// When commit() next has something to retire or to go on with.
   std::optional<Frame> nextDeadline() const { return deadline_; }
 
   /// Whether something asked for has yet to be sent.
@@ -47,8 +49,9 @@ class Patcher {
   std::size_t size() const { return graph_.nodes.size(); }
   /// Whether commit() has anything to do at this frame.
   bool hasWork(Frame frame) const { return pending() || (deadline_ && *deadline_ <= frame); }
-  /// Marks all that has been asked for so far, and tells whether that has been sent.
+  /// Stands for all that has been asked for so far.
   std::uint64_t ticket() const { return tickets_; }
+  /// An edit that waits for its node's crossfade counts as sent.
   bool hasSent(std::uint64_t ticket) const;
 
   /// Serial numbers of changes: the last sent, and the last known to have been applied.
@@ -64,7 +67,7 @@ class Patcher {
   RunningNode& openEdit(const std::string& name);
   void relieve(ChangeBuilder& builder);
   void collect();
-  void sendEdits(ChangeBuilder& builder);
+  void sendEdits(bool ofAllNodes, ChangeBuilder& builder);
   template <typename Visit>
   void forEachExpiry(Visit visit);
   void findDeadline();
@@ -72,6 +75,7 @@ class Patcher {
   Engine& engine_;
   FileOpener openFile_;
   Compiler compiler_;
+  MorphBudget budget_;
   RunningGraph graph_;
   Directory directory_;
 
@@ -86,6 +90,7 @@ class Patcher {
   std::deque<Sent> inFlight_;
   std::uint64_t sent_ = 0;
   std::uint64_t applied_ = 0;
+  Frame committedAt_ = 0;
   std::optional<Frame> deadline_;
 };
 

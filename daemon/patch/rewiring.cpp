@@ -1,9 +1,12 @@
 #include "patch/rewiring.hpp"
 
 #include <map>
+#include <set>
+#include <utility>
 
 #include "model/digraph.hpp"
 #include "nodes/limits.hpp"
+#include "patch/corrections.hpp"
 
 namespace iird::patch {
 namespace {
@@ -14,6 +17,51 @@ using RouteKey = std::tuple<std::size_t, Span, std::size_t, Span>;
 void markRemoved(RunningNode& node) {
   node.removed = true;
   node.edit.reset();
+}
+
+/// A node's routes, each as whether it leads in, its own channels, and the other end.
+using Neighbours = std::multiset<std::tuple<bool, Span, std::string_view, Span>>;
+
+/// A filter that is removed, while a new one gets just its routes, runs on as that one. It is then morphed.
+void handOverToSuccessors(RunningGraph& graph, Directory& directory, const Topology& topology,
+                          const FadeTimes& times) {
+  std::unordered_map<RunningNode*, Neighbours> leaving;
+  std::map<std::size_t, Neighbours> arriving;
+  for (const auto& [name, node] : directory) {
+    if (!node->voices.empty() && node->sent.layout.type->filter) leaving[node];
+  }
+  for (std::size_t index = 0; index < topology.nodes.size(); ++index) {
+    RunningNode* node = directory.at(topology.nodes[index].name);
+    leaving.erase(node);
+    if (node->voices.empty() && node->edit->settings.layout.type->filter) arriving[index];
+  }
+  if (leaving.empty() || arriving.empty()) return;
+  for (const RunningRoute& route : graph.routes) {
+    if (leaving.contains(route.to)) leaving[route.to].emplace(true, route.toSpan, route.from->name, route.fromSpan);
+    if (leaving.contains(route.from))
+      leaving[route.from].emplace(false, route.fromSpan, route.to->name, route.toSpan);
+  }
+  for (const auto& [from, fromSpan, to, toSpan] : topology.routes) {
+    if (arriving.contains(to)) arriving[to].emplace(true, toSpan, topology.nodes[from].name, fromSpan);
+    if (arriving.contains(from)) arriving[from].emplace(false, fromSpan, topology.nodes[to].name, toSpan);
+  }
+  std::multimap<Neighbours, RunningNode*> places;
+  for (RunningNode& node : graph.nodes) {
+    if (leaving.contains(&node) && !leaving[&node].empty()) places.emplace(std::move(leaving[&node]), &node);
+  }
+  std::vector<std::pair<RunningNode*, RunningNode*>> pairs;
+  for (const auto& [index, neighbours] : arriving) {
+    if (const auto place = places.extract(neighbours))
+      pairs.emplace_back(place.mapped(), directory.at(topology.nodes[index].name));
+  }
+  for (const auto& [old, successor] : pairs) {
+    if (gainsOf(old->sent) != gainsOf(successor->edit->settings)) continue;
+    directory.erase(std::exchange(old->name, successor->name));
+    directory[old->name] = old;
+    const double time = times.longestOutOf(old->name);
+    old->edit = {.settings = std::move(successor->edit->settings), .layout = {time}, .replacesNode = true};
+    markRemoved(*successor);
+  }
 }
 
 void dropAbsent(Directory& directory, const Topology& topology) {
@@ -51,17 +99,6 @@ void splitCycles(RunningGraph& graph, Directory& directory, const Topology& topo
   }
 }
 
-void setGain(RunningRoute& route, int gain, double milliseconds, ChangeBuilder& builder) {
-  route.gain = gain;
-  route.arrival = builder.after(milliseconds);
-  route.expiry.reset();
-  if (gain == 0) {
-    route.expiry = builder.fadeOut(*route.fader, kFadeGlide, milliseconds);
-  } else {
-    builder.move(*route.fader, {kFadeGlide, static_cast<double>(gain)}, milliseconds);
-  }
-}
-
 /// Removed nodes go once nothing listens to them, and their own inputs with them.
 void dropUnheard(RunningGraph& graph, ChangeBuilder& builder) {
   const std::vector<RunningNode*> all = graph.numbered();
@@ -81,15 +118,18 @@ void dropUnheard(RunningGraph& graph, ChangeBuilder& builder) {
   }
   std::erase_if(graph.routes, [](const RunningRoute& route) { return !route.fader; });
   for (RunningNode* node : all) {
-    if (!heard[node->index]) node->forEachVoice([&](RunningVoice& each) { builder.retire(std::move(each.voice)); });
+    if (heard[node->index]) continue;
+    node->forEachVoice([&](RunningVoice& each) { builder.retire(std::move(each.voice)); });
+    for (RunningCorrection& each : node->corrections) builder.retire(std::move(each.correction));
   }
   graph.nodes.remove_if([&](const RunningNode& node) { return !heard[node.index]; });
 }
 
 }  // namespace
 
-void rewire(RunningGraph& graph, Directory& directory, const Topology& topology, const FadeTimes& times,
-            ChangeBuilder& builder) {
+std::vector<RouteChange> rewire(RunningGraph& graph, Directory& directory, const Topology& topology,
+                                const FadeTimes& times, ChangeBuilder& builder) {
+  handOverToSuccessors(graph, directory, topology, times);
   dropAbsent(directory, topology);
   splitCycles(graph, directory, topology);
   const std::vector<RunningNode*> all = graph.numbered();
@@ -99,48 +139,47 @@ void rewire(RunningGraph& graph, Directory& directory, const Topology& topology,
   for (const auto& route : topology.routes)
     ++wanted[{indices[route.from], route.fromSpan, indices[route.to], route.toSpan}];
 
+  std::vector<RouteChange> changes;
+  const auto change = [&](RunningRoute& route, int gain, bool isNew) {
+    changes.push_back({static_cast<std::size_t>(&route - graph.routes.data()), std::exchange(route.gain, gain),
+                       times.of(route.from->name, route.to->name), isNew});
+  };
   for (RunningRoute& route : graph.routes) {
     if (route.to->removed) continue;  // it keeps its input for as long as it is heard
     const auto match = wanted.extract({route.from->index, route.fromSpan, route.to->index, route.toSpan});
     const int gain = match.empty() ? 0 : match.mapped();
-    if (gain != route.gain) setGain(route, gain, times.of(route.from->name, route.to->name), builder);
+    if (gain != route.gain) change(route, gain, false);
   }
   for (const auto& [key, gain] : wanted) {
     const auto& [from, fromSpan, to, toSpan] = key;
-    // A new node is faded in by the routes out of it. Fading those into it too would leave a dip.
-    const bool atOnce = all[to]->voices.empty();
-    auto fader = std::make_unique<Fader>(atOnce ? gain : 0, kRoundingMs * builder.rate / 1000);
+    // A new node opens its own input.
+    const int start = all[to]->voices.empty() ? gain : 0;
+    auto fader = std::make_unique<Fader>(start, kRoundingMs * builder.rate / 1000);
     RunningRoute& route =
-        graph.routes.emplace_back(RunningRoute{all[from], fromSpan, all[to], toSpan, std::move(fader), gain});
-    if (!atOnce) setGain(route, gain, times.of(route.from->name, route.to->name), builder);
+        graph.routes.emplace_back(RunningRoute{all[from], fromSpan, all[to], toSpan, std::move(fader), start});
+    if (gain != start) change(route, gain, true);
   }
   builder.needsPlan = true;
-}
-
-void hastenRoutes(RunningGraph& graph, double milliseconds, ChangeBuilder& builder) {
-  for (RunningRoute& route : graph.routes) {
-    if (route.arrival > builder.after(milliseconds)) setGain(route, route.gain, milliseconds, builder);
-  }
+  return changes;
 }
 
 bool isCrowded(const RunningGraph& graph) {
   std::int64_t lanes = 0;
-  std::int64_t memories = 0;
+  std::int64_t delayed = 0;
   std::int64_t files = 0;
   std::size_t voices = 0;
   std::int64_t connections = 0;
   for (const RunningNode& node : graph.nodes) {
     voices += node.voices.size();
+    delayed += node.sent.delayedChannelsEach * node.width;
     for (const RunningVoice& each : node.voices) {
       lanes += each.lanes;
-      files += each.type->soundFile != nullptr ? 1 : 0;
-      const bool isFirstUser = &*std::ranges::find(node.voices, each.memories, &RunningVoice::memories) == &each;
-      if (isFirstUser && !each.memories->empty() && each.memories->front()) memories += std::ssize(*each.memories);
+      files += each.layout.type->soundFile != nullptr ? 1 : 0;
     }
   }
   for (const RunningRoute& route : graph.routes) connections += std::max(route.fromSpan.count, route.toSpan.count);
   // Twice a graph's limits: room for one whole graph to morph into another.
-  return lanes > 2 * kMaxNodeChannels || memories > 2 * kMaxDelayChannels || files > 2 * kMaxFileNodes ||
+  return lanes > 2 * kMaxNodeChannels || delayed > 2 * kMaxDelayChannels || files > 2 * kMaxFileNodes ||
          voices > 2 * kMaxNodes || connections > 2 * kMaxConnections;
 }
 
@@ -153,6 +192,10 @@ void sweep(RunningGraph& graph, std::uint64_t lastApplied, ChangeBuilder& builde
   }
   std::erase_if(graph.routes, [](const RunningRoute& route) { return !route.fader; });
   for (RunningNode& node : graph.nodes) {
+    for (RunningCorrection& each : node.corrections) {
+      if (over(each.expiry)) retire(node, each, builder);
+    }
+    std::erase_if(node.corrections, [](const RunningCorrection& each) { return !each.correction; });
     node.forEachVoice([&](RunningVoice& each) {
       if (over(each.expiry)) builder.retire(std::move(each.voice));
     });

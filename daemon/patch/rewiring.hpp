@@ -3,7 +3,7 @@
 #include <map>
 #include <unordered_map>
 
-#include "patch/change_builder.hpp"
+#include "patch/route_fades.hpp"
 
 namespace iird::patch {
 
@@ -16,18 +16,22 @@ struct FadeTimes {
     const auto own = between.find({from, to});
     return own == between.end() ? usual : own->second;
   }
+
+  double longestOutOf(const std::string& from) const {
+    std::optional<double> longest;
+    for (auto own = between.lower_bound({from, ""}); own != between.end() && own->first.first == from; ++own)
+      longest = std::max(longest.value_or(0), own->second);
+    return longest.value_or(usual);
+  }
 };
 
 /// For each name in the graph asked for, the node that runs it now.
 using Directory = std::unordered_map<std::string, RunningNode*>;
 
-/// Fades the graph's routes over to a topology, all of whose nodes must be in the directory.
-/// Nodes that the topology lacks leave the directory, and run on until they are no longer heard.
-void rewire(RunningGraph& graph, Directory& directory, const Topology& topology, const FadeTimes& times,
-            ChangeBuilder& builder);
-
-/// Ends every fade of a route within this time.
-void hastenRoutes(RunningGraph& graph, double milliseconds, ChangeBuilder& builder);
+/// Gives the graph the routes of a topology, all of whose nodes must be in the directory, and returns what is to
+/// fade. Nodes that the topology lacks leave the directory, and run on until they are no longer heard.
+std::vector<RouteChange> rewire(RunningGraph& graph, Directory& directory, const Topology& topology,
+                                const FadeTimes& times, ChangeBuilder& builder);
 
 /// Whether what is fading out takes more than a graph at its limits may.
 bool isCrowded(const RunningGraph& graph);

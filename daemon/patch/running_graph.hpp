@@ -1,55 +1,18 @@
 #pragma once
 
-#include <cstdint>
 #include <functional>
 #include <list>
-#include <memory>
-#include <optional>
-#include <string>
-#include <vector>
 
-#include "engine/plan.hpp"
 #include "model/topology.hpp"
-#include "nodes/catalog.hpp"
-#include "nodes/settings.hpp"
+#include "patch/running_voice.hpp"
 
 // The control thread's picture of what the engine runs: the graph asked for, and whatever is still fading out of
 // it.
 
 namespace iird::patch {
 
-using namespace engine;
 using model::Span;
 using model::Topology;
-using nodes::FileOpener;
-using nodes::Layout;
-using nodes::Settings;
-
-/// When something that is fading out will be silent.
-struct Expiry {
-  std::uint64_t change = 0;  ///< the serial number of the change that began the fade
-  Frame frame = 0;
-};
-
-struct RunningVoice {
-  using Memories = std::vector<std::shared_ptr<ChannelMemory>>;
-
-  std::unique_ptr<Voice> voice;
-  const nodes::NodeType* type = nullptr;  ///< null for the wire of a bypass
-  Role role = Role::Wire;
-  std::optional<Expiry> expiry;
-  std::shared_ptr<Memories> memories = std::make_shared<Memories>();  ///< of its processor, for each channel
-
-  // Where the last plan put the voice's lanes, counted across banks.
-  std::size_t firstSlot = 0;
-  int lanes = 0;
-};
-
-/// Where a parameter that glides is in Settings::targets.
-inline std::size_t glideOf(const nodes::Parameter& clock) {
-  const auto all = nodes::glidingParameters();
-  return static_cast<std::size_t>(std::ranges::find(all, &clock) - all.begin());
-}
 
 /// What is asked of one glide, or of the layout. Times are in ms.
 struct PendingMove {
@@ -65,17 +28,52 @@ struct PendingEdit {
   std::uint64_t ticket = 0;  ///< when it was opened, counted in edits
   PendingMove layout;
   std::vector<PendingMove> glides = std::vector<PendingMove>(nodes::glidingParameters().size());
+  bool replacesNode = false;  ///< with another of another name, so nothing is to glide from one to the other
+  bool isPutOff = false;      ///< until the node's crossfade lets it go on
+};
+
+/// When a fade is over, and how far it may be hurried.
+struct Arrival {
+  Frame frame = 0;
+  Frame earliest = 0;
+  double leastMilliseconds = 0;  ///< that the rest of it needs, even after `earliest`
+};
+
+/// A node's last change from one voice to another.
+struct Crossfade {
+  Frame start = 0;
+  Arrival arrival;
+  /// The voices that are filters, with weights as in a MorphTask. Empty if another kind of voice takes part.
+  std::vector<const Voice*> filters;
+  std::vector<double> from;
+  std::vector<double> to;
+  Correction* correction = nullptr;  ///< null once it has been given up
+  double drift = 0;                  ///< how far the filters have since moved from those that it was made for
+};
+
+struct RunningCorrection {
+  /// Whose glide its progress is: the newest voice's fade, the share of the bypass, or the gain of the routes out.
+  enum class Of { Voices, Bypass, Routes };
+
+  std::unique_ptr<Correction> correction;
+  Of of;
+  std::optional<Expiry> expiry;
+  std::optional<RunningVoice> helper;  ///< see MorphPlan
+  bool isGivenUp = false;              ///< so that it follows that glide no longer
 };
 
 struct RunningNode {
   std::string name;
   Settings sent;
-  // When the layout, and each glide, will be as sent.
-  Frame layoutArrival = 0;
-  std::vector<Frame> glideArrivals = std::vector<Frame>(nodes::glidingParameters().size());
   std::optional<PendingEdit> edit;
   std::vector<RunningVoice> voices;    ///< oldest first; the last is the current layout
   std::optional<RunningVoice> bypass;  ///< a plain wire, while the node is bypassed or fading out of it
+  Crossfade crossfade;
+  Arrival bypassArrival;
+  std::vector<RunningCorrection> corrections;
+  // How far the glides so far have left the filter from being settled, and when that was.
+  double strain = 0;
+  Frame strainedAt = 0;
   std::shared_ptr<Probe> probe;
   const RunningNode* ancestor =
       nullptr;  ///< the node that this one is a copy of, until it has taken over its glides
@@ -83,21 +81,35 @@ struct RunningNode {
   bool removed = false;   ///< it runs on until its routes have faded
   std::size_t index = 0;  ///< scratch, for passes over the whole graph
 
+  RunningVoice& runningOf(const Voice* voice) {
+    return *std::ranges::find(voices, voice, [](const RunningVoice& each) { return each.voice.get(); });
+  }
+
   template <typename Visit>
   void forEachVoice(Visit visit) {
     for (RunningVoice& each : voices) visit(each);
     if (bypass) visit(*bypass);
+    for (RunningCorrection& each : corrections) {
+      if (each.helper) visit(*each.helper);
+    }
   }
 };
 
 struct RunningRoute {
+  /// A fade to `gain` that has yet to begin.
+  struct Postponed {
+    Frame frame;
+    double milliseconds;
+  };
+
   RunningNode* from;
   Span fromSpan;
   RunningNode* to;
   Span toSpan;
   std::unique_ptr<Fader> fader;
   int gain = 1;  ///< how many routes it stands for; 0 while it fades out
-  Frame arrival = 0;
+  Arrival arrival;
+  std::optional<Postponed> postponed;
   std::optional<Expiry> expiry;
 };
 

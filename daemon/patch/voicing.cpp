@@ -2,144 +2,78 @@
 
 #include <utility>
 
-#include "nodes/common_keys.hpp"
+#include "nodes/filter_keys.hpp"
+#include "patch/corrections.hpp"
+#include "patch/crossfading.hpp"
+#include "patch/gliding.hpp"
 
 namespace iird::patch {
 namespace {
 
-Role roleOf(nodes::Ports ports, const Voice& voice) {
-  switch (ports) {
-    case nodes::Ports::DeviceInput: return Role::Input;
-    case nodes::Ports::DeviceOutput: return Role::Output;
-    case nodes::Ports::Source: return Role::Source;
-    case nodes::Ports::Through: break;
+/// The filter as the edit will leave it, but at the pitch that it has now: a sweep is meant to be heard.
+MorphFilter reshaped(const RunningNode& node, std::vector<Target> targets) {
+  const std::size_t pitch = glideOf(nodes::kFreq);
+  const PendingEdit& edit = *node.edit;
+  for (std::size_t glide = 0; glide < targets.size(); ++glide) {
+    if (glide == pitch || !edit.glides[glide].time) continue;
+    targets[glide] = edit.settings.targets[glide];
+    if (targets[glide].glide == nodes::kBandwidth.motion.glide)
+      targets[glide].value += targets[pitch].value - edit.settings.targets[pitch].value;
   }
-  return voice.processor() != nullptr ? Role::Processor : voice.tuner() != nullptr ? Role::Filter : Role::Wire;
+  return node.voices.back().filterFor(targets);
 }
 
-bool isTuning(const Target& target) { return target.glide.effect == Effect::Tuning; }
-
-std::vector<Target> gainsOf(const Settings& settings) {
-  std::vector<Target> gains = settings.targets;
-  std::erase_if(gains, isTuning);
-  return gains;
-}
-
-RunningVoice makeVoice(const RunningNode& node, const FileOpener& openFile, double rate) {
-  const Settings& settings = node.edit->settings;
-  const nodes::NodeType& type = *settings.layout.type;
-  const std::vector<double> tuning = nodes::tuningAtRest(settings);
-  auto voice = std::make_unique<Voice>(type.make({settings.layout, tuning, node.name, rate, openFile}), tuning,
-                                       gainsOf(settings), rate);
-  const Role role = roleOf(type.ports, *voice);
-  return {std::move(voice), &type, role};
-}
-
-void fadeIn(Glidable& glidable, GlideId glide, double milliseconds, ChangeBuilder& builder) {
-  if (milliseconds == 0) return;
-  builder.move(glidable, {glide, 0}, 0);
-  builder.move(glidable, {glide, 1}, milliseconds);
-}
-
-/// Half the fade, so that the input is fully open by the time the voice is the louder one.
-void openInput(const RunningVoice& running, double fade, ChangeBuilder& builder) {
-  if (running.role == Role::Filter || running.role == Role::Processor)
-    fadeIn(*running.voice, kOnsetGlide, std::min(fade, kRoundingMs) / 2, builder);
-}
-
-/// The wire has the node's level, mute and polarity, and all of the share.
-void addBypassWire(RunningNode& node, const Settings& settings, ChangeBuilder& builder) {
-  std::vector<Target> gains = gainsOf(settings);
-  gains.push_back({kShareGlide, 1});
-  node.bypass = {std::make_unique<Voice>(Runner(), nodes::tuningAtRest(settings), gains, builder.rate)};
-  builder.needsPlan = true;
-}
-
-bool isBypassed(const Settings& settings) { return settings.targets[glideOf(nodes::kBypass)].value == 0; }
-
-void start(RunningNode& node, double onset, const FileOpener& openFile, ChangeBuilder& builder) {
-  node.voices.push_back(makeVoice(node, openFile, builder.rate));
-  if (isBypassed(node.edit->settings)) addBypassWire(node, node.edit->settings, builder);
-  openInput(node.voices.back(), onset, builder);
-  if (const RunningNode* ancestor = std::exchange(node.ancestor, nullptr)) {
-    node.forEachVoice(
-        [&](RunningVoice& each) { builder.inherit(*each.voice, *ancestor->voices.back().voice, false); });
+/// Whether the filter cannot follow this change of shape by gliding. If it can, the glide is counted against it.
+bool outrunsTheFilter(RunningNode& node, double milliseconds, ChangeBuilder& builder) {
+  const RunningVoice& running = node.voices.back();
+  if (running.role != Role::Filter) return false;
+  const std::vector<Target> current = running.targetsAt(builder.now());
+  const MorphFilter before = running.filterFor(current);
+  const MorphFilter after = reshaped(node, current);
+  const Strain strain = strainOf(before, after, milliseconds * builder.rate / 1000);
+  if (strain.amount == 0) return false;
+  const auto rested = static_cast<double>(builder.now() - std::exchange(node.strainedAt, builder.now()));
+  node.strain = node.strain * std::exp(-rested / strain.ringFrames) + strain.amount;
+  // The engine drains a cascade that widens, so that can fall back on gliding. Parallel sections cannot.
+  const bool mayMorph =
+      before.parallel ? milliseconds > 0
+                      : !isLiteral(milliseconds) && !builder.budget.isSpent() && node.voices.size() < kMaxVoices;
+  if (node.strain > kMostStrain && mayMorph) return true;
+  node.crossfade.drift += driftBetween(before, after);
+  for (RunningCorrection& each : node.corrections) {
+    if (node.crossfade.drift > kMostDrift && !each.isGivenUp) giveUp(node, each, kRoundingMs, builder);
   }
-  builder.needsPlan = true;
+  return false;
 }
 
-/// Across a crossfade the tuning glides only if it has a longer time of its own, or if this is a slow morph of one
-/// type. Otherwise the old voice keeps its tuning: on the way from a low-pass at 20 kHz to a high-pass at 20 Hz,
-/// no sweep should be heard.
-bool glidesAcross(const RunningNode& node, double milliseconds) {
-  const Layout& before = node.sent.layout;
-  const Layout& after = node.edit->settings.layout;
-  return before == after || milliseconds > node.edit->layout.time.value_or(0) ||
-         (before.type == after.type && milliseconds > 2 * kRoundingMs);
-}
-
-void moveGlide(RunningNode& node, std::size_t glide, Target target, double milliseconds, ChangeBuilder& builder) {
-  node.glideArrivals[glide] = builder.after(milliseconds);
-  for (RunningVoice& each : node.voices) builder.move(*each.voice, target, milliseconds);
-  if (isTuning(target) || !node.bypass) return;
-  Voice& wire = *node.bypass->voice;
-  if (target.glide != kShareGlide) return builder.move(wire, target, milliseconds);
-  node.bypass->expiry.reset();
-  builder.changedFades = true;
-  if (target.value == 0) return builder.move(wire, {kShareGlide, 1}, milliseconds);
-  node.bypass->expiry = builder.fadeOut(wire, kShareGlide, milliseconds);
-}
-
-void sendGlides(RunningNode& node, bool withTuning, ChangeBuilder& builder) {
-  PendingEdit& edit = *node.edit;
-  if (edit.glides[glideOf(nodes::kBypass)].time && !node.bypass) {
-    addBypassWire(node, node.sent, builder);
-    builder.inherit(*node.bypass->voice, *node.voices.back().voice, false);
-    builder.move(*node.bypass->voice, {kShareGlide, 0}, 0);
+/// Sends as much of the edit's layout and tuning as can go now. Returns whether that is all of it.
+bool sendSound(RunningNode& node, const FileOpener& openFile, ChangeBuilder& builder) {
+  prepareTuning(node, builder);
+  const bool newLayout = node.edit->replacesNode || node.edit->settings.layout != node.sent.layout;
+  const std::optional<double> time = newLayout ? node.edit->layout.time.value_or(0) : reshapingTime(node);
+  const bool isBusy = time && !isLiteral(*time) && builder.now() < readyFrame(node);
+  if (!time || (!newLayout && !isBusy && !outrunsTheFilter(node, *time, builder))) {
+    sendTuning(node, builder);
+    if (const auto within = node.edit->layout.within) hastenCrossfade(node, *within, builder);
+    return true;
   }
-  for (std::size_t glide = 0; glide < edit.glides.size(); ++glide) {
-    const Target& target = edit.settings.targets[glide];
-    if (isTuning(target) && !withTuning) continue;
-    node.sent.targets[glide] = target;
-    const auto [time, within, jump] = std::exchange(edit.glides[glide], {});
-    if (!time) {
-      if (within && node.glideArrivals[glide] > builder.after(*within))
-        moveGlide(node, glide, target, *within, builder);
-    } else if (!isTuning(target) || glidesAcross(node, *time)) {
-      if (jump) moveGlide(node, glide, *jump, 0, builder);
-      moveGlide(node, glide, target, *time, builder);
-    }
+  const bool widthFollows = sendAcrossCrossfade(node, *time, builder);
+  if (isBusy) return false;
+  if (node.voices.size() < kMaxVoices) {
+    crossfade(node, *time, widthFollows, openFile, builder);
+    return true;
   }
-}
-
-void crossfade(RunningNode& node, const FileOpener& openFile, ChangeBuilder& builder) {
-  const double fade = node.edit->layout.time.value_or(0);
-  RunningVoice next = makeVoice(node, openFile, builder.rate);
-  Voice& voice = *next.voice;
-  builder.inherit(voice, *node.voices.back().voice, false);
-  const auto sibling = std::ranges::find(node.voices, next.type, &RunningVoice::type);
-  if (voice.processor() != nullptr && voice.processor()->sharesMemory() && sibling != node.voices.end()) {
-    next.memories = sibling->memories;
-    builder.inherit(voice, *sibling->voice, true);  // both write that memory, so their input must be the same
-  } else {
-    openInput(next, fade, builder);
-  }
-  if (next.type->fadesIn) fadeIn(voice, kFadeGlide, fade, builder);
-  for (RunningVoice& each : node.voices) each.expiry = builder.fadeOut(*each.voice, kFadeGlide, fade);
-  node.voices.push_back(std::move(next));
-  node.layoutArrival = builder.after(fade);
-  builder.needsPlan = true;
+  hastenCrossfade(node, isLiteral(*time) ? kLongestLiteralMs : kRoundingMs, builder);
+  return false;
 }
 
 }  // namespace
 
-void hastenCrossfade(RunningNode& node, double milliseconds, ChangeBuilder& builder) {
-  if (node.layoutArrival <= builder.after(milliseconds)) return;
-  node.layoutArrival = builder.after(milliseconds);
-  for (RunningVoice& each : node.voices) {
-    if (each.expiry) each.expiry = builder.fadeOut(*each.voice, kFadeGlide, milliseconds);
-  }
-  builder.move(*node.voices.back().voice, {kFadeGlide, 1}, milliseconds);
+Frame readyFrame(const RunningNode& node) {
+  const Arrival& arrival = node.crossfade.arrival;
+  // A morph that is short, or nearly over by then, moves too fast to be stopped in the middle.
+  const Frame length = arrival.frame - node.crossfade.start;
+  return length < 4 * (arrival.earliest - node.crossfade.start) ? arrival.frame : arrival.earliest;
 }
 
 void mergeEdit(RunningNode& node, Settings settings, const Times& times) {
@@ -156,20 +90,13 @@ void mergeEdit(RunningNode& node, Settings settings, const Times& times) {
 }
 
 void sendEdit(RunningNode& node, double onset, const FileOpener& openFile, ChangeBuilder& builder) {
-  const bool newLayout = node.edit->settings.layout != node.sent.layout;
   if (node.voices.empty()) {
-    start(node, onset, openFile, builder);
-  } else if (newLayout && node.voices.size() == kMaxVoices) {
-    // The new layout and its tuning wait, and nothing else does.
-    sendGlides(node, false, builder);
-    return hastenCrossfade(node, kRoundingMs, builder);
+    startNode(node, onset, openFile, builder);
   } else {
-    sendGlides(node, true, builder);
-    if (newLayout) {
-      crossfade(node, openFile, builder);
-    } else if (const auto within = node.edit->layout.within) {
-      hastenCrossfade(node, *within, builder);
-    }
+    node.edit->isPutOff = !sendSound(node, openFile, builder);
+    sendGains(node, builder);
+    builder.changedFades = builder.changedFades || node.edit->isPutOff;
+    if (node.edit->isPutOff) return;
   }
   node.sent = std::move(node.edit->settings);
   node.edit.reset();

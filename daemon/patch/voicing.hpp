@@ -23,12 +23,12 @@ struct Times {
 /// Merges new settings into the node's edit, which must be open.
 void mergeEdit(RunningNode& node, Settings settings, const Times& times);
 
-/// Turns the node's edit into glides and crossfades. If that would take a voice too many, the running crossfade is
-/// hurried and the edit stays, to be tried again when a voice has been retired.
-/// `onset` is how long a new node takes to open its input, in ms.
+/// Turns the node's edit into glides and crossfades. If a crossfade that is under way cannot be interrupted yet, or
+/// there would be a voice too many, its gains are sent and the rest is put off: until readyFrame(), or until a
+/// voice has been retired. `onset` is how long a new node takes to open its input, in ms.
 void sendEdit(RunningNode& node, double onset, const FileOpener& openFile, ChangeBuilder& builder);
 
-/// Ends the node's crossfade within this time.
-void hastenCrossfade(RunningNode& node, double milliseconds, ChangeBuilder& builder);
+/// From when the node's filter may be changed again.
+Frame readyFrame(const RunningNode& node);
 
 }  // namespace iird::patch

@@ -35,7 +35,7 @@ TEST(Voicing, TheOldVoiceOfAQuickChangeOfTypeKeepsItsTuning) {
   Workbench bench;
   bench.become(oneNode("type = 'lowpass', freq = 20000"));
   for (const engine::MoveGlide& move : movesOf(bench.become(oneNode("type = 'highpass', freq = 20"))))
-    EXPECT_NE(move.target.glide.effect, engine::Effect::Tuning);
+    EXPECT_FALSE(move.subject == bench.directory["n"]->voices[0].voice.get() && patch::isTuning(move.target));
   EXPECT_EQ(bench.directory["n"]->voices.size(), 2U);
 }
 

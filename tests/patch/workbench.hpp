@@ -14,17 +14,20 @@ class Workbench {
  public:
   const engine::Change& become(const std::string& config, double milliseconds = 20, engine::Frame frame = 0) {
     const model::Config parsed = model::parseConfig(config, "config", {});
-    patch::ChangeBuilder builder(frame, ++serial_, kDefaultRate);
+    patch::ChangeBuilder builder(frame, ++serial_, kDefaultRate, budget_);
     patch::sweep(graph, serial_, builder);
+    patch::resumeRoutes(graph, builder);
     for (const auto& [name, node] : parsed.graph.nodes) {
       patch::RunningNode*& running = directory[name];
       if (running == nullptr) running = &graph.nodes.emplace_back(patch::RunningNode{.name = name});
       if (!running->edit) running->edit = {running->sent};
       patch::mergeEdit(*running, nodes::settingsOf(node, kDefaultRate), {milliseconds});
     }
-    patch::rewire(graph, directory, model::resolve(parsed.graph, parsed.format), {milliseconds}, builder);
+    const auto changes =
+        patch::rewire(graph, directory, model::resolve(parsed.graph, parsed.format), {milliseconds}, builder);
     for (const auto& entry : parsed.graph.nodes)
       patch::sendEdit(*directory.at(entry.first), milliseconds, {}, builder);
+    patch::fadeRoutes(graph, changes, builder);
     builder.change->plan = compiler_.compile(graph);
     return *changes_.emplace_back(std::move(builder.change));
   }
@@ -34,6 +37,7 @@ class Workbench {
 
  private:
   patch::Compiler compiler_;
+  patch::MorphBudget budget_;
   std::uint64_t serial_ = 0;
   std::vector<std::unique_ptr<engine::Change>> changes_;
 };

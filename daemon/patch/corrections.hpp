@@ -1,0 +1,39 @@
+#pragma once
+
+#include "patch/change_builder.hpp"
+#include "patch/morph/strain.hpp"
+
+// Gives nodes their corrections, and keeps those in step with the fades that they belong to.
+
+namespace iird::patch {
+
+using Of = RunningCorrection::Of;
+
+/// A time under the rounding time is meant as it is: such a change is neither corrected nor drawn out.
+inline bool isLiteral(double milliseconds) { return milliseconds < kRoundingMs; }
+
+inline constexpr double kLongestLiteralMs = kRoundingMs - 1e-6;
+
+Arrival arrivalOf(const MorphPlan& plan, double asked, const ChangeBuilder& builder);
+/// How long the rest of a fade takes if it is asked to be over within this time.
+double hurriedTime(const Arrival& arrival, double milliseconds, const ChangeBuilder& builder);
+
+/// The morph between the node's one filter and a wire of this gain, to the filter if `entering`. Its progress is
+/// the filter's share either way. Nothing if the node is not just one filter, or there is no time to work it out.
+std::optional<MorphPlan> planAgainstWire(const RunningNode& node, bool entering, double wireGain,
+                                         double milliseconds, ChangeBuilder& builder);
+
+/// Starts at `progress`, for these of the node's voices. Returns null if the plan needs none.
+Correction* addCorrection(RunningNode& node, Of of, MorphPlan plan, const std::vector<const Voice*>& voices,
+                          double progress, ChangeBuilder& builder);
+
+/// Moves the progress of the node's corrections of one kind, which end when it arrives.
+void moveProgress(RunningNode& node, Of of, double progress, double milliseconds, ChangeBuilder& builder);
+
+/// Fades out a correction, which leaves the plain crossfade.
+void giveUp(RunningNode& node, RunningCorrection& running, double milliseconds, ChangeBuilder& builder);
+
+/// Frees the correction once the audio thread has let go of it.
+void retire(RunningNode& node, RunningCorrection& running, ChangeBuilder& builder);
+
+}  // namespace iird::patch

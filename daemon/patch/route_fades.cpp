@@ -1,0 +1,309 @@
+#include "patch/route_fades.hpp"
+
+#include <utility>
+
+#include "nodes/common_keys.hpp"
+#include "patch/corrections.hpp"
+
+namespace iird::patch {
+namespace {
+
+void beginFade(RunningRoute& route, double milliseconds, ChangeBuilder& builder) {
+  route.postponed.reset();
+  route.arrival.frame = builder.after(milliseconds);
+  builder.move(*route.fader, {kFadeGlide, static_cast<double>(route.gain)}, milliseconds);
+  route.expiry.reset();
+  builder.changedFades = true;
+  if (route.gain == 0) route.expiry = builder.expiryAfter(milliseconds);
+}
+
+void postponeFade(RunningRoute& route, double wait, double milliseconds, ChangeBuilder& builder) {
+  route.postponed = {builder.after(wait), milliseconds};
+  route.arrival = {builder.after(wait + milliseconds), builder.after(wait + std::min(milliseconds, kRoundingMs))};
+  route.expiry.reset();
+  builder.changedFades = true;
+}
+
+/// The gain of a wire that sounds like the node's level and polarity. Nothing if the node is muted or bypassed.
+std::optional<double> wireGainBeside(const RunningNode& node) {
+  const auto target = [&](const nodes::Parameter& key) { return node.sent.targets[glideOf(key)].value; };
+  if (target(nodes::kMute) == 0 || node.bypass) return std::nullopt;
+  return target(nodes::kInvert) / design::amplitudeOf(target(nodes::kLevel));
+}
+
+/// Fades along one path would multiply. So of the routes that change, only those fade that end at a node which is
+/// heard both before and after; the ones upstream of them are open for as long as those are.
+class RouteFader {
+ public:
+  RouteFader(RunningGraph& graph, const std::vector<RouteChange>& changes, ChangeBuilder& builder)
+      : graph_(graph),
+        changes_(changes),
+        builder_(builder),
+        nodes_(graph.numbered()),
+        places_(nodes_.size()),
+        changeOf_(graph.routes.size()),
+        isDone_(graph.routes.size()) {
+    for (const RouteChange& change : changes) changeOf_[change.route] = &change;
+    for (std::size_t index = 0; index < graph.routes.size(); ++index) {
+      places_[graph.routes[index].to->index].inputs.push_back(index);
+      places_[graph.routes[index].from->index].outputs.push_back(index);
+    }
+    markHeard(&Place::wasHeard,
+              [&](std::size_t route) { return changeOf_[route] == nullptr || !changeOf_[route]->isNew; });
+    markHeard(&Place::willBeHeard, [&](std::size_t route) { return graph.routes[route].gain > 0; });
+  }
+
+  void fade() {
+    for (const RouteChange& change : changes_) {
+      const RunningRoute& route = graph_.routes[change.route];
+      giveUpSplice(*route.from, change.milliseconds);
+      giveUpSplice(*route.to, change.milliseconds);
+      if (staysHeard(*route.to)) longest_ = std::max(longest_, change.milliseconds);
+    }
+    for (const RouteChange& change : changes_) openIfEntering(change);
+    for (RunningNode* node : nodes_) {
+      if (places_[node->index].wasHeard != places_[node->index].willBeHeard) splice(*node);
+    }
+    for (RunningNode* node : nodes_) {
+      if (staysHeard(*node)) fadeInputs(*node);
+    }
+    for (const RouteChange& change : changes_) {
+      if (!isDone_[change.route]) fadeTheRest(change);
+    }
+  }
+
+ private:
+  struct Place {
+    std::vector<std::size_t> inputs;
+    std::vector<std::size_t> outputs;
+    bool wasHeard = false;
+    bool willBeHeard = false;
+    std::optional<double> fillMs;
+  };
+
+  template <typename Carries>
+  void markHeard(bool Place::*heard, Carries carries) {
+    std::vector<RunningNode*> pending;
+    std::ranges::copy_if(nodes_, std::back_inserter(pending),
+                         [](const RunningNode* node) { return node->name == "out"; });
+    while (!pending.empty()) {
+      Place& place = places_[pending.back()->index];
+      pending.pop_back();
+      if (std::exchange(place.*heard, true)) continue;
+      for (const std::size_t route : place.inputs) {
+        if (carries(route)) pending.push_back(graph_.routes[route].from);
+      }
+    }
+  }
+
+  bool staysHeard(const RunningNode& node) const {
+    return places_[node.index].wasHeard && places_[node.index].willBeHeard;
+  }
+
+  void giveUpSplice(RunningNode& node, double milliseconds) {
+    for (RunningCorrection& each : node.corrections) {
+      if (each.of == Of::Routes && !each.isGivenUp)
+        giveUp(node, each, std::min(milliseconds, kRoundingMs), builder_);
+    }
+  }
+
+  void begin(std::size_t route, double milliseconds, const Arrival& arrival = {}) {
+    graph_.routes[route].arrival = arrival;
+    beginFade(graph_.routes[route], milliseconds, builder_);
+    isDone_[route] = true;
+    latest_ = std::max(latest_, milliseconds);
+  }
+
+  /// A route that is given more time than those downstream of it is meant to be heard fading.
+  void openIfEntering(const RouteChange& change) {
+    RunningRoute& route = graph_.routes[change.route];
+    const Place& end = places_[route.to->index];
+    if (end.wasHeard || !end.willBeHeard || change.milliseconds > longest_) return;
+    // Whatever has a memory would ring from a step, or repeat it later.
+    RunningVoice& running = route.to->voices.back();
+    const double onset = running.role == Role::Wire ? 0 : std::min(change.milliseconds / 2, kOnsetMs);
+    // A filter that has had no other input opens its own, so that a correction can take that input whole.
+    const bool opensItself =
+        running.role == Role::Filter && route.to->voices.size() == 1 && end.inputs.size() == 1 && change.isNew;
+    begin(change.route, opensItself ? 0 : onset);
+    if (opensItself) builder_.fadeIn(*running.voice, kOnsetGlide, onset);
+    running.coldSince = builder_.now();
+  }
+
+  /// The route that joins the start of one route to the end of another, and whose gain turns between 0 and 1.
+  std::optional<std::size_t> shortcutOf(const RunningRoute& input, const RunningRoute& output, int gain) const {
+    const auto& candidates = places_[input.from->index].outputs.size() < places_[output.to->index].inputs.size()
+                                 ? places_[input.from->index].outputs
+                                 : places_[output.to->index].inputs;
+    for (const std::size_t index : candidates) {
+      const RunningRoute& route = graph_.routes[index];
+      if (route.from == input.from && route.fromSpan == input.fromSpan && route.to == output.to &&
+          route.toSpan == output.toSpan && turnsTo(index, gain))
+        return index;
+    }
+    return std::nullopt;
+  }
+
+  bool turnsTo(std::size_t index, int gain) const {
+    const RunningRoute& route = graph_.routes[index];
+    return changeOf_[index] != nullptr && !isDone_[index] && route.gain == gain &&
+           changeOf_[index]->before == 1 - gain && route.arrival.frame <= builder_.now() && staysHeard(*route.to);
+  }
+
+  /// If the node takes the place of plain routes, or they take its place: its routes out, and those. Else nothing.
+  std::vector<std::size_t> spliceRoutesOf(const RunningNode& node, bool entering) const {
+    constexpr std::size_t kMostPairs = 256;
+    const Place& place = places_[node.index];
+    std::vector<std::size_t> routes = place.outputs;
+    if (place.inputs.empty() || place.inputs.size() * place.outputs.size() > kMostPairs) return {};
+    for (const std::size_t output : place.outputs) {
+      if (!turnsTo(output, entering ? 1 : 0)) return {};
+      for (const std::size_t index : place.inputs) {
+        const RunningRoute& input = graph_.routes[index];
+        const auto shortcut = shortcutOf(input, graph_.routes[output], entering ? 0 : 1);
+        if (!shortcut || input.toSpan != graph_.routes[output].fromSpan ||
+            input.fromSpan.count != input.toSpan.count)
+          return {};
+        routes.push_back(*shortcut);
+      }
+    }
+    const auto takesAsLong = [&](std::size_t route) {
+      return changeOf_[route]->milliseconds == changeOf_[routes[0]]->milliseconds;
+    };
+    return std::ranges::all_of(routes, takesAsLong) ? routes : std::vector<std::size_t>();
+  }
+
+  /// A filter that is put in or taken out is morphed, as if it were its bypass that changed.
+  void splice(RunningNode& node) {
+    const bool entering = places_[node.index].willBeHeard;
+    if (node.voices.back().role != Role::Filter) return;
+    const std::vector<std::size_t> routes = spliceRoutesOf(node, entering);
+    const std::optional<double> wireGain = wireGainBeside(node);
+    if (routes.empty() || !wireGain) return;
+    const double asked = changeOf_[routes[0]]->milliseconds;
+    std::optional<MorphPlan> plan = planAgainstWire(node, entering, *wireGain, asked, builder_);
+    if (!plan) return;
+    for (const std::size_t route : routes) begin(route, plan->milliseconds, arrivalOf(*plan, asked, builder_));
+    addCorrection(node, Of::Routes, *plan, {node.voices.back().voice.get()}, entering ? 0 : 1, builder_);
+    moveProgress(node, Of::Routes, entering ? 1 : 0, plan->milliseconds, builder_);
+  }
+
+  /// How long the node itself takes to pass on a sound that begins now. Nodes in a row open their inputs side by
+  /// side, so that is left to be counted once.
+  double ownFillMs(const RunningNode& node) {
+    constexpr double kLeastFillMs = 0.01;
+    const RunningVoice& running = node.voices.back();
+    if (running.coldSince != builder_.now() || node.bypass) return 0;
+    const double latency = node.sent.latency * 1000 / builder_.rate;
+    if (running.role != Role::Filter) return running.role == Role::Processor ? latency + kLeastFillMs : 0;
+    MorphTask task{.filters = {running.filterAt(builder_.now())},
+                   .coldForMs = 0,
+                   .milliseconds = kRoundingMs,
+                   .rate = builder_.rate};
+    task.to.resize(task.filters[0].weights());
+    task.to[dsp::kOutputWeight] = 1;
+    task.from = task.to;
+    return std::max(kLeastFillMs, builder_.budget.plan(task).value_or(MorphPlan()).waitMilliseconds - kOnsetMs);
+  }
+
+  /// The same with all that is upstream of it and starts now as well. A chain may be too long to recurse along.
+  double fillMs(RunningNode& last) {
+    for (std::vector<RunningNode*> pending{&last}; !pending.empty();) {
+      RunningNode& node = *pending.back();
+      Place& place = places_[node.index];
+      if (place.wasHeard) place.fillMs = 0;
+      const std::size_t waiting = pending.size();
+      double upstream = 0;
+      for (std::size_t at = 0; !place.fillMs && at < place.inputs.size(); ++at) {
+        RunningNode* source = graph_.routes[place.inputs[at]].from;
+        if (!places_[source->index].fillMs) pending.push_back(source);
+        upstream = std::max(upstream, places_[source->index].fillMs.value_or(0));
+      }
+      if (pending.size() > waiting) continue;
+      if (!place.fillMs) place.fillMs = upstream + ownFillMs(node);
+      pending.pop_back();
+    }
+    return *places_[last.index].fillMs;
+  }
+
+  /// Where a path takes the place of another, the old one is heard until the new one has filled.
+  void fadeInputs(const RunningNode& node) {
+    constexpr double kCreep = 0.01;  // so that even a change that waits begins at once
+    constexpr double kLongestFillMs = kLongestWaitMs + kLongestDelayMs;
+    std::vector<std::size_t> changing;
+    std::ranges::copy_if(places_[node.index].inputs, std::back_inserter(changing),
+                         [&](std::size_t route) { return changeOf_[route] != nullptr && !isDone_[route]; });
+    const auto rises = [&](std::size_t route) { return graph_.routes[route].gain > changeOf_[route]->before; };
+    const auto mayWait = [&](std::size_t route) {
+      return !isLiteral(changeOf_[route]->milliseconds) && graph_.routes[route].arrival.frame <= builder_.now();
+    };
+    double wait = 0;
+    if (!std::ranges::all_of(changing, rises) && std::ranges::all_of(changing, mayWait)) {
+      for (const std::size_t route : changing)
+        wait = std::max(wait, rises(route) ? fillMs(*graph_.routes[route].from) : 0);
+    }
+    wait = wait > 0 ? std::min(wait + kOnsetMs, kLongestFillMs) : 0;
+    for (const std::size_t index : changing) {
+      const RouteChange& change = *changeOf_[index];
+      if (wait == 0) {
+        begin(index, change.milliseconds);
+        continue;
+      }
+      RunningRoute& route = graph_.routes[index];
+      const double rest = std::max({change.milliseconds - wait, change.milliseconds / 2, kRoundingMs});
+      builder_.move(*route.fader, {kFadeGlide, std::lerp(change.before, route.gain, kCreep)}, wait);
+      postponeFade(route, wait, rest, builder_);
+      isDone_[index] = true;
+      latest_ = std::max(latest_, wait + rest);
+    }
+  }
+
+  /// The input of a node that is on its way out stays open until that is silent.
+  void fadeTheRest(const RouteChange& change) {
+    RunningRoute& route = graph_.routes[change.route];
+    const Place& end = places_[route.to->index];
+    route.arrival = {};
+    if (!end.wasHeard || end.willBeHeard || change.milliseconds > longest_ || change.milliseconds == 0)
+      return beginFade(route, change.milliseconds, builder_);
+    postponeFade(route, latest_, std::min(change.milliseconds, kRoundingMs), builder_);
+  }
+
+  RunningGraph& graph_;
+  const std::vector<RouteChange>& changes_;
+  ChangeBuilder& builder_;
+  const std::vector<RunningNode*> nodes_;
+  std::vector<Place> places_;
+  std::vector<const RouteChange*> changeOf_;  ///< for each route
+  std::vector<bool> isDone_;
+  double longest_ = 0;  ///< ms asked for, of the fades that are heard
+  double latest_ = 0;   ///< ms until the last of them is over
+};
+
+}  // namespace
+
+void fadeRoutes(RunningGraph& graph, const std::vector<RouteChange>& changes, ChangeBuilder& builder) {
+  if (!changes.empty()) RouteFader(graph, changes, builder).fade();
+}
+
+void resumeRoutes(RunningGraph& graph, ChangeBuilder& builder) {
+  for (RunningRoute& route : graph.routes) {
+    if (route.postponed && route.postponed->frame <= builder.now())
+      beginFade(route, route.postponed->milliseconds, builder);
+  }
+}
+
+void hastenRoutes(RunningGraph& graph, double milliseconds, ChangeBuilder& builder) {
+  for (RunningRoute& route : graph.routes) {
+    const double needed = hurriedTime(route.arrival, milliseconds, builder);
+    if (route.arrival.frame <= builder.after(needed)) continue;
+    if (route.postponed && !isLiteral(milliseconds)) {
+      postponeFade(route, builder.until(route.postponed->frame),
+                   std::min(route.postponed->milliseconds, milliseconds), builder);
+      continue;
+    }
+    beginFade(route, needed, builder);
+    moveProgress(*route.from, Of::Routes, route.gain, needed, builder);
+  }
+}
+
+}  // namespace iird::patch
