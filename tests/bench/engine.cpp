@@ -101,6 +101,38 @@ void growth(benchmark::State& state) {
   state.counters["edit"] = median(edits);
   state.counters["swap"] = median(worst) / median(usual);
 }
+/// A band-pass on 64 channels, between this order and the one below, or between this order and 1.
+void morph(benchmark::State& state) {
+  const auto order = state.range(0);
+  test::Rig rig(
+      fmt::format(
+          "nodes.f = {{ type = 'bandpass', family = 'elliptic', attenuation = 120, ripple = 0.01, order = {} }}\n"
+          "graph.routes = ['in -> f -> out']",
+          order),
+      64);
+  std::vector<double> edits;
+  std::vector<double> worst;
+  while (state.KeepRunning()) {
+    // A new q each time, so that no plan is remembered.
+    rig.send(fmt::format("/node/f/q {} 0", 2 + 0.01 * static_cast<double>(edits.size())));
+    rig.run(200);
+    rig.send(fmt::format("/node/f/order {}", edits.size() % 2 == 1 ? order : state.range(1)));
+    edits.push_back(secondsOf([&] { rig.controller.advance(0); }));
+    for (worst.push_back(0); rig.controller.nextDeadline(); rig.controller.advance(0))
+      worst.back() = std::max(worst.back(), secondsOf([&] { rig.process(); }));
+  }
+  state.counters["edit"] = median(edits);
+  state.counters["block"] = median(worst) * kDefaultRate / kBlock;
+}
+BENCHMARK(morph)
+    ->Args({2, 1})
+    ->Args({4, 3})
+    ->Args({8, 7})
+    ->Args({8, 1})
+    ->Args({16, 15})
+    ->Args({32, 31})
+    ->Iterations(10);
+
 BENCHMARK(growth)->Arg(10)->Arg(100)->Arg(1000)->Arg(4096)->Iterations(60);
 
 }  // namespace

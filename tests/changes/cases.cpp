@@ -108,6 +108,39 @@ class Maker {
     return of(tomlOf("e", first) + tomlOf("f", filter(kFilters)), "in -> e -> f -> out", bundle);
   }
 
+  /// Each new order comes while the last may still be on its way, and lies between the first and the last.
+  Case interrupted() {
+    const Keys before =
+        with(with(filter(kPrototypes), "family", oneOf({"butterworth", "chebyshev"})), "method", "bilinear");
+    Case changes = change(before, "order");
+    const int first = std::stoi(before.at("order"));
+    const int last = std::stoi(another(before, "order"));
+    changes.steps.clear();
+    double seconds = 0;
+    for (int left = 1 + below(6); left >= 0; --left, seconds += ratio(0.003, 0.3)) {
+      const int order = left == 0 ? last : std::min(first, last) + below(std::abs(last - first) + 1);
+      const double time = ratio(20, 1000);
+      changes.steps.push_back({seconds, fmt::format("/node/f/order {} {}", order, text(time))});
+      changes.milliseconds = 1000 * seconds + time;
+    }
+    return changes;
+  }
+
+  /// By up to an octave, with q or the bandwidth held, or by a specification whose order steps on the way.
+  Case sweep() {
+    Keys keys = filter(kPrototypes);
+    const double goal = hertz_ * ratio(0.5, 2);
+    if (below(2) == 0) {
+      if (below(2) == 0) keys["bandwidth"] = text(hertz_ / std::stod(keys.extract("q").mapped()));
+      return set(keys, {{"freq", text(goal)}});
+    }
+    for (const char* derived : {"order", "freq", "q"}) keys.erase(derived);
+    keys["type"] = oneOf({"lowpass", "highpass"});
+    keys.insert({{"pass", text(hertz_)}, {"stop", text(keys["type"] == "lowpass" ? hertz_ * 2.3 : hertz_ / 2.3)}});
+    if (below(2) == 0) return set(keys, {{"pass", text(goal)}});
+    return drag(keys, "pass", [&](double part) { return text(hertz_ * std::pow(goal / hertz_, part)); });
+  }
+
   /// All but the frequency at once, as a preset would.
   Case everything() {
     const Keys before = filter(kFilters);
@@ -194,12 +227,14 @@ const std::vector<std::pair<std::string, Case (Maker::*)()>> kKinds{{"order", &M
                                                                     {"put in", &Maker::putIn},
                                                                     {"taken out", &Maker::takenOut},
                                                                     {"family", &Maker::family},
+                                                                    {"interrupted", &Maker::interrupted},
                                                                     {"gain", &Maker::gain},
                                                                     {"method", &Maker::method},
                                                                     {"type", &Maker::type},
                                                                     {"everything", &Maker::everything},
                                                                     {"replaced", &Maker::replaced},
-                                                                    {"swapped", &Maker::swapped}};
+                                                                    {"swapped", &Maker::swapped},
+                                                                    {"sweep", &Maker::sweep}};
 
 }  // namespace
 
