@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "design/transform.hpp"
+#include "nodes/common_keys.hpp"
 #include "nodes/filter_keys.hpp"
 #include "patch/corrections.hpp"
 #include "patch/gliding.hpp"
@@ -171,6 +172,10 @@ void startNode(RunningNode& node, double onset, const FileOpener& openFile, Chan
   openInput(node.voices.back(), onset, builder);
   if (const RunningNode* ancestor = std::exchange(node.ancestor, nullptr)) {
     inheritGlides(node.voices.back(), ancestor->voices.back(), builder);
+    // A fade of the bypass is not carried on, as the copy is faded in itself.
+    const std::size_t bypass = glideOf(nodes::kBypass);
+    builder.move(*node.voices.back().voice, settings.targets[bypass], 0);
+    node.voices.back().courses[bypass] = {settings.targets[bypass]};
     if (node.bypass) builder.inherit(*node.bypass->voice, *ancestor->voices.back().voice, false);
   }
   builder.needsPlan = true;

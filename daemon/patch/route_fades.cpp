@@ -50,6 +50,7 @@ class RouteFader {
     }
     markHeard(&Place::wasHeard,
               [&](std::size_t route) { return changeOf_[route] == nullptr || !changeOf_[route]->isNew; });
+    markHeard(&Place::wasWanted, [&](std::size_t route) { return gainBefore(route) > 0; });
     markHeard(&Place::willBeHeard, [&](std::size_t route) { return graph.routes[route].gain > 0; });
   }
 
@@ -65,10 +66,17 @@ class RouteFader {
       if (places_[node->index].wasHeard != places_[node->index].willBeHeard) splice(*node);
     }
     for (RunningNode* node : nodes_) {
-      if (staysHeard(*node)) fadeInputs(*node);
+      if (staysHeard(*node)) fadeInputs(places_[node->index]);
     }
     for (const RouteChange& change : changes_) {
       if (!isDone_[change.route]) fadeTheRest(change);
+    }
+    for (RunningRoute& route : graph_.routes) {
+      // What was already on its way out may now be heard for longer.
+      const Place& end = places_[route.to->index];
+      if (route.postponed && route.gain == 0 && end.wasHeard && !end.willBeHeard &&
+          route.postponed->frame < builder_.after(latest_))
+        postponeFade(route, latest_, route.postponed->milliseconds, builder_);
     }
   }
 
@@ -77,6 +85,7 @@ class RouteFader {
     std::vector<std::size_t> inputs;
     std::vector<std::size_t> outputs;
     bool wasHeard = false;
+    bool wasWanted = false;  ///< heard, and not just while it faded out
     bool willBeHeard = false;
     std::optional<double> fillMs;
   };
@@ -128,6 +137,9 @@ class RouteFader {
     begin(change.route, opensItself ? 0 : onset);
     if (opensItself) builder_.fadeIn(*running.voice, kOnsetGlide, onset);
     running.coldSince = builder_.now();
+    for (const std::size_t other : end.inputs) {
+      if (isLeftFadingOut(other)) begin(other, onset);
+    }
   }
 
   /// The route that joins the start of one route to the end of another, and whose gain turns between 0 and 1.
@@ -226,32 +238,56 @@ class RouteFader {
     return *places_[last.index].fillMs;
   }
 
+  bool rises(std::size_t route) const { return graph_.routes[route].gain > gainBefore(route); }
+  bool isFading(std::size_t route) const { return graph_.routes[route].arrival.frame > builder_.now(); }
+  int gainBefore(std::size_t route) const {
+    return changeOf_[route] != nullptr ? changeOf_[route]->before : graph_.routes[route].gain;
+  }
+
+  bool isLeftFadingOut(std::size_t route) const {
+    return changeOf_[route] == nullptr && !isDone_[route] && gainBefore(route) == 0 && isFading(route);
+  }
+
+  /// The node's inputs that are to fade now, each with its time. If a crossfade of them is interrupted, what was
+  /// still fading out of it goes along with the new one, so that they add up to no more than before.
+  std::vector<std::pair<std::size_t, double>> fadingInputs(const Place& place) const {
+    std::vector<std::pair<std::size_t, double>> fades;
+    std::optional<double> rising;
+    bool interrupts = !place.wasWanted;
+    for (const std::size_t route : place.inputs) {
+      if (changeOf_[route] == nullptr || isDone_[route]) continue;
+      fades.emplace_back(route, changeOf_[route]->milliseconds);
+      if (rises(route)) rising = std::max(rising.value_or(0), changeOf_[route]->milliseconds);
+      interrupts = interrupts || (!rises(route) && isFading(route));
+    }
+    for (const std::size_t route : place.inputs) {
+      if (interrupts && rising && isLeftFadingOut(route)) fades.emplace_back(route, *rising);
+    }
+    return fades;
+  }
+
   /// Where a path takes the place of another, the old one is heard until the new one has filled.
-  void fadeInputs(const RunningNode& node) {
+  void fadeInputs(const Place& place) {
     constexpr double kCreep = 0.01;  // so that even a change that waits begins at once
     constexpr double kLongestFillMs = kLongestWaitMs + kLongestDelayMs;
-    std::vector<std::size_t> changing;
-    std::ranges::copy_if(places_[node.index].inputs, std::back_inserter(changing),
-                         [&](std::size_t route) { return changeOf_[route] != nullptr && !isDone_[route]; });
-    const auto rises = [&](std::size_t route) { return graph_.routes[route].gain > changeOf_[route]->before; };
-    const auto mayWait = [&](std::size_t route) {
-      return !isLiteral(changeOf_[route]->milliseconds) && graph_.routes[route].arrival.frame <= builder_.now();
-    };
+    const auto fades = fadingInputs(place);
+    const bool mayWait = std::ranges::any_of(fades, [&](const auto& fade) { return !rises(fade.first); }) &&
+                         std::ranges::none_of(fades, [](const auto& fade) { return isLiteral(fade.second); });
     double wait = 0;
-    if (!std::ranges::all_of(changing, rises) && std::ranges::all_of(changing, mayWait)) {
-      for (const std::size_t route : changing)
-        wait = std::max(wait, rises(route) ? fillMs(*graph_.routes[route].from) : 0);
+    for (const auto& [route, time] : fades) {
+      if (mayWait && rises(route)) wait = std::max(wait, fillMs(*graph_.routes[route].from));
     }
-    wait = wait > 0 ? std::min(wait + kOnsetMs, kLongestFillMs) : 0;
-    for (const std::size_t index : changing) {
-      const RouteChange& change = *changeOf_[index];
+    if (wait > 0) wait = std::min(wait + kOnsetMs, kLongestFillMs);
+    for (const auto& [index, time] : fades) {
+      giveUpSplice(*graph_.routes[index].from, time);
       if (wait == 0) {
-        begin(index, change.milliseconds);
+        begin(index, time);
         continue;
       }
       RunningRoute& route = graph_.routes[index];
-      const double rest = std::max({change.milliseconds - wait, change.milliseconds / 2, kRoundingMs});
-      builder_.move(*route.fader, {kFadeGlide, std::lerp(change.before, route.gain, kCreep)}, wait);
+      const double rest = std::max({time - wait, time / 2, kRoundingMs});
+      if (!isFading(index))
+        builder_.move(*route.fader, {kFadeGlide, std::lerp(gainBefore(index), route.gain, kCreep)}, wait);
       postponeFade(route, wait, rest, builder_);
       isDone_[index] = true;
       latest_ = std::max(latest_, wait + rest);

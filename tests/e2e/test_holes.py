@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from support.changes import figures, search
-from support.sound import RATE, config_of, decibels, noise, peak_db
+from support.sound import FAMILIES, RATE, TONE_AMPLITUDE, click_level, config_of, decibels, noise, peak_db, tone
 
 HEAD = "audio.ceiling = 60"
 
@@ -25,8 +25,8 @@ def dragged(start, key, first, last, seconds):
 def levels(render):
     """A tone's level in dB at every sample, from just before a change at `start` until it has long settled."""
     def measure(config, hertz, score, start, seconds):
-        tone = 0.25 * np.exp(2j * np.pi * hertz * np.arange(int((start + seconds) * RATE)) / RATE)
-        output = render(config, np.c_[tone.real, tone.imag], score)
+        turning = 0.25 * np.exp(2j * np.pi * hertz * np.arange(int((start + seconds) * RATE)) / RATE)
+        output = render(config, np.c_[turning.real, turning.imag], score)
         return decibels(np.hypot(*output.T) / 0.25)[int(start * RATE) - 1:]
     return measure
 
@@ -143,3 +143,37 @@ def test_random_changes(figure, kind):
 @pytest.mark.parametrize("kind", ["order", "family", "width"])
 def test_random_changes_of_high_orders(figure, kind):
     assert figure("overshoot up to order 32, dB", figures(search(kind, 500000, 12, 32), "overshoot")[2]) <= 10
+
+
+def random_edits(bits):
+    """Edits of a chain that pile up on one another, none of them with a time under 20 ms. Nothing in it boosts."""
+    chain, spare, seconds = ["in", "a", "b", "out"], ["c", "d"], 0.5
+    for _ in range(60):
+        time, name = bits.choice([20, 20, 45, 300, 3000]), bits.choice(list("abcd"))
+        edit = bits.choice([
+            f"order {bits.integers(1, 9)}", f"family {bits.choice(FAMILIES)}", f"q {bits.choice([0.6, 1, 3, 9])}",
+            f"type {bits.choice(['lowpass', 'highpass', 'bandpass', 'bandstop', 'notch', 'allpass', 'mix'])}",
+            f"bypass {bits.integers(2)}", f"level {-bits.integers(4)}", f"ripple {bits.choice([0.1, 2])}",
+            f"bandwidth {bits.choice([50, 300])}", f"freq {bits.integers(280, 330)}", "rewire", "rewire"])
+        if edit == "rewire":
+            before, names = " ".join(chain), list(bits.permutation(chain[1:-1] + spare)) if bits.random() < 0.3 else None
+            if names:
+                chain, spare = ["in", *names[:2], "out"], names[2:]
+            elif spare and bits.random() < 0.6:
+                chain.insert(bits.integers(1, len(chain)), spare.pop())
+            elif len(chain) > 2:
+                spare.append(chain.pop(bits.integers(1, len(chain) - 1)))
+            yield at(seconds, ";".join(f"{message} {time}" for message in rewired(before, " ".join(chain)).split(";")))
+        else:
+            yield at(seconds, f"/node/{name}/set {edit} time {time}")
+        seconds += bits.choice([0.002, 0.009, 0.03, 0.15])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_edits_that_pile_up_make_no_click_and_no_burst_and_end_as_asked(render, figure, tmp_path, seed):
+    config = config_of({name: dict(type="lowpass", order=4, freq=300) for name in "abcd"}, ["in -> a -> b -> out"], HEAD)
+    score = "".join(random_edits(np.random.default_rng(seed))) + "15 /preset/save end"
+    output = render(config, tone(16), score)
+    assert figure("click, dB: edits that pile up", click_level(output)) <= -105
+    assert figure("peak over the tone, dB: edits that pile up", peak_db(output[RATE // 2:]) - decibels(TONE_AMPLITUDE)) <= 4
+    assert peak_db((output - render((tmp_path / "presets/end.toml").read_text(), tone(16)))[-4800:]) < -70
