@@ -107,8 +107,7 @@ void Controller::refit(const std::vector<std::string>& returnedFiles, const Clie
     patience.aside([&] {
       graph = graph_;
       for (const auto& [name, channels] : started) graph.nodes.at(name).fileChannels = channels;
-      model::holdBackMisfits(graph, format_, {}, model::Holding::Anything, warnings);
-      model::readmit(graph, format_);
+      model::runWhatFits(graph, format_, {}, model::Holding::Anything, warnings);
     });
     std::erase_if(started, [&](const auto& entry) { return !graph.nodes.contains(entry.first); });
     Transaction transaction(subject());

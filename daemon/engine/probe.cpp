@@ -9,7 +9,9 @@
 namespace iird::engine {
 namespace {
 
-float finiteFloat(double number) { return std::abs(number) < 1e30 ? static_cast<float>(number) : 1e30F; }
+float finiteFloat(double number) {
+  return static_cast<float>(std::abs(number) < 1e30 ? number : std::copysign(1e30, number));
+}
 
 }  // namespace
 

@@ -27,6 +27,7 @@ class Processor {
  public:
   struct Work {
     dsp::Chunk chunk;
+    /// While a route fades out, there may be more of them than the node now has.
     std::span<const Channel> channels;
     /// What tune() has written, smoothed. `smoothed.fill(chunk, values, i)` gives number i for each frame.
     const dsp::Spline& smoothed;
@@ -46,7 +47,8 @@ class Processor {
 
   // Control thread, and perhaps while process() runs.
   virtual std::shared_ptr<ChannelMemory> makeMemory() const { return nullptr; }
-  /// Whether the old and the new voice of a crossfade use the same memory. They are then given the same input.
+  /// Whether the old and the new voice of a crossfade use the same memory. They are then given the same input,
+  /// and each runs on it in turn, so what process() writes there must be safe to write twice.
   virtual bool sharesMemory() const { return false; }
 };
 

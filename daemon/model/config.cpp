@@ -136,8 +136,7 @@ class ConfigReader {
       const Format least{rate(), inputs.value_or(2), outputs.value_or(surroundings_.usualOutputs)};
       const Growth growth{!inputs, !outputs};
       surroundings_.patience.aside([&] {
-        holdBackMisfits(config_.graph, least, growth, surroundings_.holding, config_.warnings);
-        readmit(config_.graph, least, growth);
+        runWhatFits(config_.graph, least, growth, surroundings_.holding, config_.warnings);
         config_.format = widened(config_.graph, least, growth);
       });
     } catch (const Refusal& refusal) {

@@ -44,8 +44,6 @@ void holdCostliest(Graph& graph, const Survey& survey, double rate, Warnings& wa
   }
 }
 
-}  // namespace
-
 void holdBackMisfits(Graph& graph, const Format& format, Growth growth, Holding holding, Warnings& warnings) {
   if (holding == Holding::Nothing) return;
   const std::set<std::string> behindFiles = nodesBehindFiles(graph);
@@ -82,6 +80,13 @@ void readmit(Graph& graph, const Format& format, Growth growth) {
                   [&](const Route& route) { return graph.routes.contains(route); }) ||
       std::ranges::any_of(whole.held.nodes, [&](const auto& entry) { return graph.nodes.contains(entry.first); });
   if (!displaces) graph = std::move(whole);
+}
+
+}  // namespace
+
+void runWhatFits(Graph& graph, const Format& format, Growth growth, Holding holding, Warnings& warnings) {
+  holdBackMisfits(graph, format, growth, holding, warnings);
+  readmit(graph, format, growth);
 }
 
 }  // namespace iird::model

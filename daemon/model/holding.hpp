@@ -13,10 +13,8 @@ enum class Holding {
   Anything,
 };
 
-/// Moves what does not fit to `graph.held`, with a warning for each. Throws as resolve() does for any other fault.
-void holdBackMisfits(Graph& graph, const Format& format, Growth growth, Holding holding, Warnings& warnings);
-
-/// Brings back whatever is held and fits now, unless that would displace something that runs.
-void readmit(Graph& graph, const Format& format, Growth growth = {});
+/// Moves what does not fit to `graph.held`, with a warning for each, and brings back what is held and fits now,
+/// unless that would displace something that runs. Throws as resolve() does for any other fault.
+void runWhatFits(Graph& graph, const Format& format, Growth growth, Holding holding, Warnings& warnings);
 
 }  // namespace iird::model

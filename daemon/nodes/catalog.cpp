@@ -10,7 +10,8 @@
 namespace iird::nodes {
 namespace {
 
-/// A fader without a range stops at `allpass`: the types after it need keys of their own, or take no input.
+/// An aliased slider without a range stops at `allpass`: the types after it need keys of their own, or take no
+/// input.
 Parameter typeRow{.names = {"type"},
                   .kind = ValueKind::Word,
                   .usual = {{0, 8}},
@@ -36,7 +37,10 @@ struct Catalog {
     for (const NodeType* type : types) {
       checkDistinct(type->names, typeNames);
       typeRow.words.push_back(type->names);
-      for (const Parameter* key : type->keys) add(*key);
+      for (const Parameter* key : type->keys) {
+        if (key->clock() == nullptr) throw std::logic_error(fmt::format("'{}' has no motion", key->name()));
+        add(*key);
+      }
     }
     for (const Parameter* key : kCommonKeys) add(*key);
   }

@@ -23,6 +23,7 @@ inline const Parameter kInvert{
 inline const Parameter kGlide{
     .names = {"glide"}, .unit = Unit::Milliseconds, .highest = kLongestGlideMs, .initial = 20, .usual = {{0, 5000}},
     .summary = Summary::UnlessInitial, .meaning = "time of a change that gives none; 0 jumps"};
+// It is timed with the layout, but it is the routes that fade.
 inline const Parameter kChannels{
     .names = {"channels"}, .kind = ValueKind::Integer, .highest = kMaxChannels, .motion = crossfades(),
     .summary = Summary::UnlessInitial, .meaning = "the node's width; 0 follows its routes"};

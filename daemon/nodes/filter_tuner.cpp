@@ -21,36 +21,39 @@ struct Exponential {
   }
 };
 
-/// The logarithm of the bandwidth. `position` gives where a glide stands. Up to `widestPlain`, a q stands for just
-/// freq / q.
+/// The logarithm of the bandwidth. `position` gives where a glide stands. Up to `logWidestUnwarped`, a q stands for
+/// just freq / q.
 template <typename Position>
-double logBandwidth(Position position, double widestPlain, double rate) {
+double logBandwidth(Position position, double logWidestUnwarped, double rate) {
   const double holdsQ = position(kHoldsQGlide);
   double fromQ = position(*kFreq.motion.glide) - position(*kQ.motion.glide);
-  if (fromQ > widestPlain) fromQ = std::log(design::widthFromQ(std::exp(fromQ), rate));
+  if (fromQ > logWidestUnwarped) fromQ = std::log(design::widthFromQ(std::exp(fromQ), rate));
   return holdsQ * fromQ + (1 - holdsQ) * position(*kBandwidth.motion.glide);
 }
 
 class FilterTuner : public engine::Tuner {
  public:
   explicit FilterTuner(const design::Filter& filter)
-      : widestPlain(design::warpsWidth(filter.shape) ? std::log(filter.rate / 4) : HUGE_VAL),
+      : logWidestUnwarped(design::warpsWidth(filter.shape) ? std::log(filter.rate / 4) : HUGE_VAL),
         designer_(filter),
         rate_(filter.rate),
         hasWidth_(filter.shape.type != design::Type::Lowpass && filter.shape.type != design::Type::Highpass) {}
 
   void design(engine::GlideValues values, design::Sections& sections) override {
     const auto position = [&](engine::GlideId glide) { return values[glide.index]; };
-    designer_.design({hertz_(position(*kFreq.motion.glide)),
-                      bandwidth_(hasWidth_ ? logBandwidth(position, widestPlain, rate_) : 0),
-                      ripple_(position(*kRipple.motion.glide)), position(*kAttenuation.motion.glide),
-                      position(*kGain.motion.glide)},
-                     sections);
+    tuning_.frequency = hertz_(position(*kFreq.motion.glide));
+    if (hasWidth_) tuning_.bandwidth = bandwidth_(logBandwidth(position, logWidestUnwarped, rate_));
+    for (std::size_t index = 0; index < kTuningKeys.size(); ++index) {
+      const auto& [key, field] = kTuningKeys[index];
+      const double now = position(*key->motion.glide);
+      tuning_.*field = key->logarithmic ? others_[index](now) : now;
+    }
+    designer_.design(tuning_, sections);
   }
 
   bool parallel() const override { return designer_.parallel(); }
 
-  const double widestPlain;
+  const double logWidestUnwarped;
 
  private:
   design::Designer designer_;
@@ -58,15 +61,17 @@ class FilterTuner : public engine::Tuner {
   const bool hasWidth_;
   Exponential hertz_;
   Exponential bandwidth_;
-  Exponential ripple_;
+  std::array<Exponential, kTuningKeys.size()> others_;
+  design::Tuning tuning_;
 };
 
 }  // namespace
 
 std::unique_ptr<engine::Tuner> makeFilterTuner(const design::Shape& shape, engine::GlideValues values,
                                                double rate) {
-  return std::make_unique<FilterTuner>(design::Filter{
-      shape, {.ripple = kRipple.valueIn(values), .attenuation = kAttenuation.valueIn(values)}, rate});
+  design::Filter filter{shape, {}, rate};
+  for (const auto& [key, field] : kTuningKeys) filter.tuning.*field = key->valueIn(values);
+  return std::make_unique<FilterTuner>(filter);
 }
 
 void takeOverWidth(engine::Voice& voice, engine::GlideId measure, engine::Frame now, double length) {
@@ -76,7 +81,8 @@ void takeOverWidth(engine::Voice& voice, engine::GlideId measure, engine::Frame 
   if (!voice.glide(kHoldsQGlide).moving()) {
     const auto position = [&](engine::GlideId glide) { return voice.glide(glide).advanceTo(now); };
     const auto* tuner = dynamic_cast<const FilterTuner*>(voice.tuner());
-    const double bandwidth = logBandwidth(position, tuner != nullptr ? tuner->widestPlain : HUGE_VAL, voice.rate());
+    const double bandwidth =
+        logBandwidth(position, tuner != nullptr ? tuner->logWidestUnwarped : HUGE_VAL, voice.rate());
     voice.glide(measure).jump(isQ ? position(*kFreq.motion.glide) - bandwidth : bandwidth);
   }
   voice.move({kHoldsQGlide, wanted}, now, std::min(length, engine::kRoundingMs * voice.rate() / 1000));

@@ -35,7 +35,7 @@ double parseNumber(const Parameter& key, const protocol::Value& value, double ra
                    Warnings& warnings) {
   const std::string_view name = key.name();
   const double number =
-      key.kind == ValueKind::Integer ? wholeNumber(name, value) : finiteNumber(name, value, key.unit);
+      key.kind == ValueKind::Integer ? wholeNumber(name, value) : finiteNumber(name, value, key.unit, key.lowest);
   const double highest = key.isFrequency() ? design::highestFrequency(rate) : key.highest;
   if (key.isFrequency() && range == Range::Refuse && number > highest) {
     // A file may suit a faster device, so its value is kept.

@@ -22,6 +22,7 @@ struct Layout {
   const NodeType* type = nullptr;
   design::Shape shape;  ///< of a filter
   std::map<const Parameter*, double> numbers;
+  std::map<const Parameter*, std::vector<double>> lists;
   std::map<const Parameter*, std::string> texts;
   int take = 0;  ///< counted up by a trigger
 
@@ -71,7 +72,7 @@ struct NodeType {
   std::function<Layout(const Node&, double rate)> layout;
 
   std::function<Cost(const Node&, int width, double rate)> cost = [](const Node&, int, double) { return Cost(); };
-  /// In frames.
+  /// In frames. A path that it is put into waits so long for it.
   std::function<double(const Node&, double rate)> latency = [](const Node&, double) { return 0.0; };
   /// What it does to its input besides that latency, as a cascade. Empty for a source, or if it is not linear.
   std::function<design::Sections(const Node&, double rate)> response;

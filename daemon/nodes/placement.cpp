@@ -81,9 +81,9 @@ void derivePlacement(Node& node, double rate) {
 design::Filter placedFilter(const Node& node, double rate) {
   design::Filter filter{{node.type().filter.value_or(design::Type::Sos), familyOf(node),
                          static_cast<int>(node.number(kOrder)), normOf(node), methodOf(node)},
-                        {belowNyquist(node.number(kFreq), rate), node.number(kBandwidth), node.number(kRipple),
-                         node.number(kAttenuation), node.number(kGain)},
+                        {belowNyquist(node.number(kFreq), rate), node.number(kBandwidth)},
                         rate};
+  for (const auto& [key, field] : kTuningKeys) filter.tuning.*field = node.number(*key);
   if (node.heldWidth == &kQ) {
     const double ratio = filter.tuning.frequency / node.number(kQ);
     filter.tuning.bandwidth = design::warpsWidth(filter.shape) ? design::widthFromQ(ratio, rate) : ratio;

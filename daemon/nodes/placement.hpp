@@ -13,14 +13,14 @@ inline double belowNyquist(double frequency, double rate) {
   return std::min(frequency, design::highestFrequency(rate));
 }
 
-/// Keep a value of any parameter, and make way for it. They throw a Refusal.
+/// These store a value of any parameter, and update the held width and `spec` to suit. They throw a Refusal.
 void setNumber(Node& node, const Parameter& key, double number, double rate);
 void setList(Node& node, const Parameter& key, std::vector<double> numbers, double rate);
 
 /// Works out what follows from a band or a specification. Throws a Refusal if that cannot be met.
 void derivePlacement(Node& node, double rate);
 
-/// The filter that the node's keys describe. It has no sections if the node is no designed filter.
+/// The filter that the node's keys describe. For a node that is no designed filter it has type Sos and no biquads.
 design::Filter placedFilter(const Node& node, double rate);
 /// The specification in force, with its edges held below Nyquist.
 std::optional<design::Specification> specificationOf(const Node& node, double rate);

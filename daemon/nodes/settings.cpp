@@ -13,6 +13,8 @@ Layout layoutOfKeys(const Node& node) {
     if (key->clock() != &kType) continue;
     if (key->kind == ValueKind::Text) {
       layout.texts[key] = node.text(*key);
+    } else if (key->isList()) {
+      layout.lists[key] = node.list(*key);
     } else {
       layout.numbers[key] = node.number(*key);
     }

@@ -13,11 +13,12 @@ namespace iird::nodes {
 
 using protocol::quote;
 
-double finiteNumber(std::string_view what, const protocol::Value& value, protocol::Unit unit) {
+double finiteNumber(std::string_view what, const protocol::Value& value, protocol::Unit unit,
+                    std::optional<double> lowest) {
   if (const auto number = protocol::numberOf(value); number && std::isfinite(*number)) return *number;
   try {
     const double number = protocol::parseQuantity(protocol::spell(value), unit);
-    return std::isfinite(number) ? number : kLevel.lowest;
+    return std::isfinite(number) ? number : lowest.value_or(kLevel.lowest);
   } catch (const protocol::BadQuantity& fault) {
     refuse("{} needs {}", what, fault.what());
   }

@@ -18,17 +18,17 @@ enum class Range {
   Refuse,  ///< files and the command line
 };
 
-/// Text may have a unit that suits. Minus infinity decibels is taken as the lowest level.
-double finiteNumber(std::string_view what, const protocol::Value& value,
-                    protocol::Unit unit = protocol::Unit::None);
+/// Text may have a unit that suits. Minus infinity decibels is taken as `lowest`, or else as the lowest level.
+double finiteNumber(std::string_view what, const protocol::Value& value, protocol::Unit unit = protocol::Unit::None,
+                    std::optional<double> lowest = {});
 double wholeNumber(std::string_view what, const protocol::Value& value, protocol::Unit unit = protocol::Unit::None);
 bool switchValue(std::string_view what, const protocol::Value& value);
 
 /// Whether a button has been pressed: it sends 1 and then 0, or no argument, or OSC's impulse or nil.
 bool isPress(std::string_view what, Arguments arguments);
 
-/// Joins each number to a unit that follows it, as in `2.2 kHz` from a score or from Pd. Among `keys`, an `ms` with
-/// a value after it is the parameter of that name.
+/// Joins each number to a unit that follows it, as in `2.2 kHz` from a score or from Pd. If `amongKeys`, an `ms`
+/// with a value after it is the parameter of that name.
 protocol::Values withUnitsJoined(Arguments arguments, bool amongKeys);
 
 /// The numbers of a list that has been typed as text, as in "300 Hz, 3.4 kHz".

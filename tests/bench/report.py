@@ -70,6 +70,12 @@ def report_growth(results):
           [["microseconds", *(f"{each['real_time'] / 1000:.1f}" for each in designs)]])
 
 
+def report_morphs(results):
+    rows = sorted((*map(int, name.split("/")[1:3]), each) for name, each in results.items() if name.startswith("morph/"))
+    table(["between orders", "planning, ms", "worst block, of its time"],
+          [[f"{other} and {order}", f"{each['edit'] * 1e3:.1f}", f"{each['block']:.0%}"] for order, other, each in rows])
+
+
 def report_live(folder):
     median, slowest = live.packet_to_sound(folder)
     share, megabytes = live.idle_demo(folder)
@@ -97,5 +103,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         report_peers(pathlib.Path(name), report_engine(measured))
         report_growth(measured)
+        report_morphs(measured)
         report_live(pathlib.Path(name))
         report_scale(pathlib.Path(name))

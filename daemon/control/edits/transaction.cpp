@@ -233,8 +233,7 @@ void Transaction::refitToFiles() {
   nodes::Warnings warnings;
   patience_.aside([&] {
     graph = graph_;
-    model::holdBackMisfits(graph, format_, {}, model::Holding::BehindFiles, warnings);
-    model::readmit(graph, format_);
+    model::runWhatFits(graph, format_, {}, model::Holding::BehindFiles, warnings);
   });
   warn(std::move(warnings));
   refit(std::move(graph));

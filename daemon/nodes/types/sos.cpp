@@ -11,7 +11,7 @@ const Parameter kSos{.names = {"sos", "sections"},
                      .highest = 1e15,
                      .motion = crossfades(),
                      .summary = Summary::Never,
-                     .meaning = "up to 32 rows of b0 b1 b2 a0 a1 a2"};
+                     .meaning = "rows of b0 b1 b2 a0 a1 a2"};
 
 void checkHasSections(const Node& node, double /*rate*/, Warnings& /*warnings*/, const Node* /*checked*/) {
   if (node.list(kSos).empty()) refuse("a node of type sos needs the parameter 'sos': rows of b0 b1 b2 a0 a1 a2");

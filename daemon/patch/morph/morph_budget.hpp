@@ -11,7 +11,7 @@ namespace iird::patch {
 /// earned on the audio clock, so a render comes out the same on every machine.
 class MorphBudget {
  public:
-  /// The most that can be saved up, in estimated ms, and the share of the audio's time that is earned.
+  // The most that can be saved up, in estimated ms, and the share of the audio's time that is earned.
   static constexpr double kMostMs = 200;
   static constexpr double kShare = 0.25;
 
