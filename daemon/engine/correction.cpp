@@ -21,6 +21,11 @@ std::array<double, kSplineSpan> quinticShares(double t) {
 
 }  // namespace
 
+void WeightCurve::reverse() {
+  for (int row = 0; !rows.empty() && row < rowCount() / 2; ++row)
+    std::swap_ranges(rows.begin() + row * width, rows.begin() + (row + 1) * width, rows.end() - (row + 1) * width);
+}
+
 void WeightCurve::evaluate(double progress, double* weights) const {
   std::fill_n(weights, width, 0.0);
   if (progress <= 0 || progress >= 1) return;

@@ -13,6 +13,8 @@ struct WeightCurve {
   std::vector<double> rows;
 
   int rowCount() const { return static_cast<int>(rows.size()) / width; }
+  /// For walking it the other way.
+  void reverse();
   /// Real-time safe.
   void evaluate(double progress, double* weights) const;
 };

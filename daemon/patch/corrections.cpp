@@ -5,14 +5,6 @@
 namespace iird::patch {
 namespace {
 
-WeightCurve reversed(WeightCurve curve) {
-  for (int row = 0; curve.width > 0 && row < curve.rowCount() / 2; ++row) {
-    const auto first = curve.rows.begin() + row * curve.width;
-    std::swap_ranges(first, first + curve.width, curve.rows.end() - (row + 1) * curve.width);
-  }
-  return curve;
-}
-
 RunningVoice helperFor(const MorphFilter& filter, VoiceWeights weights, ChangeBuilder& builder) {
   RunningVoice helper{
       std::make_unique<Voice>(Runner{std::make_unique<FixedTuner>(filter.sections, filter.parallel)}, GlideValues(),
@@ -27,7 +19,7 @@ RunningVoice helperFor(const MorphFilter& filter, VoiceWeights weights, ChangeBu
 
 Arrival arrivalOf(const MorphPlan& plan, double asked, const ChangeBuilder& builder) {
   // A long morph does its turning of phase in a third of its time, so when hurried it needs three times the least.
-  constexpr double kLongestHurriedMs = 100;
+  constexpr double kLongestHurriedMs = 250;
   return {builder.after(plan.milliseconds),
           builder.after(plan.milliseconds > asked ? plan.milliseconds : plan.leastMilliseconds),
           plan.correction.rows.empty() ? 0 : std::min(3 * plan.leastMilliseconds, kLongestHurriedMs)};
@@ -38,35 +30,47 @@ double hurriedTime(const Arrival& arrival, double milliseconds, const ChangeBuil
   return std::max({milliseconds, arrival.leastMilliseconds, builder.until(arrival.earliest)});
 }
 
-std::optional<MorphPlan> planAgainstWire(const RunningNode& node, bool entering, double wireGain,
-                                         double milliseconds, ChangeBuilder& builder) {
+std::optional<MorphPlan> planBetween(MorphSide from, MorphSide to, double milliseconds, ChangeBuilder& builder) {
   constexpr double kSurelySettledMs = 60000;
-  const RunningVoice& filter = node.voices.back();
-  if (filter.role != Role::Filter || isLiteral(milliseconds) || node.crossfade.arrival.frame > builder.now())
-    return std::nullopt;
-  MorphTask task{.filters = {filter.filterAt(builder.now())}, .milliseconds = milliseconds, .rate = builder.rate};
-  task.from = task.to = std::vector<double>(task.filters[0].weights());
-  (entering ? task.from : task.to)[dsp::kInputWeight] = wireGain;
-  (entering ? task.to : task.from)[dsp::kOutputWeight] = 1;
-  if (entering && filter.coldSince && -builder.until(*filter.coldSince) < kSurelySettledMs)
-    task.coldForMs = -builder.until(*filter.coldSince);
-  task.wantsCorrection = driftBetween(task.filters[0], filter.filterAt(builder.after(milliseconds))) < kMostDrift;
-  const bool hasLadder = task.wantsCorrection && wireGain > 0 && addAllpassLadder(task);
+  if (isLiteral(milliseconds)) return std::nullopt;
+  MorphTask task{.milliseconds = milliseconds, .rate = builder.rate};
+  for (const RunningNode* node : {from.node, to.node}) {
+    if (node == nullptr) continue;
+    const RunningVoice& filter = node->voices.back();
+    if (filter.role != Role::Filter || node->crossfade.arrival.frame > builder.now()) return std::nullopt;
+    task.filters.push_back(filter.filterAt(builder.now()));
+    if (driftBetween(task.filters.back(), filter.filterAt(builder.after(milliseconds))) > kMostDrift)
+      task.wantsCorrection = false;
+    if (node == to.node && filter.coldSince && -builder.until(*filter.coldSince) < kSurelySettledMs)
+      task.coldForMs = -builder.until(*filter.coldSince);
+  }
+  // Behind two faders, what the grid adds to the one half no longer cancels against the other.
+  if (task.filters.size() > 1) task.slowness = 1.6;
+  task.from = task.to = std::vector<double>(weightCount(task.filters));
+  const std::size_t last = task.to.size() - task.filters.back().weights();
+  task.from[from.node != nullptr ? dsp::kOutputWeight : dsp::kInputWeight] = from.gain;
+  task.to[to.node != nullptr ? last + dsp::kOutputWeight : std::size_t{dsp::kInputWeight}] = to.gain;
+  const bool hasLadder = task.wantsCorrection && addAllpassLadder(task);
   std::optional<MorphPlan> plan = builder.budget.plan(task);
   if (plan && hasLadder) plan->helper = task.filters.back();
-  if (plan && !entering) plan->correction = reversed(std::move(plan->correction));
   return plan;
+}
+
+void holdShape(RunningNode& node, const MorphPlan& plan, const ChangeBuilder& builder) {
+  if (!plan.correction.rows.empty() && plan.milliseconds <= kLongestHoldMs)
+    node.shapeHeldUntil = builder.after(plan.milliseconds);
 }
 
 Correction* addCorrection(RunningNode& node, Of of, MorphPlan plan, const std::vector<const Voice*>& voices,
                           double progress, ChangeBuilder& builder) {
   if (plan.correction.rows.empty()) return nullptr;
-  std::vector<Target> gains = gainsOf(node.sent);
+  // One for routes has the node's gain in its weights, as it also stands in for what passes the node by.
+  std::vector<Target> gains = of == Of::Routes ? std::vector<Target>() : gainsOf(node.sent);
   if (of == Of::Bypass) gains.push_back({kShareGlide, 1});
   auto made =
       std::make_unique<Correction>(std::move(plan.correction), of == Of::Routes, gains, progress, builder.rate);
   Correction* correction = node.corrections.emplace_back(RunningCorrection{std::move(made), of}).correction.get();
-  builder.add(InheritGains{correction, node.voices.back().voice.get()});
+  if (of != Of::Routes) builder.add(InheritGains{correction, node.voices.back().voice.get()});
   int first = 0;
   for (const Voice* voice : voices) {
     node.runningOf(voice).weights.push_back({correction, first});

@@ -18,10 +18,18 @@ Arrival arrivalOf(const MorphPlan& plan, double asked, const ChangeBuilder& buil
 /// How long the rest of a fade takes if it is asked to be over within this time.
 double hurriedTime(const Arrival& arrival, double milliseconds, const ChangeBuilder& builder);
 
-/// The morph between the node's one filter and a wire of this gain, to the filter if `entering`. Its progress is
-/// the filter's share either way. Nothing if the node is not just one filter, or there is no time to work it out.
-std::optional<MorphPlan> planAgainstWire(const RunningNode& node, bool entering, double wireGain,
-                                         double milliseconds, ChangeBuilder& builder);
+/// A node, or if that is null a wire, with its gain.
+struct MorphSide {
+  const RunningNode* node;
+  double gain = 1;
+};
+
+/// Nothing if a node is not just one filter, or if there is no time to work it out.
+std::optional<MorphPlan> planBetween(MorphSide from, MorphSide to, double milliseconds, ChangeBuilder& builder);
+
+/// A second morph on top of one would spoil both. So it waits, unless the first takes longer than this.
+inline constexpr double kLongestHoldMs = 3000;
+void holdShape(RunningNode& node, const MorphPlan& plan, const ChangeBuilder& builder);
 
 /// Starts at `progress`, for these of the node's voices. Returns null if the plan needs none.
 Correction* addCorrection(RunningNode& node, Of of, MorphPlan plan, const std::vector<const Voice*>& voices,

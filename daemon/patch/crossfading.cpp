@@ -123,14 +123,12 @@ std::optional<MorphPlan> planCrossfade(RunningNode& node, const Crossfade& fade,
       task.wantsCorrection = false;
   }
   RunningVoice& next = node.voices.back();
-  if (next.role == Role::Filter && task.filters.size() > 1 && mayStartWarm(task.filters.back(), builder.rate)) {
+  if (next.role == Role::Filter) task.coldForMs = 0;
+  if (task.coldForMs && task.filters.size() > 1 && mayStartWarm(task.filters.back(), builder.rate))
     task.warmFrom = task.filters.size() - 2;
-  } else if (next.role == Role::Filter) {
-    task.coldForMs = 0;
-  }
-  if (isLiteral(milliseconds) && !task.warmFrom) return std::nullopt;
+  if (isLiteral(milliseconds) && (milliseconds > 0 || !task.warmFrom)) return std::nullopt;
   std::optional<MorphPlan> plan = builder.budget.plan(task);
-  if (plan && task.warmFrom) {
+  if (plan && !plan->stateMap.empty()) {
     next.stateMap = std::make_shared<const std::vector<double>>(std::move(plan->stateMap));
     next.mappedFrom = fade.filters[*task.warmFrom];
   }
@@ -188,11 +186,12 @@ void crossfade(RunningNode& node, double milliseconds, bool widthFollows, const 
   RunningVoice& next = node.voices.emplace_back(std::move(made));
   // Behind a bypass nothing is heard of it, so it is over at once, and only the way out of the bypass takes time.
   const bool isUnheard =
-      !fade.filters.empty() && isBypassed(node.sent) && node.bypassArrival.frame <= builder.now();
+      !fade.filters.empty() && isBypassed(node.sent) &&
+      (node.bypassArrival.frame == 0 || node.bypassArrival.frame + dsp::Spline::kSettling <= builder.now());
   const double asked = isUnheard ? 0 : milliseconds;
-  MorphPlan plan = planCrossfade(node, fade, asked, builder).value_or(MorphPlan{asked});
+  MorphPlan plan =
+      (isUnheard ? std::nullopt : planCrossfade(node, fade, asked, builder)).value_or(MorphPlan{asked});
   provideInput(node, isUnheard ? milliseconds : plan.milliseconds, builder);
-  if (isUnheard) next.coldSince = builder.now();
   if (next.layout.type->fadesIn) builder.fadeIn(*next.voice, kFadeGlide, plan.milliseconds);
   fadeOutOldVoices(node, plan.milliseconds, builder);
   fade.arrival = arrivalOf(plan, asked, builder);

@@ -5,6 +5,7 @@
 #include "nodes/common_keys.hpp"
 #include "nodes/filter_keys.hpp"
 #include "patch/corrections.hpp"
+#include "patch/splicing.hpp"
 
 namespace iird::patch {
 namespace {
@@ -46,9 +47,13 @@ void moveBypass(RunningNode& node, Target share, double milliseconds, ChangeBuil
     Arrival hurried = node.bypassArrival;
     if (share != node.sent.targets[glide]) hurried.earliest = 0;
     milliseconds = hurriedTime(hurried, milliseconds, builder);
+    node.shapeHeldUntil = std::min(node.shapeHeldUntil, builder.after(milliseconds));
     node.bypassArrival = {builder.after(milliseconds), hurried.earliest, hurried.leastMilliseconds};
   } else if (share == node.sent.targets[glide]) {  // it was turned back before it had been sent
-  } else if (auto plan = planAgainstWire(node, share.value == 1, 1, milliseconds, builder)) {
+  } else if (auto plan = planBetween({share.value == 0 ? &node : nullptr}, {share.value == 1 ? &node : nullptr},
+                                     milliseconds, builder)) {
+    holdShape(node, *plan, builder);
+    if (share.value == 0) plan->correction.reverse();  // its progress is the share
     node.bypassArrival = arrivalOf(*plan, std::exchange(milliseconds, plan->milliseconds), builder);
     for (RunningCorrection& ended : node.corrections) ended.isGivenUp = ended.isGivenUp || ended.of == Of::Bypass;
     addCorrection(node, Of::Bypass, std::move(*plan), {node.voices.back().voice.get()}, 1 - share.value, builder);
@@ -57,7 +62,7 @@ void moveBypass(RunningNode& node, Target share, double milliseconds, ChangeBuil
   }
   for (RunningVoice& each : node.voices) moveVoice(each, glide, share, milliseconds, builder);
   for (RunningCorrection& each : node.corrections) {
-    if (each.of != Of::Bypass) builder.move(*each.correction, share, milliseconds);
+    if (each.of == Of::Voices) builder.move(*each.correction, share, milliseconds);
   }
   moveProgress(node, Of::Bypass, share.value, milliseconds, builder);
   builder.move(*node.bypass->voice, {kShareGlide, 1 - share.value}, milliseconds);
@@ -66,11 +71,16 @@ void moveBypass(RunningNode& node, Target share, double milliseconds, ChangeBuil
 }
 
 void moveGain(RunningNode& node, std::size_t glide, Target target, double milliseconds, ChangeBuilder& builder) {
+  constexpr double kHarmlessDb = 2;
+  if (target.glide != kLevelGlide || std::abs(target.value - node.splicedLevel) > kHarmlessDb)
+    giveUpSplice(node, milliseconds, builder);
   if (target.glide == kShareGlide) {
     moveBypass(node, target, milliseconds, builder);
   } else {
     for (RunningVoice& each : node.voices) moveVoice(each, glide, target, milliseconds, builder);
-    for (RunningCorrection& each : node.corrections) builder.move(*each.correction, target, milliseconds);
+    for (RunningCorrection& each : node.corrections) {
+      if (each.of != Of::Routes) builder.move(*each.correction, target, milliseconds);
+    }
     if (node.bypass) builder.move(*node.bypass->voice, target, milliseconds);
   }
   node.sent.targets[glide] = target;
@@ -90,7 +100,6 @@ void timeIfHurried(RunningNode& node, std::size_t glide, const ChangeBuilder& bu
 /// changed gradually. Otherwise the old voice keeps its pitch: on the way from a low-pass at 20 kHz to a high-pass
 /// at 20 Hz, no sweep should be heard.
 bool sweepsAcross(const RunningNode& node, double sweep, double crossfade) {
-  if (node.edit->replacesNode) return false;
   const Settings& before = node.sent;
   const Settings& after = node.edit->settings;
   return before.layout == after.layout || sweep > crossfade ||
@@ -109,16 +118,30 @@ void addBypassWire(RunningNode& node, const Settings& settings, ChangeBuilder& b
   builder.needsPlan = true;
 }
 
-void sendGains(RunningNode& node, ChangeBuilder& builder) {
+bool sendGains(RunningNode& node, ChangeBuilder& builder) {
   PendingEdit& edit = *node.edit;
+  bool all = true;
   for (std::size_t glide = 0; glide < edit.glides.size(); ++glide) {
     const Target& target = edit.settings.targets[glide];
     if (isTuning(target)) continue;
+    const std::optional<double>& time = edit.glides[glide].time;
+    if (target.glide == kShareGlide && time && !isLiteral(*time) &&
+        builder.now() < bypassReadyFrame(node, builder.rate)) {
+      all = false;
+      continue;
+    }
     timeIfHurried(node, glide, builder);
     const PendingMove move = std::exchange(edit.glides[glide], {});
     if (move.jump) moveGain(node, glide, *move.jump, 0, builder);
     if (move.time) moveGain(node, glide, target, *move.time, builder);
   }
+  return all;
+}
+
+Frame bypassReadyFrame(const RunningNode& node, double rate) {
+  const Crossfade& fade = node.crossfade;
+  const bool isShort = static_cast<double>(fade.arrival.frame - fade.start) * 1000 / rate <= kLongestHoldMs;
+  return isShort && !fade.filters.empty() ? fade.arrival.frame : 0;
 }
 
 void prepareTuning(RunningNode& node, ChangeBuilder& builder) {

@@ -10,8 +10,9 @@ bool isBypassed(const Settings& settings);
 /// The wire has the level, mute and polarity of the settings, and starts fully audible.
 void addBypassWire(RunningNode& node, const Settings& settings, ChangeBuilder& builder);
 
-/// Level, mute, invert and bypass.
-void sendGains(RunningNode& node, ChangeBuilder& builder);
+/// Level, mute, invert and bypass. Returns false if the last has to wait for a morph, until bypassReadyFrame().
+bool sendGains(RunningNode& node, ChangeBuilder& builder);
+Frame bypassReadyFrame(const RunningNode& node, double rate);
 
 /// Sends the jumps that come before glides of the tuning, and gives a time to each glide that is to be hurried.
 void prepareTuning(RunningNode& node, ChangeBuilder& builder);

@@ -139,7 +139,8 @@ void Patcher::findDeadline() {
     if (route.postponed) note(route.postponed->frame);
   }
   for (const RunningNode& node : graph_.nodes) {
-    if (node.edit && node.edit->isPutOff && readyFrame(node) > committedAt_) note(readyFrame(node));
+    if (!node.edit || !node.edit->isPutOff) continue;
+    if (const auto frame = retryFrame(node, committedAt_, engine_.rate())) note(*frame);
   }
 }
 

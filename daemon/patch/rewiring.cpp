@@ -1,7 +1,6 @@
 #include "patch/rewiring.hpp"
 
 #include <map>
-#include <set>
 #include <utility>
 
 #include "model/digraph.hpp"
@@ -17,51 +16,6 @@ using RouteKey = std::tuple<std::size_t, Span, std::size_t, Span>;
 void markRemoved(RunningNode& node) {
   node.removed = true;
   node.edit.reset();
-}
-
-/// A node's routes, each as whether it leads in, its own channels, and the other end.
-using Neighbours = std::multiset<std::tuple<bool, Span, std::string_view, Span>>;
-
-/// A filter that is removed, while a new one gets just its routes, runs on as that one. It is then morphed.
-void handOverToSuccessors(RunningGraph& graph, Directory& directory, const Topology& topology,
-                          const FadeTimes& times) {
-  std::unordered_map<RunningNode*, Neighbours> leaving;
-  std::map<std::size_t, Neighbours> arriving;
-  for (const auto& [name, node] : directory) {
-    if (!node->voices.empty() && node->sent.layout.type->filter) leaving[node];
-  }
-  for (std::size_t index = 0; index < topology.nodes.size(); ++index) {
-    RunningNode* node = directory.at(topology.nodes[index].name);
-    leaving.erase(node);
-    if (node->voices.empty() && node->edit->settings.layout.type->filter) arriving[index];
-  }
-  if (leaving.empty() || arriving.empty()) return;
-  for (const RunningRoute& route : graph.routes) {
-    if (leaving.contains(route.to)) leaving[route.to].emplace(true, route.toSpan, route.from->name, route.fromSpan);
-    if (leaving.contains(route.from))
-      leaving[route.from].emplace(false, route.fromSpan, route.to->name, route.toSpan);
-  }
-  for (const auto& [from, fromSpan, to, toSpan] : topology.routes) {
-    if (arriving.contains(to)) arriving[to].emplace(true, toSpan, topology.nodes[from].name, fromSpan);
-    if (arriving.contains(from)) arriving[from].emplace(false, fromSpan, topology.nodes[to].name, toSpan);
-  }
-  std::multimap<Neighbours, RunningNode*> places;
-  for (RunningNode& node : graph.nodes) {
-    if (leaving.contains(&node) && !leaving[&node].empty()) places.emplace(std::move(leaving[&node]), &node);
-  }
-  std::vector<std::pair<RunningNode*, RunningNode*>> pairs;
-  for (const auto& [index, neighbours] : arriving) {
-    if (const auto place = places.extract(neighbours))
-      pairs.emplace_back(place.mapped(), directory.at(topology.nodes[index].name));
-  }
-  for (const auto& [old, successor] : pairs) {
-    if (gainsOf(old->sent) != gainsOf(successor->edit->settings)) continue;
-    directory.erase(std::exchange(old->name, successor->name));
-    directory[old->name] = old;
-    const double time = times.longestOutOf(old->name);
-    old->edit = {.settings = std::move(successor->edit->settings), .layout = {time}, .replacesNode = true};
-    markRemoved(*successor);
-  }
 }
 
 void dropAbsent(Directory& directory, const Topology& topology) {
@@ -129,7 +83,6 @@ void dropUnheard(RunningGraph& graph, ChangeBuilder& builder) {
 
 std::vector<RouteChange> rewire(RunningGraph& graph, Directory& directory, const Topology& topology,
                                 const FadeTimes& times, ChangeBuilder& builder) {
-  handOverToSuccessors(graph, directory, topology, times);
   dropAbsent(directory, topology);
   splitCycles(graph, directory, topology);
   const std::vector<RunningNode*> all = graph.numbered();

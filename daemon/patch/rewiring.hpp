@@ -16,13 +16,6 @@ struct FadeTimes {
     const auto own = between.find({from, to});
     return own == between.end() ? usual : own->second;
   }
-
-  double longestOutOf(const std::string& from) const {
-    std::optional<double> longest;
-    for (auto own = between.lower_bound({from, ""}); own != between.end() && own->first.first == from; ++own)
-      longest = std::max(longest.value_or(0), own->second);
-    return longest.value_or(usual);
-  }
 };
 
 /// For each name in the graph asked for, the node that runs it now.

@@ -1,9 +1,10 @@
 #include "patch/route_fades.hpp"
 
+#include <set>
 #include <utility>
 
-#include "nodes/common_keys.hpp"
 #include "patch/corrections.hpp"
+#include "patch/splicing.hpp"
 
 namespace iird::patch {
 namespace {
@@ -22,13 +23,6 @@ void postponeFade(RunningRoute& route, double wait, double milliseconds, ChangeB
   route.arrival = {builder.after(wait + milliseconds), builder.after(wait + std::min(milliseconds, kRoundingMs))};
   route.expiry.reset();
   builder.changedFades = true;
-}
-
-/// The gain of a wire that sounds like the node's level and polarity. Nothing if the node is muted or bypassed.
-std::optional<double> wireGainBeside(const RunningNode& node) {
-  const auto target = [&](const nodes::Parameter& key) { return node.sent.targets[glideOf(key)].value; };
-  if (target(nodes::kMute) == 0 || node.bypass) return std::nullopt;
-  return target(nodes::kInvert) / design::amplitudeOf(target(nodes::kLevel));
 }
 
 /// Fades along one path would multiply. So of the routes that change, only those fade that end at a node which is
@@ -57,8 +51,8 @@ class RouteFader {
   void fade() {
     for (const RouteChange& change : changes_) {
       const RunningRoute& route = graph_.routes[change.route];
-      giveUpSplice(*route.from, change.milliseconds);
-      giveUpSplice(*route.to, change.milliseconds);
+      giveUpSplice(*route.from, change.milliseconds, builder_);
+      giveUpSplice(*route.to, change.milliseconds, builder_);
       if (staysHeard(*route.to)) longest_ = std::max(longest_, change.milliseconds);
     }
     for (const RouteChange& change : changes_) openIfEntering(change);
@@ -107,13 +101,6 @@ class RouteFader {
 
   bool staysHeard(const RunningNode& node) const {
     return places_[node.index].wasHeard && places_[node.index].willBeHeard;
-  }
-
-  void giveUpSplice(RunningNode& node, double milliseconds) {
-    for (RunningCorrection& each : node.corrections) {
-      if (each.of == Of::Routes && !each.isGivenUp)
-        giveUp(node, each, std::min(milliseconds, kRoundingMs), builder_);
-    }
   }
 
   void begin(std::size_t route, double milliseconds, const Arrival& arrival = {}) {
@@ -179,25 +166,55 @@ class RouteFader {
         routes.push_back(*shortcut);
       }
     }
-    const auto takesAsLong = [&](std::size_t route) {
-      return changeOf_[route]->milliseconds == changeOf_[routes[0]]->milliseconds;
-    };
-    return std::ranges::all_of(routes, takesAsLong) ? routes : std::vector<std::size_t>();
+    return routes;
   }
 
-  /// A filter that is put in or taken out is morphed, as if it were its bypass that changed.
+  /// A node's routes, each as its own channels and the other end. Those in come first.
+  auto surroundingsOf(const RunningNode& node) const {
+    std::array<std::set<std::tuple<Span, const RunningNode*, Span>>, 2> ends;
+    for (const std::size_t index : places_[node.index].inputs)
+      ends[0].emplace(graph_.routes[index].toSpan, graph_.routes[index].from, graph_.routes[index].fromSpan);
+    for (const std::size_t index : places_[node.index].outputs)
+      ends[1].emplace(graph_.routes[index].fromSpan, graph_.routes[index].to, graph_.routes[index].toSpan);
+    return ends;
+  }
+
+  bool outputsTurnTo(const RunningNode& node, int gain) const {
+    return std::ranges::all_of(places_[node.index].outputs,
+                               [&](std::size_t route) { return turnsTo(route, gain); });
+  }
+
+  /// The node that has the same routes as one that enters, and leaves. Null if there is none.
+  RunningNode* predecessorOf(const RunningNode& node) const {
+    constexpr std::size_t kMostCandidates = 256;
+    const auto& candidates = places_[graph_.routes[places_[node.index].outputs[0]].to->index].inputs;
+    if (candidates.size() > kMostCandidates || !outputsTurnTo(node, 1)) return nullptr;
+    const auto surroundings = surroundingsOf(node);
+    for (const std::size_t route : candidates) {
+      RunningNode* other = graph_.routes[route].from;
+      if (turnsTo(route, 0) && outputsTurnTo(*other, 0) && surroundingsOf(*other) == surroundings) return other;
+    }
+    return nullptr;
+  }
+
+  /// A filter that is put in, taken out or takes another's place is morphed.
   void splice(RunningNode& node) {
-    const bool entering = places_[node.index].willBeHeard;
     if (node.voices.back().role != Role::Filter) return;
-    const std::vector<std::size_t> routes = spliceRoutesOf(node, entering);
-    const std::optional<double> wireGain = wireGainBeside(node);
-    if (routes.empty() || !wireGain) return;
+    const bool enters = places_[node.index].willBeHeard;
+    RunningNode* leaving = enters ? nullptr : &node;
+    std::vector<std::size_t> routes = spliceRoutesOf(node, enters);
+    if (routes.empty() && enters) leaving = predecessorOf(node);
+    if (enters && leaving != nullptr) {
+      for (const RunningNode* each : {leaving, &node})
+        std::ranges::copy(places_[each->index].outputs, std::back_inserter(routes));
+    }
+    if (routes.empty()) return;
     const double asked = changeOf_[routes[0]]->milliseconds;
-    std::optional<MorphPlan> plan = planAgainstWire(node, entering, *wireGain, asked, builder_);
+    if (std::ranges::any_of(routes, [&](std::size_t route) { return changeOf_[route]->milliseconds != asked; }))
+      return;
+    const std::optional<MorphPlan> plan = morphBetweenPaths(leaving, enters ? &node : nullptr, asked, builder_);
     if (!plan) return;
     for (const std::size_t route : routes) begin(route, plan->milliseconds, arrivalOf(*plan, asked, builder_));
-    addCorrection(node, Of::Routes, *plan, {node.voices.back().voice.get()}, entering ? 0 : 1, builder_);
-    moveProgress(node, Of::Routes, entering ? 1 : 0, plan->milliseconds, builder_);
   }
 
   /// How long the node itself takes to pass on a sound that begins now. Nodes in a row open their inputs side by
@@ -279,7 +296,7 @@ class RouteFader {
     }
     if (wait > 0) wait = std::min(wait + kOnsetMs, kLongestFillMs);
     for (const auto& [index, time] : fades) {
-      giveUpSplice(*graph_.routes[index].from, time);
+      giveUpSplice(*graph_.routes[index].from, time, builder_);
       if (wait == 0) {
         begin(index, time);
         continue;

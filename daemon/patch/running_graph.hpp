@@ -28,8 +28,7 @@ struct PendingEdit {
   std::uint64_t ticket = 0;  ///< when it was opened, counted in edits
   PendingMove layout;
   std::vector<PendingMove> glides = std::vector<PendingMove>(nodes::glidingParameters().size());
-  bool replacesNode = false;  ///< with another of another name, so nothing is to glide from one to the other
-  bool isPutOff = false;      ///< until the node's crossfade lets it go on
+  bool isPutOff = false;  ///< until the node's crossfade lets it go on
 };
 
 /// When a fade is over, and how far it may be hurried.
@@ -71,6 +70,8 @@ struct RunningNode {
   Crossfade crossfade;
   Arrival bypassArrival;
   std::vector<RunningCorrection> corrections;
+  Frame shapeHeldUntil = 0;  ///< for a morph of its bypass or its routes
+  double splicedLevel = 0;   ///< in dB, that a correction of its routes was planned for
   // How far the glides so far have left the filter from being settled, and when that was.
   double strain = 0;
   Frame strainedAt = 0;

@@ -10,6 +10,15 @@
 namespace iird::patch {
 namespace {
 
+/// From when the node's filter may be changed again.
+Frame readyFrame(const RunningNode& node) {
+  const Arrival& arrival = node.crossfade.arrival;
+  // A morph that is short, or nearly over by then, moves too fast to be stopped in the middle.
+  const Frame length = arrival.frame - node.crossfade.start;
+  return std::max(node.shapeHeldUntil,
+                  length < 4 * (arrival.earliest - node.crossfade.start) ? arrival.frame : arrival.earliest);
+}
+
 /// The filter as the edit will leave it, but at the pitch that it has now: a sweep is meant to be heard.
 MorphFilter reshaped(const RunningNode& node, std::vector<Target> targets) {
   const std::size_t pitch = glideOf(nodes::kFreq);
@@ -49,7 +58,7 @@ bool outrunsTheFilter(RunningNode& node, double milliseconds, ChangeBuilder& bui
 /// Sends as much of the edit's layout and tuning as can go now. Returns whether that is all of it.
 bool sendSound(RunningNode& node, const FileOpener& openFile, ChangeBuilder& builder) {
   prepareTuning(node, builder);
-  const bool newLayout = node.edit->replacesNode || node.edit->settings.layout != node.sent.layout;
+  const bool newLayout = node.edit->settings.layout != node.sent.layout;
   const std::optional<double> time = newLayout ? node.edit->layout.time.value_or(0) : reshapingTime(node);
   const bool isBusy = time && !isLiteral(*time) && builder.now() < readyFrame(node);
   if (!time || (!newLayout && !isBusy && !outrunsTheFilter(node, *time, builder))) {
@@ -67,13 +76,28 @@ bool sendSound(RunningNode& node, const FileOpener& openFile, ChangeBuilder& bui
   return false;
 }
 
+/// For an edit of which only a gain is left.
+void takeSoundAsSent(RunningNode& node) {
+  Settings sent = node.edit->settings;
+  for (std::size_t glide = 0; glide < sent.targets.size(); ++glide) {
+    if (isTuning(sent.targets[glide])) {
+      node.edit->glides[glide] = {};
+    } else {
+      sent.targets[glide] = node.sent.targets[glide];
+    }
+  }
+  node.sent = std::move(sent);
+  node.edit->layout = {};
+}
+
 }  // namespace
 
-Frame readyFrame(const RunningNode& node) {
-  const Arrival& arrival = node.crossfade.arrival;
-  // A morph that is short, or nearly over by then, moves too fast to be stopped in the middle.
-  const Frame length = arrival.frame - node.crossfade.start;
-  return length < 4 * (arrival.earliest - node.crossfade.start) ? arrival.frame : arrival.earliest;
+std::optional<Frame> retryFrame(const RunningNode& node, Frame now, double rate) {
+  std::optional<Frame> first;
+  for (const Frame frame : {readyFrame(node), bypassReadyFrame(node, rate)}) {
+    if (frame > now) first = std::min(first.value_or(frame), frame);
+  }
+  return first;
 }
 
 void mergeEdit(RunningNode& node, Settings settings, const Times& times) {
@@ -93,8 +117,11 @@ void sendEdit(RunningNode& node, double onset, const FileOpener& openFile, Chang
   if (node.voices.empty()) {
     startNode(node, onset, openFile, builder);
   } else {
-    node.edit->isPutOff = !sendSound(node, openFile, builder);
-    sendGains(node, builder);
+    // A filter goes into its bypass before it changes, and changes before it comes out.
+    if (isBypassed(node.edit->settings)) sendGains(node, builder);
+    const bool soundIsSent = sendSound(node, openFile, builder);
+    node.edit->isPutOff = !sendGains(node, builder) || !soundIsSent;
+    if (node.edit->isPutOff && soundIsSent) takeSoundAsSent(node);
     builder.changedFades = builder.changedFades || node.edit->isPutOff;
     if (node.edit->isPutOff) return;
   }

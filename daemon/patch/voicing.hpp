@@ -24,11 +24,11 @@ struct Times {
 void mergeEdit(RunningNode& node, Settings settings, const Times& times);
 
 /// Turns the node's edit into glides and crossfades. If a crossfade that is under way cannot be interrupted yet, or
-/// there would be a voice too many, its gains are sent and the rest is put off: until readyFrame(), or until a
+/// there would be a voice too many, its gains are sent and the rest is put off: until retryFrame(), or until a
 /// voice has been retired. `onset` is how long a new node takes to open its input, in ms.
 void sendEdit(RunningNode& node, double onset, const FileOpener& openFile, ChangeBuilder& builder);
 
-/// From when the node's filter may be changed again.
-Frame readyFrame(const RunningNode& node);
+/// When more of an edit that was put off may go.
+std::optional<Frame> retryFrame(const RunningNode& node, Frame now, double rate);
 
 }  // namespace iird::patch

@@ -1,6 +1,7 @@
 """A change leaves no hole and lets out no burst. docs/performance.md defines dip, overshoot and leak."""
 import numpy as np
 import pytest
+from scipy import signal
 
 from support.changes import figures, search
 from support.sound import FAMILIES, RATE, TONE_AMPLITUDE, click_level, config_of, decibels, noise, peak_db, tone
@@ -100,6 +101,37 @@ def test_fades_along_one_path_do_not_multiply(levels, before, after, kind):
     config = config_of({name: dict(type=kind) for name in "abc"}, [before.replace(" ", " -> ")], HEAD)
     level = levels(config, 440, at(0.5, rewired(before, after)), 0.5, 0.5)
     assert dip(level) < 0.1 and overshoot(level) < 0.1
+
+
+@pytest.mark.parametrize("level", [0, -1])
+def test_a_switch_between_two_filters_is_a_morph(levels, level):
+    config = config_of({"f": dict(type="lowpass"), "g": dict(type="lowpass", order=8, level=level)}, ["in -> f -> out", "in -> g"])
+    assert dip(levels(config, 760, at(0.5, "/graph/disconnect f out;/graph/connect g out"), 0.5, 0.5)) < 1.5
+
+
+@pytest.mark.parametrize("before, later", [(0, "-60 1000"), (-60, "0"), (-200, "0"), (-200, "-200")])
+def test_a_filter_is_put_in_whatever_its_level_does(levels, before, later):
+    config = config_of({"f": dict(type="lowpass", order=8, level=before)}, ["in -> out"], HEAD)
+    level = levels(config, 500, at(0.5, rewired("in out", "in f out")) + f"0.51 /node/f/level {later}", 0.5, 1.2)
+    assert level.max() < 1 and level[-1] == pytest.approx(int(later.split()[0]), abs=0.1)
+
+
+@pytest.mark.parametrize("score", [
+    "1 /node/f/order 4\n1.01 /node/f/bypass 1", "1 /node/f/set order 4 bypass 1", "1 /node/f/bypass 1 2000\n1.9 /node/f/order 7",
+    "0 /node/f/bypass 1 0\n1 /node/f/set order 7 bypass 0"])
+def test_a_bypass_and_a_morph_take_turns(levels, score):
+    assert all(dip(levels(one(type="lowpass", order=8), hertz, score, 1, 2.5)) < 1.5 for hertz in (587, 700))
+
+
+@pytest.mark.parametrize("settings, change", [
+    (dict(type="lowpass", order=4, freq=500), "set type highpass freq 20"),
+    (dict(type="lowpass", order=4, freq=20000), "set type highpass freq 20"),
+    (dict(type="highpass", order=4, freq=100), "order 8"),
+])
+def test_a_high_tone_does_not_make_a_new_low_filter_ring(render, settings, change):
+    output = render(one(**settings), tone(2, 1000), f"1 /node/f/{change}")
+    bass = signal.oaconvolve(output, signal.firwin(4001, 300, window=("kaiser", 14), fs=RATE), "valid")[RATE // 2:]
+    assert peak_db(bass) - decibels(TONE_AMPLITUDE) < -55
 
 
 def test_a_delay_that_is_put_in_is_not_heard_before_it_has_filled(levels):

@@ -1,6 +1,8 @@
 #include "patch/morph/morph.hpp"
 
 #include <Eigen/Cholesky>
+#include <tuple>
+#include <utility>
 
 #include "patch/morph/coherent_path.hpp"
 #include "patch/morph/responses.hpp"
@@ -28,6 +30,15 @@ MatrixXd leastSquares(const MatrixXd& signals, const MatrixXd& goals, double rid
   return products.llt().solve(signals.transpose() * goals);
 }
 
+struct Wait {
+  double errorLeft = 0;  ///< if even the longest is too short
+  double milliseconds = 0;
+
+  bool operator<(const Wait& other) const {
+    return std::tie(errorLeft, milliseconds) < std::tie(other.errorLeft, other.milliseconds);
+  }
+};
+
 class Planner {
  public:
   explicit Planner(const MorphTask& task)
@@ -45,20 +56,32 @@ class Planner {
     scale_ = before.max(after).max(kQuiet);
     care_ = 1 / before.max(after).max(kVeryQuiet);
     tolerance_ = 0.6 * scale_ - 0.42 * before.min(after);  // 4 dB over a tone, or 1.5 dB if both pass it
+    // The error rings at the new filter's poles. Far from the tone, nothing masks it.
+    constexpr double kUnmasked = 0.002;
+    tolerance_ = tolerance_.min((0.6 / (1 + distances_.bands.square()).square()).max(kUnmasked) * scale_.max(1));
   }
 
   MorphPlan plan() {
-    MorphPlan plan;
-    if (task_.warmFrom) plan.stateMap = warmStart(*task_.warmFrom);
-    if (task_.coldForMs) startError_ = -stacked(statesOf(task_.filters.size() - 1), 1 / tolerance_);
     if (task_.milliseconds < engine::kRoundingMs)
-      return {task_.milliseconds, task_.milliseconds, 0, {}, {}, plan.stateMap};
+      return {task_.milliseconds, task_.milliseconds, 0, {}, {}, startWarm()};
     task_.via.empty() ? fitPath() : followWaypoints();
-    const MorphTiming timing = timingFor(shortestWait(task_.milliseconds), task_.milliseconds);
+    MorphPlan plan;
+    if (task_.coldForMs) startCold();
+    Wait wait = shortestWait(task_.milliseconds);
+    if (task_.warmFrom) {
+      plan.stateMap = startWarm();
+      const Wait cold = std::exchange(wait, shortestWait(task_.milliseconds));
+      if (cold < wait) {
+        wait = cold;
+        plan.stateMap.clear();
+        startCold();
+      }
+    }
+    const MorphTiming timing = timingFor(wait.milliseconds, task_.milliseconds);
     plan.milliseconds = timing.total();
     plan.waitMilliseconds = timing.wait;
     const double least =
-        task_.milliseconds == engine::kRoundingMs ? timing.wait : shortestWait(engine::kRoundingMs);
+        task_.milliseconds == engine::kRoundingMs ? timing.wait : shortestWait(engine::kRoundingMs).milliseconds;
     plan.leastMilliseconds = std::min(timingFor(least, engine::kRoundingMs).total(), plan.milliseconds);
     if (task_.wantsCorrection && (knots_.cols() > 2 || timing.wait > 0) && from_ != to_)
       plan.correction = curveOf(timing);
@@ -74,13 +97,21 @@ class Planner {
     return factor.asDiagonal() * signals_.middleCols(first, task_.filters[filter].states());
   }
 
+  /// Under a soft onset, a tone that is far from every pole hardly makes them ring.
+  void startCold() {
+    coldForMs_ = task_.coldForMs;
+    const ArrayXd turns = 2 * design::kPi * distances_.hertz * engine::kOnsetMs / 1000;
+    startError_ = -stacked(statesOf(task_.filters.size() - 1), (120 / turns.cube()).min(1) / tolerance_);
+  }
+
   /// The map that best turns the state in which any tone leaves the old filter into that of the new one.
-  std::vector<double> warmStart(std::size_t source) {
-    const ArrayXd weights = care_ * scale_ / tolerance_;
-    const MatrixXd old = stacked(statesOf(source), weights);
+  std::vector<double> startWarm() {
+    coldForMs_.reset();
+    const ArrayXd weights = (1 / tolerance_).max(2 * care_);
+    const MatrixXd old = stacked(statesOf(task_.warmFrom.value()), weights);
     const MatrixXd fresh = stacked(statesOf(task_.filters.size() - 1), weights);
     const MatrixXd map = leastSquares(old, fresh, 1e-8);
-    startError_ = (1 / (care_ * scale_)).replicate(2, 1).matrix().asDiagonal() * (old * map - fresh);
+    startError_ = (1 / (weights * tolerance_)).replicate(2, 1).matrix().asDiagonal() * (old * map - fresh);
     return {map.data(), map.data() + map.size()};
   }
 
@@ -104,7 +135,17 @@ class Planner {
     const MatrixXd signals = stacked(signals_, care_);
     const MatrixXd missing =
         stacked(path.responses.middleCols(1, inner), care_) - signals * knots_.middleCols(1, inner);
-    knots_.middleCols(1, inner) += leastSquares(signals, missing, 1e-3);
+    MatrixXd weights = leastSquares(signals, missing, 1e-3);
+    // The steepest filters need large terms that cancel. A change of shape would upset those, so they are allowed
+    // only where they help, and in a morph so short that any such change waits for it.
+    const auto fitsWith = [&](const MatrixXd& tried) {
+      return (signals * tried - missing).cwiseAbs().maxCoeff() < 0.3;
+    };
+    constexpr double kShortMs = 100;
+    if (task_.milliseconds <= kShortMs && length_ > 4 * design::kPi && !fitsWith(weights)) {
+      if (MatrixXd freer = leastSquares(signals, missing, 1e-7); fitsWith(freer)) weights = std::move(freer);
+    }
+    knots_.middleCols(1, inner) += weights;
   }
 
   /// Each leg has several knots, so that the curve's smoothing does not reach across it.
@@ -124,7 +165,7 @@ class Planner {
   }
 
   MorphTiming timingFor(double wait, double asked) const {
-    return MorphTiming::of(wait, asked, length_, scale_.maxCoeff());
+    return MorphTiming::of(wait, asked, length_, scale_.maxCoeff(), task_.slowness);
   }
 
   VectorXd weightsAt(double progress, const MorphTiming& timing) const {
@@ -143,7 +184,7 @@ class Planner {
   /// How far the new filter's wrong start takes tones past their tolerance, summed over the logarithm of frequency,
   /// at the worst time. It stops looking once that is over `enough`.
   double excessError(const MorphTiming& timing, double enough) {
-    const double head = task_.coldForMs ? *task_.coldForMs - 0.6 * engine::kOnsetMs : 0;
+    const double head = coldForMs_ ? *coldForMs_ - 0.6 * engine::kOnsetMs : 0;
     double worst = 0;
     for (const double part : {0.5, 1.0, 0.25, 0.75, 0.1, 0.03, 1.4, 2.2}) {
       const double time = part <= 1 ? timing.wait + part * timing.fade : part * timing.total();
@@ -151,21 +192,21 @@ class Planner {
       const ArrayXd parts =
           startError_ * motion_->readout(weights, std::llround((head + time) * task_.rate / 1000)).transpose();
       const ArrayXd error = (parts.head(grid_.size()).square() + parts.tail(grid_.size()).square()).sqrt();
-      worst = std::max(worst, ((error - 1).max(0) * spacing_).sum());
+      worst = std::max(worst, (error.max(1).log() * spacing_).sum());
       if (worst > enough) break;
     }
     return worst;
   }
 
-  double shortestWait(double asked) {
-    if (startError_.size() == 0) return 0;
+  Wait shortestWait(double asked) {
+    if (startError_.size() == 0) return {};
     if (!motion_) motion_.emplace(task_.filters.back());
-    double wait = task_.coldForMs ? std::max(0.0, engine::kOnsetMs - *task_.coldForMs) : 0;
-    if (!task_.wantsCorrection || excessError(timingFor(wait, asked), 0) == 0) return wait;
+    double wait = coldForMs_ ? std::max(0.0, engine::kOnsetMs - *coldForMs_) : 0;
+    if (!task_.wantsCorrection || excessError(timingFor(wait, asked), 0) == 0) return {0, wait};
     // If even the longest wait is too short, only as much of it is taken as helps.
     const double allowed = 1.3 * excessError(timingFor(kLongestWaitMs, asked), HUGE_VAL);
     while (wait < kLongestWaitMs && excessError(timingFor(wait, asked), allowed) > allowed) wait = 1.4 * wait + 3;
-    return std::min(wait, kLongestWaitMs);
+    return {allowed, std::min(wait, kLongestWaitMs)};
   }
 
   engine::WeightCurve curveOf(const MorphTiming& timing) const {
@@ -185,11 +226,13 @@ class Planner {
   const MatrixXcd signals_;
   const VectorXd from_;
   const VectorXd to_;
+  const PoleDistances distances_{grid_, task_.filters.back(), task_.rate};
   ArrayXd spacing_{grid_.size()};
   ArrayXd scale_;
   ArrayXd care_;
   ArrayXd tolerance_;
   MatrixXd startError_;  ///< of each of the new filter's states, for each tone; stacked, and in tolerances
+  std::optional<double> coldForMs_;
   std::optional<FreeMotion> motion_;
   MatrixXd knots_;  ///< the weights for each response of the path
   std::vector<double> shares_;

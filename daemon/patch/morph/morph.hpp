@@ -30,10 +30,10 @@ struct MorphTask {
   std::vector<double> from;
   std::vector<double> to;
   std::vector<std::vector<double>> via;  ///< weights to pass through, if the path is not to be worked out
-  // The last filter has settled, unless one of these two is set.
-  std::optional<std::size_t> warmFrom;  ///< it starts now, with a state made from this filter's
-  std::optional<double> coldForMs;      ///< it started from silence so long ago
+  std::optional<double> coldForMs;  ///< how long ago the last filter started from silence, unless it has settled
+  std::optional<std::size_t> warmFrom;  ///< it may start with a state made from this filter's instead
   double milliseconds = 0;              ///< asked for
+  double slowness = 1;                  ///< times the least that it may otherwise take
   bool wantsCorrection = true;
   double rate = 0;
 

@@ -103,6 +103,18 @@ Eigen::MatrixXcd signalResponses(const std::vector<MorphFilter>& filters, const 
   return responses;
 }
 
+PoleDistances::PoleDistances(const Eigen::ArrayXd& grid, const MorphFilter& filter, double rate)
+    : hertz(Eigen::ArrayXd::Constant(grid.size(), HUGE_VAL)), bands(hertz) {
+  std::vector<Root> poles;
+  for (const design::Section& section : filter.sections) addPoles(section, poles);
+  const Eigen::ArrayXd tones = grid.exp().atan() * rate / design::kPi;
+  for (const Root& pole : poles) {
+    const double pitch = std::atan(std::exp(pole.place)) * rate / design::kPi;
+    hertz = hertz.min((tones - pitch).abs());
+    bands = bands.min((tones - pitch).abs() / (60 + 0.2 * pitch));
+  }
+}
+
 FreeMotion::FreeMotion(const MorphFilter& filter) : output_(filter.states()) {
   Eigen::MatrixXd step = Eigen::MatrixXd::Identity(filter.states(), filter.states());
   std::vector<std::array<double, dsp::kCoefficients>> folded(filter.sections.size());

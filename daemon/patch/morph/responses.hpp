@@ -16,6 +16,14 @@ Eigen::ArrayXd frequencyGrid(const std::vector<MorphFilter>& filters);
 /// For each of these points of the s-plane, the response of each signal that has a weight, filter after filter.
 Eigen::MatrixXcd signalResponses(const std::vector<MorphFilter>& filters, const Eigen::ArrayXcd& points);
 
+/// How far each frequency of a grid is from the nearest of a filter's poles.
+struct PoleDistances {
+  PoleDistances(const Eigen::ArrayXd& grid, const MorphFilter& filter, double rate);
+
+  Eigen::ArrayXd hertz;
+  Eigen::ArrayXd bands;  ///< in the ear's critical bands, roughly
+};
+
 /// How a filter's states go on by themselves.
 struct FreeMotion {
   explicit FreeMotion(const MorphFilter& filter);

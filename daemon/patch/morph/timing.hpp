@@ -10,11 +10,11 @@ namespace iird::patch {
 /// When a morph's path is walked: hardly at all during the wait, and the rest during the fade. Times are in ms.
 struct MorphTiming {
   /// `length` is that of the path, and `gain` the most that either filter has.
-  static MorphTiming of(double wait, double asked, double length, double gain) {
+  static MorphTiming of(double wait, double asked, double length, double gain, double slowness) {
     // What the grid of glides adds to a tone grows with its level, and with the cube of the speed.
     constexpr double kMsPerRadian = 5;
     const double quickest =
-        (engine::kRoundingMs / 2 + kMsPerRadian * length) * std::cbrt(std::max(1.0, gain / 1.25));
+        slowness * (engine::kRoundingMs / 2 + kMsPerRadian * length) * std::cbrt(std::max(1.0, gain / 1.25));
     // An eased fade is steeper. After a long wait it must also fill enough of the curve's rows.
     const bool isEased = wait > 0 || quickest > 2 * engine::kRoundingMs;
     const double least = std::max(quickest * (isEased ? 1.25 : 1), wait / 3);
