@@ -198,7 +198,7 @@ void crossfade(RunningNode& node, double milliseconds, bool widthFollows, const 
   fade.correction = addCorrection(node, Of::Voices, plan, fade.filters, 0, builder);
   moveProgress(node, Of::Voices, 1, plan.milliseconds, builder);
   node.crossfade = std::move(fade);
-  node.strain = 0;
+  node.strain = next.stateMap ? std::min(node.strain, kMostStrain) : 0;  // a warm start takes the error along
   builder.needsPlan = true;
 }
 

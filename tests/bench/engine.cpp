@@ -72,7 +72,6 @@ double secondsOf(Work work) {
 
 /// Times are medians over many edits. For a swap that is the median of the worst block of each.
 void growth(benchmark::State& state) {
-  constexpr int kBlocksOfAFade = 16;
   const auto nodes = static_cast<int>(state.range(0));
   const int channels = nodes == 10 ? 2 : nodes == 4096 ? 64 : nodes / 10;
   const auto heap = [] { return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd); };
@@ -92,10 +91,9 @@ void growth(benchmark::State& state) {
       rig.controller.advance(0);
     }));
     worst.push_back(0);
-    for (int block = 0; block < kBlocksOfAFade; ++block) {
-      rig.controller.advance(0);
+    for (; rig.controller.nextDeadline(); rig.controller.advance(0))
       worst.back() = std::max(worst.back(), secondsOf([&] { rig.process(); }));
-    }
+    rig.run(2);
   }
   state.counters["section"] = median(usual) / (nodes * kSections * kBlock);
   state.counters["edit"] = median(edits);

@@ -55,7 +55,8 @@ class Planner {
     spacing_ << grid_.tail(grid_.size() - 1) - grid_.head(grid_.size() - 1), 0;
     scale_ = before.max(after).max(kQuiet);
     care_ = 1 / before.max(after).max(kVeryQuiet);
-    tolerance_ = 0.6 * scale_ - 0.42 * before.min(after);  // 4 dB over a tone, or 1.5 dB if both pass it
+    passed_ = before.min(after);
+    tolerance_ = 0.6 * scale_ - 0.42 * passed_;  // 4 dB over a tone, or 1.5 dB if both pass it
     // The error rings at the new filter's poles. Far from the tone, nothing masks it.
     constexpr double kUnmasked = 0.002;
     tolerance_ = tolerance_.min((0.6 / (1 + distances_.bands.square()).square()).max(kUnmasked) * scale_.max(1));
@@ -107,11 +108,16 @@ class Planner {
   /// The map that best turns the state in which any tone leaves the old filter into that of the new one.
   std::vector<double> startWarm() {
     coldForMs_.reset();
-    const ArrayXd weights = (1 / tolerance_).max(2 * care_);
-    const MatrixXd old = stacked(statesOf(task_.warmFrom.value()), weights);
-    const MatrixXd fresh = stacked(statesOf(task_.filters.size() - 1), weights);
-    const MatrixXd map = leastSquares(old, fresh, 1e-8);
-    startError_ = (1 / (weights * tolerance_)).replicate(2, 1).matrix().asDiagonal() * (old * map - fresh);
+    const MatrixXcd old = statesOf(task_.warmFrom.value());
+    const MatrixXcd fresh = statesOf(task_.filters.size() - 1);
+    ArrayXd weights = (1 / tolerance_).max(2 * care_);
+    MatrixXd map = leastSquares(stacked(old, weights), stacked(fresh, weights), 1e-8);
+    // In a drag the errors of many maps add up. Too much of a loud tone would then be a burst, so that counts more.
+    const Eigen::Array<bool, Eigen::Dynamic, 1> isTooMuch =
+        passed_ > 0.9 && (old * map).rowwise().squaredNorm().array() > fresh.rowwise().squaredNorm().array();
+    weights *= 1 + 4 * isTooMuch.cast<double>();
+    map = leastSquares(stacked(old, weights), stacked(fresh, weights), 1e-8);
+    startError_ = stacked(old * map - fresh, 1 / tolerance_);
     return {map.data(), map.data() + map.size()};
   }
 
@@ -229,6 +235,7 @@ class Planner {
   const PoleDistances distances_{grid_, task_.filters.back(), task_.rate};
   ArrayXd spacing_{grid_.size()};
   ArrayXd scale_;
+  ArrayXd passed_;  ///< by both filters
   ArrayXd care_;
   ArrayXd tolerance_;
   MatrixXd startError_;  ///< of each of the new filter's states, for each tone; stacked, and in tolerances

@@ -6,7 +6,7 @@ namespace {
 /// Fitted to the benchmark `morph`.
 double estimatedMs(const MorphTask& task) {
   const double weights = weightCount(task.filters);
-  return 0.2 + weights * weights * weights / 40000;
+  return 0.2 + weights * weights * weights / 80000;
 }
 
 }  // namespace
