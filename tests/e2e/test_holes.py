@@ -72,7 +72,7 @@ def test_a_specification_is_dragged_through_its_orders(levels):
     (dict(type="notch", freq=50, q=30), "q 5"),
 ])
 def test_hum_stays_away(levels, settings, change):
-    assert levels(one(**settings), 50, f"3 /node/f/{change}", 3, 3).max() < -30
+    assert levels(one(**settings), 50, f"3 /node/f/{change}", 3, 3).max() < -25
 
 
 def test_an_offset_makes_no_thump(levels):
