@@ -1,6 +1,7 @@
 #include "design/designer.hpp"
 
 #include "design/biquad.hpp"
+#include "design/equaliser.hpp"
 #include "design/invariance.hpp"
 #include "design/refusal.hpp"
 #include "design/transform.hpp"
@@ -33,6 +34,12 @@ void checkMethod(const Shape& shape) {
   if (usesAttenuation(shape.family) && shape.order % 2 == 0) {
     refuse("{}, which this family does only at odd orders; use an odd order, or method step or bilinear", kCause);
   }
+}
+
+void checkResonant(const Shape& shape) {
+  if (isBand(shape.type)) refuse("the resonant family is for a lowpass or a highpass; a band's q is its width");
+  if (shape.order < 2) refuse("a resonant filter needs an order of 2 or more");
+  if (shape.method != Method::Bilinear) refuse("a resonant filter needs method bilinear");
 }
 
 void checkBiquads(const std::vector<Biquad>& biquads) {
@@ -76,10 +83,7 @@ void Designer::design(const Tuning& tuning, Sections& sections) {
     for (const Biquad& biquad : shape_.biquads) sections.add(sectionOf(biquad));
     return;
   }
-  if (!hasPrototype(shape_.type)) {
-    sections.add(equaliserSection(shape_.type, tuning, rate_));
-    return;
-  }
+  if (!hasPrototype(shape_.type)) return designEqualiser(shape_, tuning, rate_, sections);
   if ((usesRipple(shape_.family) && tuning.ripple != ripple_) ||
       (usesAttenuation(shape_.family) && tuning.attenuation != attenuation_)) {
     ripple_ = tuning.ripple;
@@ -89,19 +93,24 @@ void Designer::design(const Tuning& tuning, Sections& sections) {
   const Placement placement = isBand(shape_.type) ? placementOf(tuning, rate_, shape_.method)
                                                   : Placement{centreOf(tuning, rate_, shape_.method)};
   transform(prototype_, shape_.type, placement, sections);
+  if (shape_.family == Family::Resonant) sections[sections.size() - 1].k *= resonanceFactor(tuning);
   if (parallel()) sampleResponse(shape_.method, sections);
 }
 
 Filter withoutUnused(Filter filter) {
   Shape& shape = filter.shape;
   if (shape.type != Type::Sos) shape.biquads.clear();
+  const bool isCookbook = shape.norm == Norm::Cookbook;
   if (!hasPrototype(shape.type)) {
-    shape = {.type = shape.type, .biquads = std::move(shape.biquads)};
-  } else if (shape.family == Family::Bessel
-                 ? shape.norm == Norm::HalfPower
-                 : shape.norm != Norm::HalfPower || shape.family == Family::Butterworth) {
+    const bool hasPoles = isShelf(shape.type) || shape.type == Type::Allpass;
+    shape = {.type = shape.type, .order = hasPoles ? shape.order : 2, .biquads = std::move(shape.biquads)};
+  } else if (isCookbook || shape.family == Family::Resonant ||
+             (shape.family == Family::Bessel
+                  ? shape.norm == Norm::HalfPower
+                  : shape.norm != Norm::HalfPower || shape.family == Family::Butterworth)) {
     shape.norm = Norm::Textbook;
   }
+  if (isCookbook && warpsWidth(shape)) shape.norm = Norm::Cookbook;
   return filter;
 }
 
@@ -116,6 +125,8 @@ void checkRealisable(const Filter& filter) {
   if (shape.norm == Norm::HalfPower && usesAttenuation(shape.family) && tuning.attenuation <= kHalfPowerDb) {
     refuse("norm 3db needs an attenuation above 3.01 dB, not {:g}", tuning.attenuation);
   }
+  if (shape.family == Family::Resonant) checkResonant(shape);
+  if (shape.type == Type::Allpass && shape.order > 2) refuse("an allpass has 1 or 2 poles, not {}", shape.order);
   checkMethod(shape);
   checkBiquads(shape.biquads);
   for (const Section& section : sectionsOf(filter)) checkPrecision(section, shape.type);
@@ -123,7 +134,7 @@ void checkRealisable(const Filter& filter) {
 
 int sectionCount(const Shape& shape) {
   if (shape.type == Type::Sos) return static_cast<int>(shape.biquads.size());
-  if (!hasPrototype(shape.type)) return 1;
+  if (!hasPrototype(shape.type) && !isShelf(shape.type)) return 1;
   return isBand(shape.type) ? shape.order : (shape.order + 1) / 2;
 }
 

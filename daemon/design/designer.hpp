@@ -29,6 +29,12 @@ constexpr bool usesAttenuation(Family family) {
   return family == Family::InverseChebyshev || family == Family::Elliptic;
 }
 
+/// What a resonant filter does to the damping of a Butterworth's sharpest section, so that its gain at the cutoff
+/// is q.
+inline double resonanceFactor(const Tuning& tuning) {
+  return tuning.bandwidth / tuning.frequency / std::numbers::sqrt2;
+}
+
 /// Resets whatever the type and family do not use, so that filters which sound the same compare equal.
 Filter withoutUnused(Filter filter);
 

@@ -50,6 +50,7 @@ double chebyshevInverse(int order, double value) {
 double textbookEdge(const Shape& shape, double ripple, double attenuation, double loss) {
   const double epsilon = epsilonOf(loss);
   switch (shape.family) {
+    case Family::Resonant:
     case Family::Butterworth: return std::pow(epsilon, 1.0 / shape.order);
     case Family::LinkwitzRiley: return std::pow(amplitudeOf(loss) - 1, 1.0 / shape.order);
     case Family::Chebyshev: return chebyshevInverse(shape.order, epsilon / epsilonOf(ripple));
@@ -62,6 +63,7 @@ double textbookEdge(const Shape& shape, double ripple, double attenuation, doubl
 
 Prototype textbookPrototype(const Shape& shape, double ripple, double attenuation) {
   switch (shape.family) {
+    case Family::Resonant:  // the designer sharpens it
     case Family::Butterworth: return butterworth(shape.order);
     case Family::LinkwitzRiley: return linkwitzRiley(shape.order);
     case Family::Chebyshev: return chebyshev(shape.order, epsilonOf(ripple), false);

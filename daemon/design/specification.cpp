@@ -90,6 +90,7 @@ std::optional<int> orderFor(const Filter& filter, Family family, double selectiv
     case Family::LinkwitzRiley:
       return 2 * roundUp(std::log((amplitudeOf(attenuation) - 1) / (amplitudeOf(ripple) - 1)) /
                          std::log(selectivity) / 2);
+    case Family::Resonant: refuse("a resonant filter is given by order, freq and q, and not by pass and stop");
     case Family::Bessel: break;
   }
   for (int order = 1; order <= kMaxOrder; ++order) {

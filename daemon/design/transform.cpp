@@ -1,6 +1,6 @@
 #include "design/transform.hpp"
 
-#include <cassert>
+#include "design/equaliser.hpp"
 
 namespace iird::design {
 namespace {
@@ -102,6 +102,15 @@ double widthFromQ(double ratio, double rate) {
   return beyond <= 0 ? ratio : fromAxis(1 + kRoom * std::tanh(2 * kPi * beyond / kRoom), rate, Method::Bilinear);
 }
 
+double bandwidthOfQ(const Shape& shape, double frequency, double q, double rate) {
+  if (!warpsWidth(shape)) return frequency / q;
+  return shape.norm == Norm::Cookbook ? cookbookBandwidth(frequency, q, rate) : widthFromQ(frequency / q, rate);
+}
+
+double qOfBandwidth(const Shape& shape, double frequency, double bandwidth, double rate) {
+  return shape.norm == Norm::Cookbook ? cookbookQ(frequency, bandwidth, rate) : frequency / bandwidth;
+}
+
 void transform(const Prototype& prototype, Type type, Placement placement, Sections& sections) {
   sections.clear();
   for (const Stage& stage : prototype.stages) {
@@ -114,26 +123,6 @@ void transform(const Prototype& prototype, Type type, Placement placement, Secti
     }
   }
   sections[0].scale(prototype.gain);
-}
-
-Section equaliserSection(Type type, const Tuning& tuning, double rate) {
-  const auto [g, width] = placementOf(tuning, rate, Method::Bilinear);
-  const double half = amplitudeOf(tuning.gain / 2);
-  const double shelfK = tuning.bandwidth / tuning.frequency;
-  switch (type) {
-    case Type::Peak: return {g, width / half, 1, width * half, 1};
-    case Type::Lowshelf: return {g / std::sqrt(half), shelfK, 1, shelfK * half, half * half};
-    case Type::Highshelf: return {g * std::sqrt(half), shelfK, half * half, shelfK * half, 1};
-    case Type::Notch: return {g, width, 1, 0, 1};
-    case Type::Allpass: return {g, width, 1, -width, 1};
-    case Type::Lowpass:
-    case Type::Highpass:
-    case Type::Bandpass:
-    case Type::Bandstop:
-    case Type::Sos: break;
-  }
-  assert(false && "this type is no equaliser");
-  return {};
 }
 
 }  // namespace iird::design

@@ -26,9 +26,6 @@ double bandCentre(double lower, double upper, double rate, Method method);
 /// Real-time safe.
 void transform(const Prototype& prototype, Type type, Placement placement, Sections& sections);
 
-/// The one section of a peak, shelf, notch or all-pass. Real-time safe.
-Section equaliserSection(Type type, const Tuning& tuning, double rate);
-
 /// Whether the bilinear transform warps this shape's width, so that widthFromQ() applies.
 bool warpsWidth(const Shape& shape);
 
@@ -36,5 +33,9 @@ bool warpsWidth(const Shape& shape);
 /// upper edge has no room left and the lower one would fall to 0 Hz, so the band widens only a little more.
 /// Real-time safe.
 double widthFromQ(double ratio, double rate);
+
+/// A width as the shape's norm reads it, either way. Real-time safe.
+double bandwidthOfQ(const Shape& shape, double frequency, double q, double rate);
+double qOfBandwidth(const Shape& shape, double frequency, double bandwidth, double rate);
 
 }  // namespace iird::design

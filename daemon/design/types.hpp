@@ -25,13 +25,27 @@ constexpr double highestFrequency(double rate) { return rate * 4999 / 10000; }
 inline double amplitudeOf(double decibels) { return std::exp(decibels * std::numbers::ln10 / 20); }
 inline double decibelsOf(double amplitude) { return 20 * std::log10(std::max(amplitude, 1e-20)); }
 
-enum class Type { Lowpass, Highpass, Bandpass, Bandstop, Peak, Lowshelf, Highshelf, Notch, Allpass, Sos };
-enum class Family { Butterworth, Chebyshev, InverseChebyshev, Elliptic, Bessel, LinkwitzRiley };
-enum class Norm { Textbook, HalfPower, Delay, Phase };
+enum class Type {
+  Lowpass,
+  Highpass,
+  Bandpass,
+  Bandstop,
+  Peak,
+  Lowshelf,
+  Highshelf,
+  Notch,
+  Allpass,
+  Sos,
+  Tilt,
+  Linkwitz
+};
+enum class Family { Butterworth, Chebyshev, InverseChebyshev, Elliptic, Bessel, LinkwitzRiley, Resonant };
+enum class Norm { Textbook, HalfPower, Delay, Phase, Cookbook };
 enum class Method { Bilinear, Impulse, Step };
 
 constexpr bool isBand(Type type) { return type == Type::Bandpass || type == Type::Bandstop; }
 constexpr bool hasPrototype(Type type) { return type == Type::Lowpass || type == Type::Highpass || isBand(type); }
+constexpr bool isShelf(Type type) { return type == Type::Lowshelf || type == Type::Highshelf; }
 constexpr bool passesLow(Type type) { return type == Type::Lowpass || type == Type::Bandstop; }
 constexpr bool passesHigh(Type type) { return type == Type::Highpass || type == Type::Bandstop; }
 
@@ -42,7 +56,7 @@ using Biquad = std::array<double, 6>;
 struct Shape {
   Type type = Type::Lowpass;
   Family family = Family::Butterworth;
-  int order = 2;
+  int order = 2;  ///< of the prototype, or the poles of a shelf or an all-pass
   Norm norm = Norm::Textbook;
   Method method = Method::Bilinear;
   std::vector<Biquad> biquads;  ///< Type::Sos only
@@ -57,6 +71,9 @@ struct Tuning {
   double ripple = 1;
   double attenuation = 60;
   double gain = 0;
+  // What a Linkwitz transform makes of a box with that frequency and width.
+  double targetFrequency = 30;
+  double targetQ = 0.707;
 
   bool operator==(const Tuning&) const = default;
 };

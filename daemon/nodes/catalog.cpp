@@ -10,8 +10,7 @@
 namespace iird::nodes {
 namespace {
 
-/// An aliased slider without a range stops at `allpass`: the types after it need keys of their own, or take no
-/// input.
+/// An aliased slider without a range stops at `allpass`: the next types need keys of their own, or take no input.
 Parameter typeRow{.names = {"type"},
                   .kind = ValueKind::Word,
                   .usual = {{0, 8}},

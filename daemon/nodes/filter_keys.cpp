@@ -1,5 +1,6 @@
 #include "nodes/filter_keys.hpp"
 
+#include "design/equaliser.hpp"
 #include "nodes/filter_tuner.hpp"
 #include "nodes/limits.hpp"
 
@@ -18,17 +19,22 @@ const Choices<Family> kFamilies{{Family::Butterworth, {"butterworth", "butter"}}
                                 {Family::InverseChebyshev, {"inverse-chebyshev", "cheby2"}},
                                 {Family::Elliptic, {"elliptic", "ellip", "cauer"}},
                                 {Family::Bessel, {"bessel"}},
-                                {Family::LinkwitzRiley, {"linkwitz-riley"}}};
-const Choices<Norm> kNorms{
-    {Norm::Textbook, {"textbook"}}, {Norm::HalfPower, {"3db"}}, {Norm::Delay, {"delay"}}, {Norm::Phase, {"phase"}}};
+                                {Family::LinkwitzRiley, {"linkwitz-riley"}},
+                                {Family::Resonant, {"resonant"}}};
+const Choices<Norm> kNorms{{Norm::Textbook, {"textbook"}},
+                           {Norm::HalfPower, {"3db"}},
+                           {Norm::Delay, {"delay"}},
+                           {Norm::Phase, {"phase"}},
+                           {Norm::Cookbook, {"cookbook"}}};
 const Choices<Method> kMethods{
     {Method::Bilinear, {"bilinear"}}, {Method::Impulse, {"impulse"}}, {Method::Step, {"step"}}};
 
 }  // namespace
 
+// Aliased sliders keep to the words of the first release, so that none of those has moved.
 // clang-format off
 const Parameter kFamily{
-    .names = {"family"}, .kind = ValueKind::Word, .motion = crossfades(), .words = wordsOf(kFamilies),
+    .names = {"family"}, .kind = ValueKind::Word, .usual = {{0, 5}}, .motion = crossfades(), .words = wordsOf(kFamilies),
     .meaning = "the analog prototype of a low-, high- or band filter"};
 const Parameter kPass{
     .names = {"pass"}, .kind = ValueKind::Edges, .unit = Unit::Hertz, .lowest = kLowHz, .highest = kHighHz,
@@ -64,14 +70,31 @@ const Parameter kAttenuation{
     .names = {"attenuation"}, .unit = Unit::Decibels, .lowest = 1, .highest = 200, .initial = 60, .usual = {{10, 140}},
     .motion = glides(), .meaning = "least loss in the stop band"};
 const Parameter kNorm{
-    .names = {"norm"}, .kind = ValueKind::Word, .motion = crossfades(), .summary = Summary::UnlessInitial,
-    .words = wordsOf(kNorms), .meaning = "what freq marks"};
+    .names = {"norm"}, .kind = ValueKind::Word, .usual = {{0, 3}}, .motion = crossfades(),
+    .summary = Summary::UnlessInitial, .words = wordsOf(kNorms), .meaning = "what freq marks, or how q is read"};
 const Parameter kMethod{
     .names = {"method"}, .kind = ValueKind::Word, .motion = crossfades(), .summary = Summary::UnlessInitial,
     .words = wordsOf(kMethods), .meaning = "how the analog filter is made digital"};
 const Parameter kGain{
     .names = {"gain"}, .unit = Unit::Decibels, .lowest = -60, .highest = 60, .usual = {{-24, 24}}, .motion = glides(),
     .meaning = "boost or cut of a peak or shelf"};
+const Parameter kOctaves{
+    .names = {"octaves"}, .lowest = 0.0001, .highest = 20, .initial = 1, .usual = {{0.05, 6}}, .logarithmic = true,
+    .motion = actsThrough(kBandwidth), .summary = Summary::Never, .meaning = "another way to set the width"};
+const Parameter kSlope{
+    .names = {"slope"}, .lowest = 0.01, .highest = 100, .initial = 12, .usual = {{3, 15}},
+    .motion = actsThrough(kBandwidth), .summary = Summary::Never,
+    .meaning = "another way to set a shelf's q, in dB an octave; 12 is the steepest without a bump"};
+const Parameter kPoles{
+    .names = {"poles"}, .kind = ValueKind::Integer, .lowest = 1, .highest = design::kMaxShelfPoles, .initial = 2,
+    .motion = crossfades(), .summary = Summary::UnlessInitial, .meaning = "the order of a shelf or an allpass"};
+const Parameter kTargetFreq{
+    .names = {"target_freq"}, .unit = Unit::Hertz, .lowest = kLowHz, .highest = kHighHz, .initial = 30,
+    .usual = {{10, 200}}, .logarithmic = true, .motion = glides(),
+    .meaning = "the resonance that a Linkwitz transform gives a box"};
+const Parameter kTargetQ{
+    .names = {"target_q"}, .lowest = 0.01, .highest = 100, .initial = 0.707, .usual = {{0.3, 2}}, .logarithmic = true,
+    .motion = glides(), .meaning = "the q that it gives the box"};
 // clang-format on
 
 Family familyOf(const Node& node) { return node.choice(kFamily, kFamilies); }
@@ -81,7 +104,8 @@ Method methodOf(const Node& node) { return node.choice(kMethod, kMethods); }
 Spellings comparableFamilies() {
   Spellings names;
   for (const auto& [family, spellings] : kFamilies) {
-    if (family != Family::LinkwitzRiley) names.push_back(spellings.front());  // it is a Butterworth, twice
+    // The other two are made from a Butterworth.
+    if (family != Family::LinkwitzRiley && family != Family::Resonant) names.push_back(spellings.front());
   }
   return names;
 }

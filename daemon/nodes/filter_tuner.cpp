@@ -21,28 +21,48 @@ struct Exponential {
   }
 };
 
-/// The logarithm of the bandwidth. `position` gives where a glide stands. Up to `logWidestUnwarped`, a q stands for
-/// just freq / q.
-template <typename Position>
-double logBandwidth(Position position, double logWidestUnwarped, double rate) {
-  const double holdsQ = position(kHoldsQGlide);
-  double fromQ = position(*kFreq.motion.glide) - position(*kQ.motion.glide);
-  if (fromQ > logWidestUnwarped) fromQ = std::log(design::widthFromQ(std::exp(fromQ), rate));
-  return holdsQ * fromQ + (1 - holdsQ) * position(*kBandwidth.motion.glide);
-}
+/// How a shape reads q. All numbers are logarithms.
+struct WidthReading {
+  WidthReading() = default;
+  WidthReading(const design::Shape& read, double sampleRate)
+      : shape{.type = read.type, .norm = read.norm, .method = read.method}, rate(sampleRate) {
+    if (design::warpsWidth(shape))
+      widestPlain = shape.norm == design::Norm::Cookbook ? -HUGE_VAL : std::log(rate / 4);
+  }
+
+  /// `position` gives where a glide stands.
+  template <typename Position>
+  double bandwidth(Position position) const {
+    const double holdsQ = position(kHoldsQGlide);
+    const double frequency = position(*kFreq.motion.glide);
+    const double q = position(*kQ.motion.glide);
+    const double fromQ = frequency - q > widestPlain
+                             ? std::log(design::bandwidthOfQ(shape, std::exp(frequency), std::exp(q), rate))
+                             : frequency - q;
+    return holdsQ * fromQ + (1 - holdsQ) * position(*kBandwidth.motion.glide);
+  }
+
+  double q(double frequency, double width) const {
+    return std::log(design::qOfBandwidth(shape, std::exp(frequency), std::exp(width), rate));
+  }
+
+  design::Shape shape;
+  double rate = 0;
+  double widestPlain = HUGE_VAL;  ///< up to which a bandwidth is just freq / q
+};
 
 class FilterTuner : public engine::Tuner {
  public:
   explicit FilterTuner(const design::Filter& filter)
-      : logWidestUnwarped(design::warpsWidth(filter.shape) ? std::log(filter.rate / 4) : HUGE_VAL),
+      : width(filter.shape, filter.rate),
         designer_(filter),
-        rate_(filter.rate),
-        hasWidth_(filter.shape.type != design::Type::Lowpass && filter.shape.type != design::Type::Highpass) {}
+        hasWidth_(filter.shape.family == design::Family::Resonant ||
+                  (filter.shape.type != design::Type::Lowpass && filter.shape.type != design::Type::Highpass)) {}
 
   void design(engine::GlideValues values, design::Sections& sections) override {
     const auto position = [&](engine::GlideId glide) { return values[glide.index]; };
     tuning_.frequency = hertz_(position(*kFreq.motion.glide));
-    if (hasWidth_) tuning_.bandwidth = bandwidth_(logBandwidth(position, logWidestUnwarped, rate_));
+    if (hasWidth_) tuning_.bandwidth = bandwidth_(width.bandwidth(position));
     for (std::size_t index = 0; index < kTuningKeys.size(); ++index) {
       const auto& [key, field] = kTuningKeys[index];
       const double now = position(*key->motion.glide);
@@ -53,11 +73,10 @@ class FilterTuner : public engine::Tuner {
 
   bool parallel() const override { return designer_.parallel(); }
 
-  const double logWidestUnwarped;
+  const WidthReading width;
 
  private:
   design::Designer designer_;
-  const double rate_;
   const bool hasWidth_;
   Exponential hertz_;
   Exponential bandwidth_;
@@ -81,9 +100,9 @@ void takeOverWidth(engine::Voice& voice, engine::GlideId measure, engine::Frame 
   if (!voice.glide(kHoldsQGlide).moving()) {
     const auto position = [&](engine::GlideId glide) { return voice.glide(glide).advanceTo(now); };
     const auto* tuner = dynamic_cast<const FilterTuner*>(voice.tuner());
-    const double bandwidth =
-        logBandwidth(position, tuner != nullptr ? tuner->logWidestUnwarped : HUGE_VAL, voice.rate());
-    voice.glide(measure).jump(isQ ? position(*kFreq.motion.glide) - bandwidth : bandwidth);
+    const WidthReading width = tuner != nullptr ? tuner->width : WidthReading();
+    const double bandwidth = width.bandwidth(position);
+    voice.glide(measure).jump(isQ ? width.q(position(*kFreq.motion.glide), bandwidth) : bandwidth);
   }
   voice.move({kHoldsQGlide, wanted}, now, std::min(length, engine::kRoundingMs * voice.rate() / 1000));
 }

@@ -26,4 +26,7 @@ inline constexpr int kMaxBlock = 8192;
 inline constexpr double kLongestGlideMs = 3600000;
 inline constexpr double kLongestDelayMs = 1000;
 
+inline constexpr std::size_t kMaxImportBytes = std::size_t{16} << 20U;
+inline constexpr int kMaxFittedBands = 32;
+
 }  // namespace iird

@@ -88,7 +88,7 @@ bool Node::has(const Parameter& key) const { return !type_->isPort() || isAmong(
 
 bool Node::uses(const Parameter& key) const {
   if (key == kType || isAmong(key, kCommonKeys)) return has(key);
-  return isAmong(key, type_->keys) && (!type_->uses || type_->uses(*this, key));
+  return type_->hasKey(key) && !isIdleMeasure(*this, key) && (!type_->uses || type_->uses(*this, key));
 }
 
 bool Node::playsFile() const { return type_->soundFile != nullptr; }
@@ -109,8 +109,9 @@ std::vector<double> Node::parseNumbers(const Parameter& key, Arguments values, d
   const bool echo = std::ranges::equal(values, current, [](const protocol::Value& value, double number) {
     return value == protocol::Value(static_cast<float>(number));
   });
-  // The q that follows from a bandwidth may be outside its own range.
-  if (echo && (key != kQ || (current[0] >= key.lowest && current[0] <= key.highest))) return current;
+  // A width that follows from another may be outside its own range.
+  if (echo && (!isWidth(key) || key.isFrequency() || (current[0] >= key.lowest && current[0] <= key.highest)))
+    return current;
   std::vector<double> numbers;
   for (const auto& value : values) numbers.push_back(parseNumber(key, value, rate, range, warnings));
   return numbers;
@@ -200,6 +201,8 @@ std::vector<std::pair<const Parameter*, protocol::Values>> Node::saved() const {
     if (isNumber && number(*key) == key->initial && !mattersAtItsDefault(*this, *key)) continue;
     if (protocol::Values values = written(*key); !values.empty()) settings.emplace_back(key, std::move(values));
   }
+  // Setting a width ends a specification.
+  std::ranges::stable_partition(settings, [](const auto& setting) { return *setting.first != kSpec; });
   return settings;
 }
 

@@ -69,7 +69,7 @@ class Node {
   bool operator==(const Node&) const = default;
 
   int fileChannels = 1;        ///< set by whoever has looked at the file
-  const Parameter* heldWidth;  ///< which of q, bandwidth and band was set last; see placement.hpp
+  const Parameter* heldWidth;  ///< which measure of width was set last; see placement.hpp
 
  private:
   std::vector<double> parseNumbers(const Parameter& key, Arguments values, double rate, Range range,

@@ -62,7 +62,8 @@ struct NodeType {
   std::optional<design::Type> filter;    ///< set for the types that can be designed and drawn
   const Parameter* soundFile = nullptr;  ///< the key that names the file which it plays, and takes its width from
   bool canBeTriggered = false;
-  bool fadesIn = true;  ///< otherwise a new voice starts at its full level
+  bool isLimiter = false;  ///< so its processor tells its reduction, and its latency is not wanted for its own sake
+  bool fadesIn = true;     ///< otherwise a new voice starts at its full level
 
   /// Whether one of its keys has an effect on the node as it is. Without this, all have.
   std::function<bool(const Node&, const Parameter&)> uses;
@@ -80,6 +81,7 @@ struct NodeType {
   std::function<engine::Runner(const Recipe&)> make = [](const Recipe&) { return engine::Runner(); };
 
   std::string_view name() const { return names.front(); }
+  bool hasKey(const Parameter& key) const { return std::ranges::find(keys, &key) != keys.end(); }
   bool isPort() const { return ports == Ports::DeviceInput || ports == Ports::DeviceOutput; }
   bool operator==(const NodeType& other) const { return this == &other; }
 };

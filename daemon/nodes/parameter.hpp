@@ -20,6 +20,12 @@ enum class ValueKind { Number, Integer, Switch, Word, Edges, Sections, Text };
 /// When `/node/NAME/summary` shows a parameter that the node uses.
 enum class Summary { Always, UnlessInitial, Never };
 
+struct Bounds {
+  double lowest;
+  double highest;
+  std::string_view unit{};
+};
+
 struct Parameter;
 
 /// How a new value reaches the sound. The functions below make one.
@@ -69,6 +75,7 @@ struct Parameter {
 
   std::string_view name() const { return names.front(); }
   std::string_view unitName() const;
+  Bounds bounds() const { return {lowest, highest, unitName()}; }
   /// The first spelling of each word.
   Spellings wordNames() const;
   std::array<double, 2> usualRange() const;

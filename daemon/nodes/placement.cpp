@@ -1,6 +1,7 @@
 #include "nodes/placement.hpp"
 
 #include "design/designer.hpp"
+#include "design/equaliser.hpp"
 #include "design/refusal.hpp"
 #include "design/transform.hpp"
 #include "nodes/node_type.hpp"
@@ -8,7 +9,7 @@
 namespace iird::nodes {
 namespace {
 
-constexpr std::array kDerivedKeys{&kOrder, &kFreq, &kBand, &kBandwidth, &kQ};
+constexpr std::array kDerivedKeys{&kOrder, &kFreq, &kBand, &kBandwidth, &kQ, &kOctaves, &kSlope};
 
 bool specificationGives(const Parameter& key) {
   return std::ranges::find(kDerivedKeys, &key) != kDerivedKeys.end();
@@ -44,6 +45,9 @@ void setBand(Node& node, std::vector<double> edges, double rate) {
 }  // namespace
 
 void setNumber(Node& node, const Parameter& key, double number, double rate) {
+  // A controller that sends back all it has read must not have these take the place of its q.
+  if (isIdleMeasure(node, key) && static_cast<float>(number) == static_cast<float>(node.exact(key, rate)[0]))
+    return;
   if (key == kSpec && number != 0 && !hasBothEdges(node)) refuse("spec needs pass and stop");
   if (specificationGives(key) || (key == kSpec && number == 0)) leaveSpecification(node, rate);
   if (isWidth(key)) node.heldWidth = &key;
@@ -78,17 +82,28 @@ void derivePlacement(Node& node, double rate) {
   if (isBand || node.heldWidth == &kBand) node.heldWidth = &kBandwidth;
 }
 
+std::optional<double> heldQ(const Node& node) {
+  if (node.heldWidth == &kSlope) return design::qOfSlope(node.number(kSlope), node.number(kGain));
+  return node.heldWidth == &kQ ? std::optional(node.number(kQ)) : std::nullopt;
+}
+
 design::Filter placedFilter(const Node& node, double rate) {
-  design::Filter filter{{node.type().filter.value_or(design::Type::Sos), familyOf(node),
-                         static_cast<int>(node.number(kOrder)), normOf(node), methodOf(node)},
-                        {belowNyquist(node.number(kFreq), rate), node.number(kBandwidth)},
-                        rate};
+  design::Filter filter{
+      {node.type().filter.value_or(design::Type::Sos), familyOf(node),
+       static_cast<int>(node.number(node.type().hasKey(kPoles) ? kPoles : kOrder)), normOf(node), methodOf(node)},
+      {belowNyquist(node.number(kFreq), rate), node.number(kBandwidth)},
+      rate};
   for (const auto& [key, field] : kTuningKeys) filter.tuning.*field = node.number(*key);
-  if (node.heldWidth == &kQ) {
-    const double ratio = filter.tuning.frequency / node.number(kQ);
-    filter.tuning.bandwidth = design::warpsWidth(filter.shape) ? design::widthFromQ(ratio, rate) : ratio;
+  filter = design::withoutUnused(std::move(filter));
+  const double frequency = filter.tuning.frequency;
+  if (const std::optional<double> q = heldQ(node))
+    filter.tuning.bandwidth = design::bandwidthOfQ(filter.shape, frequency, *q, rate);
+  if (node.heldWidth == &kOctaves) {
+    const double q = design::cookbookQOfOctaves(frequency, node.number(kOctaves), rate);
+    filter.tuning.bandwidth =
+        design::warpsWidth(filter.shape) ? design::cookbookBandwidth(frequency, q, rate) : frequency / q;
   }
-  return design::withoutUnused(std::move(filter));
+  return filter;
 }
 
 std::optional<design::Specification> specificationOf(const Node& node, double rate) {
@@ -106,19 +121,32 @@ bool echoesSpecification(const Node& node, const Parameter& key, Arguments value
   });
 }
 
-bool isWidth(const Parameter& key) { return key == kBand || key == kBandwidth || key == kQ; }
+bool isWidth(const Parameter& key) {
+  return key == kBand || key == kBandwidth || key == kQ || key == kOctaves || key == kSlope;
+}
+
+bool isIdleMeasure(const Node& node, const Parameter& key) {
+  return (key == kOctaves || key == kSlope) && node.heldWidth != &key;
+}
 
 std::vector<double> widthNotHeld(const Node& node, const Parameter& key, double rate) {
-  if (key == kBand && node.heldWidth != &kBand) {
-    const design::Filter filter = placedFilter(node, rate);
+  if (!isWidth(key) || &key == node.heldWidth || (key == kBandwidth && node.heldWidth == &kBand)) return {};
+  const design::Filter filter = placedFilter(node, rate);
+  const double frequency = filter.tuning.frequency;
+  if (key == kBand) {
     const auto edges = design::bandEdges(filter.tuning, rate, filter.shape.method);
     return {edges.begin(), edges.end()};
   }
-  if (key == kBandwidth && node.heldWidth == &kQ)
-    return {belowNyquist(std::max(placedFilter(node, rate).tuning.bandwidth, key.lowest), rate)};
-  if (key == kQ && node.heldWidth != &kQ)
-    return {belowNyquist(node.number(kFreq), rate) / belowNyquist(node.number(kBandwidth), rate)};
-  return {};
+  const double bandwidth = belowNyquist(std::max(filter.tuning.bandwidth, kBandwidth.lowest), rate);
+  if (key == kBandwidth) return {bandwidth};
+  const double q = heldQ(node).value_or(design::qOfBandwidth(filter.shape, frequency, bandwidth, rate));
+  if (key == kQ) return {q};
+  if (key == kSlope) {
+    const double slope = design::slopeOfQ(q, node.number(kGain));
+    return {slope > 0 ? std::clamp(slope, kSlope.lowest, kSlope.highest) : kSlope.highest};
+  }
+  const double plainQ = design::warpsWidth(filter.shape) ? design::cookbookQ(frequency, bandwidth, rate) : q;
+  return {std::clamp(design::octavesOfCookbookQ(frequency, plainQ, rate), kOctaves.lowest, kOctaves.highest)};
 }
 
 bool followsFromHeldWidth(const Node& node, const Parameter& key) {
@@ -127,7 +155,7 @@ bool followsFromHeldWidth(const Node& node, const Parameter& key) {
 
 bool mattersAtItsDefault(const Node& node, const Parameter& key) {
   const bool hasEdges = !node.list(kPass).empty() || !node.list(kStop).empty();
-  return key == kBandwidth || (hasEdges && (specificationGives(key) || key == kSpec));
+  return (isWidth(key) && key != kQ) || (hasEdges && (specificationGives(key) || key == kSpec));
 }
 
 void checkDescription(const std::vector<const Parameter*>& keys) {

@@ -3,9 +3,9 @@
 #include "design/specification.hpp"
 #include "nodes/filter_keys.hpp"
 
-// Where a filter lies can be said in several ways: by freq with q or with bandwidth, by band, or by a specification
-// (pass and stop), which also gives the order. Whichever was set last is held, and the others follow from it.
-// These are the only parameters that depend on one another, and every node keeps them, whatever its type.
+// Where a filter lies can be said in several ways: by freq with q, bandwidth, octaves or slope, by band, or by a
+// specification (pass and stop), which also gives the order. Whichever was set last is held, and the others follow
+// from it. These are the only parameters that depend on one another, and every node keeps them, whatever its type.
 
 namespace iird::nodes {
 
@@ -19,6 +19,12 @@ void setList(Node& node, const Parameter& key, std::vector<double> numbers, doub
 
 /// Works out what follows from a band or a specification. Throws a Refusal if that cannot be met.
 void derivePlacement(Node& node, double rate);
+
+/// `octaves` and `slope` can always be read, but count as in use only while they are held.
+bool isIdleMeasure(const Node& node, const Parameter& key);
+
+/// The q of a node that holds q or a slope.
+std::optional<double> heldQ(const Node& node);
 
 /// The filter that the node's keys describe. For a node that is no designed filter it has type Sos and no biquads.
 design::Filter placedFilter(const Node& node, double rate);

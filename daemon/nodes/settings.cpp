@@ -24,8 +24,9 @@ Layout layoutOfKeys(const Node& node) {
 
 engine::Target targetOf(const Node& node, const Parameter& key, double rate) {
   if (key == kBandwidth) {
-    const Parameter& held = node.heldWidth == &kQ ? kQ : kBandwidth;
-    return held.targetFor(node.number(held));
+    if (const std::optional<double> q = heldQ(node)) return kQ.targetFor(*q);
+    return kBandwidth.targetFor(node.heldWidth == &kOctaves ? placedFilter(node, rate).tuning.bandwidth
+                                                            : node.number(kBandwidth));
   }
   return key.targetFor(key.isFrequency() ? belowNyquist(node.number(key), rate) : node.number(key));
 }

@@ -48,12 +48,6 @@ std::vector<Spellings> wordsOf(const Choices<Meaning>& choices) {
 /// The position of a word among `words`, in any case.
 std::size_t wordIndex(std::string_view what, const protocol::Value& value, const std::vector<Spellings>& words);
 
-struct Bounds {
-  double lowest;
-  double highest;
-  std::string_view unit{};
-};
-
 double withinBounds(std::string_view what, double value, Bounds bounds, Range range, Warnings& warnings);
 
 std::string nyquistWarning(std::string_view what, double frequency, double rate);

@@ -11,6 +11,8 @@ RELEASES = sorted(ROOT.glob("tests/fixtures/release-*"))
 
 
 def agrees(old, new):
+    if old[0].endswith("/uses"):
+        return [key for key in new if key in old] == old
     if len(old) != len(new) or [type(value) for value in old] != [type(value) for value in new]:
         return False
     return new == [pytest.approx(value, rel=1e-5, abs=1e-9) if isinstance(value, float) else value for value in old]
@@ -18,7 +20,7 @@ def agrees(old, new):
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_every_answer_is_still_given(start, release):
-    """A list that ends in /done may have gained items, and anything may have gained a warning."""
+    """A list that ends in /done may have gained items, a node may use more keys, and anything may have gained a warning."""
     client = osc.Tcp(start((release / "osc.toml").read_text()).port)
     for request, old in exchanges(release):
         new = replies_to(client, request)

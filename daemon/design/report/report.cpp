@@ -24,7 +24,12 @@ std::string Report::title() const {
 
 bool Report::hasWidth() const {
   const Type own = filter.shape.type;
-  return isBand(own) || own == Type::Peak || own == Type::Notch || own == Type::Allpass;
+  return isBand(own) || own == Type::Peak || own == Type::Notch ||
+         (own == Type::Allpass && filter.shape.order == 2);
+}
+
+double Report::q() const {
+  return qOfBandwidth(filter.shape, filter.tuning.frequency, filter.tuning.bandwidth, filter.rate);
 }
 
 std::vector<double> Report::edges() const {
@@ -65,7 +70,10 @@ double Report::longestDelay() const { return std::ranges::max(passBand(), {}, &R
 std::vector<TabledStage> tabledStages(const Filter& filter) {
   std::vector<TabledStage> stages;
   if (!hasPrototype(filter.shape.type)) return stages;
-  for (const Stage& stage : solvePrototype(filter.shape, filter.tuning.ripple, filter.tuning.attenuation).stages) {
+  Prototype prototype = solvePrototype(filter.shape, filter.tuning.ripple, filter.tuning.attenuation);
+  if (filter.shape.family == Family::Resonant)
+    prototype.stages[prototype.stages.size() - 1].k *= resonanceFactor(filter.tuning);
+  for (const Stage& stage : prototype.stages) {
     if (stage.firstOrder) {
       stages.push_back({{}, {}, stage.w});
     } else {

@@ -25,6 +25,7 @@ struct Report {
   /// Such as "elliptic bandpass, order 6".
   std::string title() const;
   bool hasWidth() const;
+  double q() const;
   /// The cutoff, or both edges of the band, in Hz.
   std::vector<double> edges() const;
   /// The stretch of frequencies in which the filter does its work.

@@ -49,7 +49,7 @@ std::string figuresText(const Report& report) {
   const std::vector<double> edges = report.edges();
   if (!edges.empty()) row("freq", fmt::format("{}, at {}", hertz({tuning.frequency}), levelAt(tuning.frequency)));
   if (report.hasWidth()) {
-    row("bandwidth", fmt::format("{} (q {:.5g})", hertz({tuning.bandwidth}), tuning.frequency / tuning.bandwidth));
+    row("bandwidth", fmt::format("{} (q {:.5g})", hertz({tuning.bandwidth}), report.q()));
     row("edges", fmt::format("{}, at {}", hertz(edges), levelAt(edges[0])));
   }
   if (const auto reached = achieved(report); reached && report.mask) {
@@ -109,8 +109,7 @@ Json jsonOf(const Report& report) {
   json["order"] = hasPrototype(shape.type) ? static_cast<std::size_t>(shape.order) : roots.poles.size();
   json["freq"] = tuning.frequency;
   if (report.hasWidth())
-    json.update(
-        {{"bandwidth", tuning.bandwidth}, {"q", tuning.frequency / tuning.bandwidth}, {"band", report.edges()}});
+    json.update({{"bandwidth", tuning.bandwidth}, {"q", report.q()}, {"band", report.edges()}});
   json.update({{"rate", rate}, {"settings", report.settings}, {"group_delay_ms", report.longestDelay()}});
   if (const auto reached = achieved(report))
     json["achieved"] = {{"ripple", reached->ripple}, {"attenuation", reached->attenuation}};

@@ -6,7 +6,9 @@ namespace iird::nodes {
 namespace {
 
 bool prototypeUses(const Node& node, const Parameter& key) {
-  if (isWidth(key)) return design::isBand(*node.type().filter);
+  if (isWidth(key))
+    return design::isBand(*node.type().filter) ||
+           (familyOf(node) == design::Family::Resonant && (key == kQ || &key == node.heldWidth));
   if (key == kRipple) return node.isOn(kSpec) || design::usesRipple(familyOf(node));
   if (key == kAttenuation) return node.isOn(kSpec) || design::usesAttenuation(familyOf(node));
   return true;
@@ -16,7 +18,7 @@ NodeType prototypeFilter(Spellings names, int place, design::Type type) {
   return designedFilter({.names = std::move(names),
                          .place = place,
                          .keys = {&kFamily, &kPass, &kStop, &kOrder, &kFreq, &kBand, &kBandwidth, &kQ, &kSpec,
-                                  &kRipple, &kAttenuation, &kNorm, &kMethod},
+                                  &kRipple, &kAttenuation, &kNorm, &kMethod, &kOctaves},
                          .filter = type,
                          .uses = prototypeUses});
 }
