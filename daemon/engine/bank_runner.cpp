@@ -191,7 +191,7 @@ void BankRunner::runProcessors(Plan& plan, const Bank& first) {
 void BankRunner::filter(const Bank& bank, const double* in, double* out) {
   BankMemory& memory = *bank.memory;
   const bool planarOut = bank.feedsOnlyTheNext && canStayPlanar(bank, *(&bank + 1));
-  const dsp::FilterJob job{open(bank, in, opened_.data()),
+  const dsp::FilterJob job{runsProcessors(bank.role) ? in : open(bank, in, opened_.data()),
                            out,
                            memory.state.data(),
                            bank.sections,

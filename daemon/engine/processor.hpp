@@ -50,6 +50,8 @@ class Processor {
   /// Whether the old and the new voice of a crossfade use the same memory. They are then given the same input,
   /// and each runs on it in turn, so what process() writes there must be safe to write twice.
   virtual bool sharesMemory() const { return false; }
+  /// How far it has lately turned the sound down, in dB.
+  virtual double reduction() const { return 0; }
 };
 
 }  // namespace iird::engine

@@ -9,7 +9,7 @@
 namespace iird::engine {
 
 /// What a node's type supplies to run one layout. With neither, the input is passed on; with both, the processor
-/// is a source, comes first, and has no numbers to tune.
+/// comes first, and has no numbers to tune.
 struct Runner {
   std::unique_ptr<Tuner> tuner;
   std::unique_ptr<Processor> processor;

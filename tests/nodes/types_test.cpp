@@ -8,7 +8,8 @@ namespace iird::test {
 namespace {
 
 constexpr const char* kKeysOfEveryType =
-    "family = 'elliptic', order = 3, freq = 2000, q = 2, gain = -7, delay = 1.26, sos = [0.3, 0.2, 0.1, 1, -0.4, "
+    "subsample = true, target_freq = 900, family = 'elliptic', order = 3, freq = 2000, q = 2, gain = -7, delay = "
+    "1.26, sos = [0.3, 0.2, 0.1, 1, -0.4, "
     "0.2]";
 
 design::Complex spectrumAt(const std::vector<float>& samples, double radians) {
@@ -39,13 +40,13 @@ TEST(Types, AnImpulseThroughEachGivesTheResponseAndLatencyThatItStates) {
         << type->name();
     ++measured;
   }
-  EXPECT_GE(measured, 12);
+  EXPECT_GE(measured, 15);
 }
 
 TEST(Types, ReleasedWordsKeepTheirPlaces) {
-  const nodes::Spellings released{"lowpass",   "highpass", "bandpass", "bandstop", "peak", "lowshelf",
-                                  "highshelf", "notch",    "allpass",  "sos",      "mix",  "delay",
-                                  "noise",     "pink",     "sine",     "impulse",  "file"};
+  const nodes::Spellings released{"lowpass", "highpass", "bandpass", "bandstop", "peak",  "lowshelf", "highshelf",
+                                  "notch",   "allpass",  "sos",      "mix",      "delay", "noise",    "pink",
+                                  "sine",    "impulse",  "file",     "limiter",  "tilt",  "linkwitz"};
   ASSERT_GE(nodes::types().size(), released.size());
   for (std::size_t place = 0; place < released.size(); ++place)
     EXPECT_EQ(nodes::types()[place]->name(), released[place]);
