@@ -1,6 +1,7 @@
 // `iird check`.
 #include "app/commands.hpp"
 #include "control/commands/dispatcher.hpp"
+#include "model/signal_path.hpp"
 #include "protocol/pattern.hpp"
 #include "protocol/text.hpp"
 
@@ -26,6 +27,7 @@ int checkConfig(const std::string& config, const FormatOptions& format) {
         warn(fmt::format("node '{}': {} has no effect on it", name, setting.first->name()));
     }
   }
+  for (const std::string& warning : model::branchesOutOfStep(loaded.graph, loaded.format)) warn(warning);
   if (!loaded.graph.reachesOutput()) warn("no route ends at out, so this config is silent");
   fmt::print("{}: OK: {} nodes, {} routes, {} in, {} out, checked at {} Hz\n", protocol::printable(config),
              loaded.graph.nodes.size() - 2, loaded.graph.routes.size(),

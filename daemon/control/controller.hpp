@@ -54,6 +54,7 @@ class Controller {
   void fadeOutput(double gain, double milliseconds) { patcher_->fadeOutput(gain, milliseconds); }
   void setProbing(std::function<engine::Probing(const std::string& name)> probing);
   const engine::Probe* probe(const std::string& name) const { return patcher_->probe(name); }
+  double reduction(const std::string& name) const { return patcher_->reduction(name); }
   void replyWhenApplied(ClientPointer client, protocol::Message reply);
 
   engine::Engine& engine() { return *engine_; }

@@ -82,10 +82,8 @@ ResponsePoint responseAt(const Sections& cascade, double frequency, double rate)
 std::vector<ResponsePoint> responseOver(const Sections& cascade, double lowest, double highest, int count,
                                         double rate) {
   std::vector<ResponsePoint> points(count);
-  for (int index = 0; index < count; ++index) {
-    points[index] =
-        responseAt(cascade, lowest * std::pow(highest / lowest, index / std::max(count - 1.0, 1.0)), rate);
-  }
+  for (int index = 0; index < count; ++index)
+    points[index] = responseAt(cascade, evenInPitch(lowest, highest, index, count), rate);
   return points;
 }
 

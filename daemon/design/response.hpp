@@ -17,6 +17,11 @@ struct ResponsePoint {
 /// The response of a digital cascade.
 ResponsePoint responseAt(const Sections& cascade, double frequency, double rate);
 
+/// One of `count` frequencies that are evenly spaced in pitch.
+inline double evenInPitch(double lowest, double highest, int index, int count) {
+  return lowest * std::pow(highest / lowest, index / std::max(count - 1.0, 1.0));
+}
+
 /// `count` points, evenly spaced in pitch.
 std::vector<ResponsePoint> responseOver(const Sections& cascade, double lowest, double highest, int count,
                                         double rate);

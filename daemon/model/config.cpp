@@ -1,5 +1,6 @@
 #include "model/config.hpp"
 
+#include "model/foreign_format.hpp"
 #include "model/setup_reader.hpp"
 #include "nodes/placement.hpp"
 #include "protocol/text.hpp"
@@ -44,7 +45,8 @@ class ConfigReader {
     });
     toml_.fields(toml_.root(), "", fields);
     for (const auto& [name, text] : nodeTexts_) config_.graphText += fmt::format("{}{}\n", name, text);
-    for (const Route& route : config_.graph.routes) config_.graphText += route.text() + '\n';
+    for (const Route& route : config_.graph.routes)
+      config_.graphText += (route.isPlain() ? route.text() : writeRoute(route)) + '\n';
     guessMissingWidths();
     checkWiring();
     return std::move(config_);
@@ -115,12 +117,30 @@ class ConfigReader {
     }
   }
 
+  Route readRouteTable(Value table) const {
+    Route route;
+    const auto end = [](const char* key, Endpoint& endpoint) {
+      return [key, &endpoint](Value value) { endpoint = Endpoint::parse(stringOf(key, value)); };
+    };
+    toml_.fields(
+        table, "graph.routes",
+        {{"from", end("from", route.from)},
+         {"to", end("to", route.to)},
+         {"level", [&](Value value) { route.level = numberIn("level", value, kLevel.bounds(), kLevel.unit); }},
+         {"invert", [&](Value value) { route.invert = flagOf("invert", value); }}});
+    if (route.from.node.empty() || route.to.node.empty())
+      refuse("a route needs from and to, as in {{ from = \"in:1\", to = \"out:3\", level = -6 }}");
+    return route;
+  }
+
   void readRoutes(Value list, Routes& routes) {
     for (const toml::node* item : itemsOf(list)) {
       surroundings_.patience.breathe();
       toml_.at(*item, "", [&](Warnings&) {
-        for (const Route& route : parseChain(stringOf("a route", *item))) {
-          routes.insert(route);
+        for (const Route& route :
+             item->is_table() ? std::vector{readRouteTable(*item)} : parseChain(stringOf("a route", *item))) {
+          if (!routes.insert(route) && *routes.find(route) != route)
+            refuse("the route {} is given twice, with different levels or polarities", route.text());
           if (routes.size() > kMaxRoutes) refuse("a graph has at most {} routes", kMaxRoutes);
           sources_.emplace(route, item);
         }
@@ -157,7 +177,13 @@ class ConfigReader {
 }  // namespace
 
 Config parseConfig(std::string_view bytes, const std::filesystem::path& file, const Surroundings& surroundings) {
-  auto reader = std::make_unique<ConfigReader>(bytes, file, surroundings);
+  std::unique_ptr<ConfigReader> reader;
+  try {
+    reader = std::make_unique<ConfigReader>(bytes, file, surroundings);
+  } catch (const Refusal&) {
+    surroundings.patience.aside([&] { refuseIfForeign(bytes, file.string()); });
+    throw;
+  }
   Config config = reader->read();
   surroundings.patience.aside([&] { reader.reset(); });  // a large document takes long to free
   return config;

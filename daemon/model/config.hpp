@@ -46,5 +46,9 @@ std::string readConfig(const std::filesystem::path& file);
 
 /// The nodes and routes, as a config that gives the same graph again.
 std::string writeGraph(const Graph& graph);
+/// One item of `routes`.
+std::string writeRoute(const Route& route);
+/// `key = value`.
+std::string writeSetting(const Parameter& key, Arguments values);
 
 }  // namespace iird::model

@@ -34,17 +34,28 @@ void writeNodes(const Nodes& nodes, std::string& text) {
   for (const auto& [name, node] : nodes) {
     const auto settings = node.saved();
     if (!settings.empty()) text += fmt::format("\n[nodes.{}]\n", name);
-    for (const auto& [key, values] : settings) text += fmt::format("{} = {}\n", key->name(), tomlOf(*key, values));
+    for (const auto& [key, values] : settings) text += writeSetting(*key, values) + '\n';
   }
 }
 
 void writeRoutes(std::string_view key, const Routes& routes, std::string& text) {
   text += fmt::format("{} = [\n", key);
-  for (const Route& route : routes) text += fmt::format("  \"{}\",\n", route.text());
+  for (const Route& route : routes) text += fmt::format("  {},\n", writeRoute(route));
   text += "]\n";
 }
 
 }  // namespace
+
+std::string writeRoute(const Route& route) {
+  if (route.isPlain()) return tomlOf(route.text());
+  return fmt::format("{{ from = {}, to = {}{}{} }}", tomlOf(route.from.text()), tomlOf(route.to.text()),
+                     route.level != 0 ? ", level = " + tomlOf(route.level) : "",
+                     route.invert ? ", invert = true" : "");
+}
+
+std::string writeSetting(const Parameter& key, Arguments values) {
+  return fmt::format("{} = {}", key.name(), tomlOf(key, values));
+}
 
 std::string writeGraph(const Graph& graph) {
   std::string text = fmt::format("version = {}\n", kConfigVersion);

@@ -20,6 +20,26 @@ const Node& Graph::node(std::string_view name) const {
   refuse("unknown node {}{}", quote(name), protocol::suggestion(name, names));
 }
 
+std::vector<Route> Graph::routesMeantBy(const Route& ends) const {
+  for (const Routes* each : {&routes, &held.routes}) {
+    if (const Route* route = each->find(ends)) return {*route};
+  }
+  node(ends.from.node);
+  node(ends.to.node);
+  const auto covers = [](const Endpoint& asked, const Endpoint& endpoint) {
+    return asked == endpoint || (asked.first == 0 && asked.node == endpoint.node);
+  };
+  std::vector<Route> meant;
+  const auto search = [&](const auto& candidates) {
+    std::copy_if(candidates.begin(), candidates.end(), std::back_inserter(meant),
+                 [&](const Route& each) { return covers(ends.from, each.from) && covers(ends.to, each.to); });
+  };
+  for (const Routes* each : {&routes, &held.routes})
+    ends.to.node == "out" ? search(each->from(ends.from.node)) : search(each->into(ends.to.node));
+  if (meant.empty()) refuse("there is no route {}; /graph/routes lists them", ends.text());
+  return meant;
+}
+
 void checkNodeName(std::string_view name) {
   constexpr std::string_view kAllowed = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-";
   constexpr std::size_t kLetters = 52;

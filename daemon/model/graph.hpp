@@ -36,6 +36,10 @@ struct Graph {
   /// Null if there is none.
   const Node* find(std::string_view name) const;
 
+  /// The route with these ends, running or held. Failing that, a bare name stands for any of the node's channels.
+  /// Throws a Refusal if there is none.
+  std::vector<Route> routesMeantBy(const Route& ends) const;
+
   bool usesInput() const { return !routes.from("in").empty(); }
   bool reachesOutput() const { return !routes.into("out").empty(); }
 

@@ -40,6 +40,11 @@ std::strong_ordering Endpoint::operator<=>(const Endpoint& other) const {
   return first != other.first ? first <=> other.first : last <=> other.last;
 }
 
+const Route* withEndsOf(const Route& ends, const std::set<Route>& routes) {
+  const auto found = routes.lower_bound({ends.from, ends.to, -HUGE_VAL});
+  return found != routes.end() && found->hasEndsOf(ends) ? &*found : nullptr;
+}
+
 std::vector<Route> parseChain(std::string_view text) {
   const auto stops = protocol::split(text, "->");
   if (stops.size() < 2) refuse("{} is not a route: write \"in -> name -> out\"", quote(text));
@@ -56,6 +61,8 @@ std::vector<Route> Routes::touching(const std::string& node) const {
   routes.insert(routes.end(), into(node).begin(), into(node).end());
   return routes;
 }
+
+bool RouteChanges::onlyLevels() const { return std::ranges::equal(added, removed, &Route::hasEndsOf); }
 
 void RouteChanges::append(const RouteChanges& later) {
   for (const Route& route : later.removed) noteRemoved(route);

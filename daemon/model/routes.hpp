@@ -24,17 +24,24 @@ struct Endpoint {
 struct Route {
   Endpoint from;
   Endpoint to;
+  double level = 0;  ///< dB
+  bool invert = false;
 
   std::string text() const { return from.text() + " -> " + to.text(); }
+  bool isPlain() const { return level == 0 && !invert; }
+  bool hasEndsOf(const Route& other) const { return from == other.from && to == other.to; }
 
   bool operator==(const Route&) const = default;
-  std::strong_ordering operator<=>(const Route&) const = default;
+  std::partial_ordering operator<=>(const Route&) const = default;
 };
+
+/// The one among `routes` that has these ends, or null.
+const Route* withEndsOf(const Route& ends, const std::set<Route>& routes);
 
 /// The routes of "a -> b -> c".
 std::vector<Route> parseChain(std::string_view text);
 
-/// A set of routes in which those of one node are found without looking at the others.
+/// A set of routes, told apart by their ends, in which those of one node are found without looking at the others.
 class Routes {
  public:
   template <typename Iterator>
@@ -51,7 +58,12 @@ class Routes {
   auto end() const { return byStart_.end(); }
   std::size_t size() const { return byStart_.size(); }
   bool empty() const { return byStart_.empty(); }
-  bool contains(const Route& route) const { return byStart_.contains(route); }
+  bool contains(const Route& ends) const { return byStart_.contains(ends); }
+  /// Null if there is none.
+  const Route* find(const Route& ends) const {
+    const auto found = byStart_.find(ends);
+    return found == byStart_.end() ? nullptr : &*found;
+  }
 
   auto from(const std::string& node) const {
     return Range<decltype(begin())>{byStart_.lower_bound({{node}, {}}), byStart_.lower_bound({{node + '\0'}, {}})};
@@ -70,6 +82,12 @@ class Routes {
   bool operator==(const Routes& other) const { return byStart_ == other.byStart_; }
 
  private:
+  struct ByStart {
+    bool operator()(const Route& left, const Route& right) const {
+      const auto order = left.from <=> right.from;
+      return order != 0 ? order < 0 : left.to < right.to;
+    }
+  };
   struct ByEnd {
     bool operator()(const Route& left, const Route& right) const {
       const auto order = left.to <=> right.to;
@@ -77,11 +95,12 @@ class Routes {
     }
   };
 
-  std::set<Route> byStart_;
+  std::set<Route, ByStart> byStart_;
   std::set<Route, ByEnd> byEnd_;
 };
 
-/// What has happened to a set of routes, less whatever has cancelled out.
+/// What has happened to a set of routes, less whatever has cancelled out. A route with a new level is among both
+/// the removed and the added.
 struct RouteChanges {
   void noteAdded(const Route& route) {
     if (removed.erase(route) == 0) added.insert(route);
@@ -91,6 +110,7 @@ struct RouteChanges {
   }
   void append(const RouteChanges& later);
   bool empty() const { return added.empty() && removed.empty(); }
+  bool onlyLevels() const;
 
   std::set<Route> added;
   std::set<Route> removed;

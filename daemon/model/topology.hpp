@@ -26,6 +26,7 @@ struct Topology {
     Span fromSpan;
     std::size_t to;
     Span toSpan;
+    double gain = 1;
   };
 
   std::vector<Node> nodes;

@@ -111,7 +111,8 @@ class Resolver {
     const int endWidth = topology_.nodes[arc.second].width;
     if (const std::string fault = widthFault(route, startWidth, endWidth); !fault.empty())
       return misfits_.push_back({RouteRefusal(route, fault), route.to.last > endWidth});
-    topology_.routes.push_back({arc.first, spanOf(route.from, startWidth), arc.second, spanOf(route.to, endWidth)});
+    topology_.routes.push_back({arc.first, spanOf(route.from, startWidth), arc.second, spanOf(route.to, endWidth),
+                                design::amplitudeOf(route.level) * (route.invert ? -1 : 1)});
     total_.add(Footprint::ofRoute(connectionsOf(route, startWidth, endWidth)));
   }
 

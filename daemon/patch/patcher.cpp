@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "nodes/common_keys.hpp"
 #include "patch/corrections.hpp"
 #include "patch/crossfading.hpp"
 
@@ -52,6 +53,14 @@ void Patcher::setProbing(std::function<Probing(const std::string&)> probing) {
 const Probe* Patcher::probe(const std::string& name) const {
   const auto found = directory_.find(name);
   return found == directory_.end() ? nullptr : found->second->probe.get();
+}
+
+double Patcher::reduction(const std::string& name) const {
+  const auto found = directory_.find(name);
+  if (found == directory_.end() || found->second->voices.empty()) return 0;
+  const RunningVoice& running = found->second->voices.back();
+  const bool isBypassed = running.courses[glideOf(nodes::kBypass)].target.value == 0;
+  return running.voice->processor() == nullptr || isBypassed ? 0 : running.voice->processor()->reduction();
 }
 
 void Patcher::commit(Frame frame, std::function<void()> breathe) {

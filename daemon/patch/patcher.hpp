@@ -31,6 +31,8 @@ class Patcher {
 
   /// Null if the node is not measured. Good until the next commit.
   const Probe* probe(const std::string& name) const;
+  /// How far a limiter has lately turned down, in dB.
+  double reduction(const std::string& name) const;
 
   /// Sends what is pending, to happen at `frame`, and retires what has faded out by then.
   /// If the engine's queue is full, all of it stays pending.

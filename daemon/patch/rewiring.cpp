@@ -18,15 +18,17 @@ void markRemoved(RunningNode& node) {
   node.edit.reset();
 }
 
-void dropAbsent(Directory& directory, const Topology& topology) {
+/// Returns whether a node has gone or has a new width.
+bool dropAbsent(Directory& directory, const Topology& topology) {
   Directory present;
+  bool resized = false;
   for (const auto& [name, width] : topology.nodes) {
     auto entry = directory.extract(name);
-    entry.mapped()->width = width;
+    resized = std::exchange(entry.mapped()->width, width) != width || resized;
     present.insert(std::move(entry));
   }
   for (const auto& [name, node] : directory) markRemoved(*node);
-  directory = std::move(present);
+  return !std::exchange(directory, std::move(present)).empty() || resized;
 }
 
 /// Old and new routes run together during the fade, and may form a cycle although neither set has one, as when two
@@ -83,36 +85,40 @@ void dropUnheard(RunningGraph& graph, ChangeBuilder& builder) {
 
 std::vector<RouteChange> rewire(RunningGraph& graph, Directory& directory, const Topology& topology,
                                 const FadeTimes& times, ChangeBuilder& builder) {
-  dropAbsent(directory, topology);
+  const bool nodesDiffer = dropAbsent(directory, topology);
   splitCycles(graph, directory, topology);
   const std::vector<RunningNode*> all = graph.numbered();
   std::vector<std::size_t> indices;
   for (const auto& node : topology.nodes) indices.push_back(directory.at(node.name)->index);
-  std::map<RouteKey, int> wanted;
+  std::map<RouteKey, double> wanted;
   for (const auto& route : topology.routes)
-    ++wanted[{indices[route.from], route.fromSpan, indices[route.to], route.toSpan}];
+    wanted[{indices[route.from], route.fromSpan, indices[route.to], route.toSpan}] += route.gain;
+  std::erase_if(wanted, [](const auto& entry) { return entry.second == 0; });
 
   std::vector<RouteChange> changes;
-  const auto change = [&](RunningRoute& route, int gain, bool isNew) {
+  const auto change = [&](RunningRoute& route, double gain, bool isNew) {
     changes.push_back({static_cast<std::size_t>(&route - graph.routes.data()), std::exchange(route.gain, gain),
                        times.of(route.from->name, route.to->name), isNew});
   };
   for (RunningRoute& route : graph.routes) {
     if (route.to->removed) continue;  // it keeps its input for as long as it is heard
     const auto match = wanted.extract({route.from->index, route.fromSpan, route.to->index, route.toSpan});
-    const int gain = match.empty() ? 0 : match.mapped();
+    const double gain = match.empty() ? 0 : match.mapped();
     if (gain != route.gain) change(route, gain, false);
   }
   for (const auto& [key, gain] : wanted) {
     const auto& [from, fromSpan, to, toSpan] = key;
     // A new node opens its own input.
-    const int start = all[to]->voices.empty() ? gain : 0;
+    const double start = all[to]->voices.empty() ? gain : 0;
     auto fader = std::make_unique<Fader>(start, kRoundingMs * builder.rate / 1000);
     RunningRoute& route =
         graph.routes.emplace_back(RunningRoute{all[from], fromSpan, all[to], toSpan, std::move(fader), start});
     if (gain != start) change(route, gain, true);
   }
-  builder.needsPlan = true;
+  // New levels alone need no new plan.
+  if (nodesDiffer || !wanted.empty() ||
+      std::ranges::any_of(all, [](const RunningNode* node) { return node->voices.empty(); }))
+    builder.needsPlan = true;
   return changes;
 }
 

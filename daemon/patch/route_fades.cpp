@@ -12,7 +12,7 @@ namespace {
 void beginFade(RunningRoute& route, double milliseconds, ChangeBuilder& builder) {
   route.postponed.reset();
   route.arrival.frame = builder.after(milliseconds);
-  builder.move(*route.fader, {kFadeGlide, static_cast<double>(route.gain)}, milliseconds);
+  builder.move(*route.fader, {kFadeGlide, route.gain}, milliseconds);
   route.expiry.reset();
   builder.changedFades = true;
   if (route.gain == 0) route.expiry = builder.expiryAfter(milliseconds);
@@ -44,8 +44,8 @@ class RouteFader {
     }
     markHeard(&Place::wasHeard,
               [&](std::size_t route) { return changeOf_[route] == nullptr || !changeOf_[route]->isNew; });
-    markHeard(&Place::wasWanted, [&](std::size_t route) { return gainBefore(route) > 0; });
-    markHeard(&Place::willBeHeard, [&](std::size_t route) { return graph.routes[route].gain > 0; });
+    markHeard(&Place::wasWanted, [&](std::size_t route) { return gainBefore(route) != 0; });
+    markHeard(&Place::willBeHeard, [&](std::size_t route) { return graph.routes[route].gain != 0; });
   }
 
   void fade() {
@@ -129,24 +129,33 @@ class RouteFader {
     }
   }
 
-  /// The route that joins the start of one route to the end of another, and whose gain turns between 0 and 1.
-  std::optional<std::size_t> shortcutOf(const RunningRoute& input, const RunningRoute& output, int gain) const {
+  /// The route that goes from the start of one route to the end of another, with the gain of both, and that opens
+  /// or closes.
+  std::optional<std::size_t> shortcutOf(std::size_t first, std::size_t second, bool opens) const {
+    const RunningRoute& input = graph_.routes[first];
+    const RunningRoute& output = graph_.routes[second];
     const auto& candidates = places_[input.from->index].outputs.size() < places_[output.to->index].inputs.size()
                                  ? places_[input.from->index].outputs
                                  : places_[output.to->index].inputs;
     for (const std::size_t index : candidates) {
       const RunningRoute& route = graph_.routes[index];
       if (route.from == input.from && route.fromSpan == input.fromSpan && route.to == output.to &&
-          route.toSpan == output.toSpan && turnsTo(index, gain))
+          route.toSpan == output.toSpan && turns(index, opens) &&
+          std::abs(openGain(first) * openGain(second) / openGain(index) - 1) < 1e-3)
         return index;
     }
     return std::nullopt;
   }
 
-  bool turnsTo(std::size_t index, int gain) const {
+  double openGain(std::size_t route) const {
+    return graph_.routes[route].gain != 0 ? graph_.routes[route].gain : gainBefore(route);
+  }
+
+  /// Whether a route at rest opens, or else closes.
+  bool turns(std::size_t index, bool opens) const {
     const RunningRoute& route = graph_.routes[index];
-    return changeOf_[index] != nullptr && !isDone_[index] && route.gain == gain &&
-           changeOf_[index]->before == 1 - gain && route.arrival.frame <= builder_.now() && staysHeard(*route.to);
+    return changeOf_[index] != nullptr && !isDone_[index] && (opens ? changeOf_[index]->before : route.gain) == 0 &&
+           route.arrival.frame <= builder_.now() && staysHeard(*route.to);
   }
 
   /// If the node takes the place of plain routes, or they take its place: its routes out, and those. Else nothing.
@@ -156,10 +165,10 @@ class RouteFader {
     std::vector<std::size_t> routes = place.outputs;
     if (place.inputs.empty() || place.inputs.size() * place.outputs.size() > kMostPairs) return {};
     for (const std::size_t output : place.outputs) {
-      if (!turnsTo(output, entering ? 1 : 0)) return {};
+      if (!turns(output, entering)) return {};
       for (const std::size_t index : place.inputs) {
         const RunningRoute& input = graph_.routes[index];
-        const auto shortcut = shortcutOf(input, graph_.routes[output], entering ? 0 : 1);
+        const auto shortcut = shortcutOf(index, output, !entering);
         if (!shortcut || input.toSpan != graph_.routes[output].fromSpan ||
             input.fromSpan.count != input.toSpan.count)
           return {};
@@ -169,30 +178,31 @@ class RouteFader {
     return routes;
   }
 
-  /// A node's routes, each as its own channels and the other end. Those in come first.
+  /// A node's routes, each as its own channels, the other end and its gain. Those in come first.
   auto surroundingsOf(const RunningNode& node) const {
-    std::array<std::set<std::tuple<Span, const RunningNode*, Span>>, 2> ends;
+    std::array<std::set<std::tuple<Span, const RunningNode*, Span, double>>, 2> ends;
     for (const std::size_t index : places_[node.index].inputs)
-      ends[0].emplace(graph_.routes[index].toSpan, graph_.routes[index].from, graph_.routes[index].fromSpan);
+      ends[0].emplace(graph_.routes[index].toSpan, graph_.routes[index].from, graph_.routes[index].fromSpan,
+                      openGain(index));
     for (const std::size_t index : places_[node.index].outputs)
-      ends[1].emplace(graph_.routes[index].fromSpan, graph_.routes[index].to, graph_.routes[index].toSpan);
+      ends[1].emplace(graph_.routes[index].fromSpan, graph_.routes[index].to, graph_.routes[index].toSpan,
+                      openGain(index));
     return ends;
   }
 
-  bool outputsTurnTo(const RunningNode& node, int gain) const {
-    return std::ranges::all_of(places_[node.index].outputs,
-                               [&](std::size_t route) { return turnsTo(route, gain); });
+  bool outputsTurn(const RunningNode& node, bool open) const {
+    return std::ranges::all_of(places_[node.index].outputs, [&](std::size_t route) { return turns(route, open); });
   }
 
   /// The node that has the same routes as one that enters, and leaves. Null if there is none.
   RunningNode* predecessorOf(const RunningNode& node) const {
     constexpr std::size_t kMostCandidates = 256;
     const auto& candidates = places_[graph_.routes[places_[node.index].outputs[0]].to->index].inputs;
-    if (candidates.size() > kMostCandidates || !outputsTurnTo(node, 1)) return nullptr;
+    if (candidates.size() > kMostCandidates || !outputsTurn(node, true)) return nullptr;
     const auto surroundings = surroundingsOf(node);
     for (const std::size_t route : candidates) {
       RunningNode* other = graph_.routes[route].from;
-      if (turnsTo(route, 0) && outputsTurnTo(*other, 0) && surroundingsOf(*other) == surroundings) return other;
+      if (turns(route, false) && outputsTurn(*other, false) && surroundingsOf(*other) == surroundings) return other;
     }
     return nullptr;
   }
@@ -255,9 +265,9 @@ class RouteFader {
     return *places_[last.index].fillMs;
   }
 
-  bool rises(std::size_t route) const { return graph_.routes[route].gain > gainBefore(route); }
+  bool rises(std::size_t route) const { return std::abs(graph_.routes[route].gain) > std::abs(gainBefore(route)); }
   bool isFading(std::size_t route) const { return graph_.routes[route].arrival.frame > builder_.now(); }
-  int gainBefore(std::size_t route) const {
+  double gainBefore(std::size_t route) const {
     return changeOf_[route] != nullptr ? changeOf_[route]->before : graph_.routes[route].gain;
   }
 
@@ -355,7 +365,7 @@ void hastenRoutes(RunningGraph& graph, double milliseconds, ChangeBuilder& build
       continue;
     }
     beginFade(route, needed, builder);
-    moveProgress(*route.from, Of::Routes, route.gain, needed, builder);
+    moveProgress(*route.from, Of::Routes, route.gain != 0 ? 1 : 0, needed, builder);
   }
 }
 

@@ -9,7 +9,7 @@ namespace iird::patch {
 /// A route whose `gain` has been changed, and whose fader has not been told.
 struct RouteChange {
   std::size_t route;  ///< its position in the graph
-  int before;
+  double before;
   double milliseconds;
   bool isNew;
 };

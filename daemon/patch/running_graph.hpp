@@ -108,7 +108,7 @@ struct RunningRoute {
   RunningNode* to;
   Span toSpan;
   std::unique_ptr<Fader> fader;
-  int gain = 1;  ///< how many routes it stands for; 0 while it fades out
+  double gain = 1;  ///< of all the routes that it stands for; 0 while it fades out
   Arrival arrival;
   std::optional<Postponed> postponed;
   std::optional<Expiry> expiry;

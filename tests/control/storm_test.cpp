@@ -36,11 +36,13 @@ TEST_P(StormTest, TheOutputStaysUnderTheCeilingAndSettlesOnThatOfAFreshDaemon) {
   Storm storm(GetParam());
   EXPECT_GT(weather(rig, storm, 600), 100);
 
-  // Whatever routes the storm has left, every node is to be heard.
-  rig.send("/cancel\n/node/*/mute 0");
+  // Whatever routes the storm has left, every node is to be heard. Limiters are to forget it soon.
+  rig.send("/cancel\n/node/*/mute 0\n/node/*/release 1");
   for (const char* name : {"in", "a", "b", "c", "d", "e", "f"})
     rig.send(fmt::format("/graph/connect {}:1 out:2", name));
   ASSERT_EQ(rig.send("/preset/save end"), "");
+  for (int round = 0; round < 8 && (round == 0 || rig.controller.nextDeadline()); ++round)
+    rig.run(kSettlingBlocks / 2);
   rig.run(kSettlingBlocks);
   EXPECT_FALSE(rig.controller.nextDeadline());
 

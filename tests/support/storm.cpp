@@ -6,11 +6,11 @@ namespace iird::test {
 
 std::string Storm::type() {
   return oneOf({"lowpass", "lowpass", "highpass", "bandpass", "bandstop", "peak", "lowshelf", "highshelf", "notch",
-                "allpass", "mix", "delay", "noise", "pink"});
+                "allpass", "mix", "delay", "noise", "pink", "limiter", "tilt", "linkwitz"});
 }
 
 std::string Storm::setting() {
-  switch (below(16)) {
+  switch (below(18)) {
     case 0: return "type " + type();
     case 1: return "family " + oneOf({"butter", "cheby1", "cheby2", "ellip", "bessel", "linkwitz-riley"});
     case 2: return fmt::format("order {}", 1 + below(9));
@@ -27,6 +27,10 @@ std::string Storm::setting() {
     case 12: return oneOf({"delay 0", "delay 3", "delay 11", "glide 0", "glide 60"});
     case 13: return oneOf({"channels 0", "channels 0", "channels 1", "channels 2", "channels 10"});
     case 14: return oneOf({"type sos sos 0.3 0.2 0.1 1 -0.4 0.2", "type sos sos 1 0 0 1 0 2", "type file file x"});
+    case 15:
+      return oneOf(
+          {"norm cookbook", "family resonant", "octaves 2", "slope 7", "poles 1", "poles 5", "target_freq 900"});
+    case 16: return oneOf({"threshold -20", "release 3", "lookahead 0", "lookahead 6", "subsample 1 delay 0.51"});
     default: return oneOf({"freq nan", "level inf", "order 2.5", "family none", "nonsense 1", "freq", "band 9 1"});
   }
 }
@@ -54,6 +58,9 @@ std::string Storm::message() {
       return below(2) == 0 ? "/preset/save " + oneOf({"x", "y"})
                            : words({"/preset/load ", oneOf({"x", "y"}), " ", time()});
     case 8: return words({"/after ", time(), " ", message()});
+    case 10:
+      return words({oneOf({"/graph/level ", "/graph/invert "}), node(), " ", below(2) == 0 ? "out" : node(), " ",
+                    oneOf({"0", "1", "-9"}), " ", time()});
     case 9: return "/node/[a-c]/set " + setting();
     default: return words({"/node/", node(), "/set ", setting(), below(2) == 0 ? "" : " time " + time()});
   }

@@ -70,8 +70,15 @@ std::vector<ChangeLog::Notice> ChangeLog::take(const model::Graph& graph, double
       break;
     }
   }
-  for (const auto& [from, to] : routes_.removed) tell({"/changed/disconnect", {from.text(), to.text()}}, rewirer_);
-  for (const auto& [from, to] : routes_.added) tell({"/changed/connect", {from.text(), to.text()}}, rewirer_);
+  for (const model::Route& route : routes_.removed) {
+    if (withEndsOf(route, routes_.added) == nullptr)
+      tell({"/changed/disconnect", {route.from.text(), route.to.text()}}, rewirer_);
+  }
+  for (const model::Route& route : routes_.added) {
+    const bool isNew = withEndsOf(route, routes_.removed) == nullptr;
+    if (isNew) tell({"/changed/connect", {route.from.text(), route.to.text()}}, rewirer_);
+    if (!isNew || !route.isPlain()) tell({"/changed/level", endsAndGainOf(route)}, rewirer_);
+  }
   nodes_.clear();
   routes_ = {};
   return notices;

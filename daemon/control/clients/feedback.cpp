@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "control/clients/measurements.hpp"
+#include "control/commands/node_reports.hpp"
 #include "protocol/codec.hpp"
 #include "protocol/pattern.hpp"
 
@@ -151,6 +152,8 @@ std::vector<std::string> Feedback::measure(const model::Topic& topic) const {
                                    ? spectrumPages(*name, *probe, controller_.format().rate)
                                    : meterPages(*name, *probe))
       packets.push_back(protocol::encode(message));
+    if (topic.kind == Kind::Meters && controller_.graph().node(*name).type().isLimiter)
+      packets.push_back(protocol::encode(reductionOf(*name, controller_.reduction(*name))));
   }
   return packets;
 }

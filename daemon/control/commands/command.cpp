@@ -25,4 +25,8 @@ const std::string& Request::textAt(std::size_t index, std::string_view what) con
   return *text;
 }
 
+model::Route Request::route() const {
+  return {model::Endpoint::parse(textAt(0, "FROM")), model::Endpoint::parse(textAt(1, "TO"))};
+}
+
 }  // namespace iird::control

@@ -26,6 +26,8 @@ struct Request {
   Transaction::Time timeAt(std::size_t index) const;
   /// The argument at `index`, which must be text.
   const std::string& textAt(std::size_t index, std::string_view what) const;
+  /// The first two arguments, FROM and TO.
+  model::Route route() const;
 };
 
 /// An address outside `/node`.
@@ -41,6 +43,7 @@ inline constexpr std::size_t kAnyNumber = 1 << 20;
 
 std::vector<Command> graphCommands();
 std::vector<Command> historyCommands();
+std::vector<Command> pathCommands();
 std::vector<Command> presetCommands();
 std::vector<Command> sessionCommands();
 
@@ -57,7 +60,7 @@ void refuseSettingOfStatus(const Request& request);
 void setMany(const Request& request, const std::string& name, nodes::Arguments arguments);
 
 /// What may follow `/node/NAME/` besides a parameter.
-inline constexpr std::array<std::string_view, 7> kNodeVerbs{"set",     "response", "coefficients", "roots",
-                                                            "summary", "uses",     "trigger"};
+inline constexpr std::array<std::string_view, 8> kNodeVerbs{"set",     "response", "coefficients", "roots",
+                                                            "summary", "uses",     "trigger",      "reduction"};
 
 }  // namespace iird::control

@@ -73,14 +73,18 @@ bool isReply(const protocol::Message& message) {
   if (address.starts_with("/status/") || address == "/graph/routes" || address == "/graph/held" ||
       address == "/preset/list")
     return !message.arguments.empty();
+  if (address == "/response") return message.arguments.size() > 5;
+  if (address == "/latency") return message.arguments.size() == 4;
   const bool report = address.ends_with("/response") || address.ends_with("/coefficients");
   return (report && message.arguments.size() > 3) ||
-         ((address.ends_with("/roots") || address.ends_with("/summary") || address.ends_with("/uses")) &&
+         ((address.ends_with("/roots") || address.ends_with("/summary") || address.ends_with("/uses") ||
+           address.ends_with("/reduction")) &&
           !message.arguments.empty());
 }
 
 Dispatcher::Dispatcher() {
-  for (const auto& group : {graphCommands(), historyCommands(), presetCommands(), sessionCommands()})
+  for (const auto& group :
+       {graphCommands(), historyCommands(), pathCommands(), presetCommands(), sessionCommands()})
     commands_.insert(commands_.end(), group.begin(), group.end());
 }
 

@@ -1,12 +1,9 @@
 // Messages under /graph.
+#include "control/commands/node_reports.hpp"
 #include "control/controller.hpp"
 
 namespace iird::control {
 namespace {
-
-model::Route routeOf(const Request& request) {
-  return {model::Endpoint::parse(request.textAt(0, "FROM")), model::Endpoint::parse(request.textAt(1, "TO"))};
-}
 
 void add(const Request& request) {
   const std::string& name = request.textAt(0, "NAME");
@@ -20,12 +17,43 @@ void listRoutes(const Request& request, bool held) {
     const model::Routes& routes = held ? graph.held.routes : graph.routes;
     client->sendLong({routes.size(),
                       [all = std::vector(routes.begin(), routes.end()), held](std::size_t index) {
-                        return std::vector<protocol::Message>{{held ? "/graph/held" : "/graph/routes",
-                                                               {all[index].from.text(), all[index].to.text()}}};
+                        protocol::Message page{held ? "/graph/held" : "/graph/routes", endsAndGainOf(all[index])};
+                        if (all[index].isPlain()) page.arguments.resize(2);
+                        return std::vector{page};
                       },
                       routes.size() * sizeof(model::Route)});
   });
   request.replyDone();
+}
+
+/// `part` is a position in endsAndGainOf().
+void tellGain(const Request& request, const char* address, std::size_t part) {
+  request.afterwards(
+      [&graph = request.controller.graph(), client = request.client, ends = request.route(), address, part] {
+        const std::vector<model::Route> meant = graph.routesMeantBy(ends);
+        client->sendLong({meant.size(),
+                          [=](std::size_t index) {
+                            const protocol::Values all = endsAndGainOf(meant[index]);
+                            return std::vector<protocol::Message>{{address, {all[0], all[1], all[part]}}};
+                          },
+                          meant.size() * sizeof(model::Route)});
+      });
+}
+
+void levelOfRoute(const Request& request) {
+  if (request.arguments.size() == 2) return tellGain(request, "/graph/level", 2);
+  nodes::Warnings warnings;
+  const double level =
+      nodes::withinBounds("level", nodes::finiteNumber("level", request.arguments[2], nodes::kLevel.unit),
+                          nodes::kLevel.bounds(), nodes::Range::Clamp, warnings);
+  request.transaction.warn(std::move(warnings));
+  request.transaction.setGain(request.route(), level, {}, request.timeAt(3));
+}
+
+void polarityOfRoute(const Request& request) {
+  if (request.arguments.size() == 2) return tellGain(request, "/graph/invert", 3);
+  request.transaction.setGain(request.route(), {}, nodes::switchValue("invert", request.arguments[2]),
+                              request.timeAt(3));
 }
 
 }  // namespace
@@ -37,9 +65,11 @@ std::vector<Command> graphCommands() {
       {"/graph/remove", "NAME [ms]", 1, 2,
        [](R request) { request.transaction.remove(request.textAt(0, "NAME"), request.timeAt(1)); }},
       {"/graph/connect", "FROM TO [ms]", 2, 3,
-       [](R request) { request.transaction.connect(routeOf(request), request.timeAt(2)); }},
+       [](R request) { request.transaction.connect(request.route(), request.timeAt(2)); }},
       {"/graph/disconnect", "FROM TO [ms]", 2, 3,
-       [](R request) { request.transaction.disconnect(routeOf(request), request.timeAt(2)); }},
+       [](R request) { request.transaction.disconnect(request.route(), request.timeAt(2)); }},
+      {"/graph/level", "FROM TO [dB [ms]]", 2, 4, levelOfRoute},
+      {"/graph/invert", "FROM TO [switch [ms]]", 2, 4, polarityOfRoute},
       {"/graph/routes", "", 0, 0, [](R request) { listRoutes(request, false); }},
       {"/graph", "", 0, 0, [](R request) { listRoutes(request, false); }},
       {"/graph/held", "", 0, 0, [](R request) { listRoutes(request, true); }},

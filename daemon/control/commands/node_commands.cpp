@@ -100,29 +100,18 @@ void handleEdge(const Request& request, const std::string& name, const Parameter
   request.transaction.set(name, row, edges, request.timeAt(1));
 }
 
-Report responseAskedBy(const Request& request) {
-  const auto& arguments = request.arguments;
-  if (arguments.size() == 2 || arguments.size() > 3) refuse("response takes [points [lo hi]]");
-  const double highest = design::highestFrequency(request.transaction.format().rate);
-  nodes::Warnings warnings;
-  const auto argument = [&](std::size_t index, const char* what, double usual, nodes::Bounds bounds) {
-    if (index >= arguments.size()) return usual;
-    return nodes::withinBounds(
-        what, nodes::finiteNumber(what, arguments[index], index > 0 ? protocol::Unit::Hertz : protocol::Unit::None),
-        bounds, nodes::Range::Clamp, warnings);
-  };
-  const auto points = static_cast<int>(argument(0, "points", 128, {1, kMaxResponsePoints}));
-  const double low = argument(1, "lo", 20, {0.01, highest, "Hz"});
-  const double high = argument(2, "hi", std::min(20000.0, highest), {0.01, highest, "Hz"});
-  if (high < low) refuse("lo ({:g}) is above hi ({:g})", low, high);
-  request.transaction.warn(std::move(warnings));
-  return [=](const std::string& name, const nodes::Node& node, double rate) {
-    return responsePages(name, node, points, low, high, rate);
-  };
-}
-
 Report reportAskedBy(const Request& request, std::string_view verb) {
-  if (verb == "response") return responseAskedBy(request);
+  if (verb == "response") {
+    return [sweep = sweepAskedBy(request, 0)](const std::string& name, const nodes::Node& node, double rate) {
+      return responsePages(name, node, sweep, rate);
+    };
+  }
+  if (verb == "reduction") {
+    return
+        [&controller = request.controller](const std::string& name, const nodes::Node& /*node*/, double /*rate*/) {
+          return std::vector{reductionOf(name, controller.reduction(name))};
+        };
+  }
   if (verb == "roots") return rootPages;
   if (verb == "coefficients") {
     const bool exact = !request.arguments.empty() &&
@@ -139,9 +128,10 @@ void handleVerb(const Request& request, std::string_view verb, std::vector<std::
   const bool filtersOnly = verb == "response" || verb == "coefficients" || verb == "roots";
   std::erase_if(names, [&](const std::string& name) {
     const nodes::NodeType& type = request.transaction.graph().node(name).type();
-    return patterned && (filtersOnly         ? !type.filter
-                         : verb == "trigger" ? !type.canBeTriggered
-                                             : verb == "set" && type.isPort());
+    return patterned && (filtersOnly           ? !type.filter
+                         : verb == "trigger"   ? !type.canBeTriggered
+                         : verb == "reduction" ? !type.isLimiter
+                                               : verb == "set" && type.isPort());
   });
   if (verb == "set") {
     if (request.arguments.empty()) refuse("set needs KEY value... [time ms]");
@@ -150,8 +140,11 @@ void handleVerb(const Request& request, std::string_view verb, std::vector<std::
     if (!nodes::isPress("trigger", request.arguments)) return;
     for (const std::string& name : names) request.transaction.trigger(name);
   } else {
+    const bool isReading = verb == "reduction" && !patterned;  // one reply, as for a parameter
+    if (isReading && !request.transaction.graph().node(names[0]).type().isLimiter)
+      refuse("{} is not a limiter", names[0]);
     replyAbout(request, names, filtersOnly, reportAskedBy(request, verb));
-    request.replyDone();
+    if (!isReading) request.replyDone();
   }
 }
 

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "design/biquad.hpp"
-#include "design/response.hpp"
 #include "nodes/catalog.hpp"
 #include "nodes/common_keys.hpp"
 #include "nodes/filter_keys.hpp"
@@ -39,19 +38,47 @@ std::vector<protocol::Message> describe(const std::string& name, const nodes::No
   return pages;
 }
 
-std::vector<protocol::Message> responsePages(const std::string& name, const nodes::Node& node, int points,
-                                             double lowest, double highest, double rate) {
+Sweep sweepAskedBy(const Request& request, std::size_t first) {
+  const nodes::Arguments arguments = request.arguments.subspan(first);
+  if (arguments.size() == 2 || arguments.size() > 3)
+    refuse("response takes {}[points [lo hi]]", first > 0 ? "FROM TO " : "");
+  const double highest = design::highestFrequency(request.transaction.format().rate);
+  nodes::Warnings warnings;
+  const auto argument = [&](std::size_t index, const char* what, double usual, nodes::Bounds bounds) {
+    if (index >= arguments.size()) return usual;
+    return nodes::withinBounds(
+        what, nodes::finiteNumber(what, arguments[index], index > 0 ? protocol::Unit::Hertz : protocol::Unit::None),
+        bounds, nodes::Range::Clamp, warnings);
+  };
+  const Sweep sweep{static_cast<int>(argument(0, "points", 128, {1, kMaxResponsePoints})),
+                    argument(1, "lo", 20, {0.01, highest, "Hz"}),
+                    argument(2, "hi", std::min(20000.0, highest), {0.01, highest, "Hz"})};
+  if (sweep.highest < sweep.lowest) refuse("lo ({:g}) is above hi ({:g})", sweep.lowest, sweep.highest);
+  request.transaction.warn(std::move(warnings));
+  return sweep;
+}
+
+std::vector<protocol::Message> responsePages(const std::string& address, const Sweep& sweep,
+                                             const std::function<design::ResponsePoint(double hertz)>& pointAt) {
   std::vector<protocol::Message> pages;
-  std::int32_t index = 0;
-  for (const auto& point : design::responseOver(node.type().response(node, rate), lowest, highest, points, rate)) {
-    if (index % (kMaxNumbersInReply / 4) == 0) pages.push_back({"/node/" + name + "/response", {index, points}});
-    for (const double number :
-         {point.frequency, point.magnitude + node.number(nodes::kLevel), point.phase, point.delay}) {
+  for (std::int32_t index = 0; index < sweep.points; ++index) {
+    if (index % (kMaxNumbersInReply / 4) == 0) pages.push_back({address, {index, sweep.points}});
+    const design::ResponsePoint point =
+        pointAt(design::evenInPitch(sweep.lowest, sweep.highest, index, sweep.points));
+    for (const double number : {point.frequency, point.magnitude, point.phase, point.delay})
       pages.back().arguments.emplace_back(static_cast<float>(number));
-    }
-    ++index;
   }
   return pages;
+}
+
+std::vector<protocol::Message> responsePages(const std::string& name, const nodes::Node& node, const Sweep& sweep,
+                                             double rate) {
+  const design::Sections cascade = node.type().response(node, rate);
+  return responsePages("/node/" + name + "/response", sweep, [&](double hertz) {
+    design::ResponsePoint point = design::responseAt(cascade, hertz, rate);
+    point.magnitude += node.number(nodes::kLevel);
+    return point;
+  });
 }
 
 std::vector<protocol::Message> coefficientPages(const std::string& name, const nodes::Node& node, bool exact,
@@ -98,6 +125,14 @@ protocol::Message summaryOf(const std::string& name, const nodes::Node& node, do
     summary.arguments.emplace_back(std::move(text));
   }
   return summary;
+}
+
+protocol::Message reductionOf(const std::string& name, double decibels) {
+  return {"/node/" + name + "/reduction", {static_cast<float>(decibels)}};
+}
+
+protocol::Values endsAndGainOf(const model::Route& route) {
+  return {route.from.text(), route.to.text(), static_cast<float>(route.level), route.invert ? 1 : 0};
 }
 
 }  // namespace iird::control

@@ -1,19 +1,33 @@
 #pragma once
 
-#include "control/clients/client.hpp"
-#include "nodes/node.hpp"
+#include "control/commands/command.hpp"
+#include "design/response.hpp"
 
 namespace iird::control {
 
 inline constexpr int kMaxResponsePoints = 4096;
+/// Points times the sections and connections of a path.
+inline constexpr std::size_t kMaxPathWork = 20000000;
+
+/// Frequencies that are evenly spaced in pitch.
+struct Sweep {
+  int points;
+  double lowest;
+  double highest;
+};
+/// `[points [lo hi]]`, from the argument at `first` on.
+Sweep sweepAskedBy(const Request& request, std::size_t first);
 
 /// The messages that say what one parameter is: one, unless it is a list of sections too long for a reply.
 std::vector<protocol::Message> describe(const std::string& name, const nodes::Node& node,
                                         const nodes::Parameter& key, double rate);
 
-/// Pages of `first total`, then frequency, dB, degrees and ms for each point. `level` is included.
-std::vector<protocol::Message> responsePages(const std::string& name, const nodes::Node& node, int points,
-                                             double lowest, double highest, double rate);
+/// Pages of `first total`, then frequency, dB, degrees and ms for each point.
+std::vector<protocol::Message> responsePages(const std::string& address, const Sweep& sweep,
+                                             const std::function<design::ResponsePoint(double hertz)>& pointAt);
+/// The same for a node, with its `level`.
+std::vector<protocol::Message> responsePages(const std::string& name, const nodes::Node& node, const Sweep& sweep,
+                                             double rate);
 
 /// One message for each section: `index total b0 b1 b2 a0 a1 a2`, as floats, or as strings with every digit.
 std::vector<protocol::Message> coefficientPages(const std::string& name, const nodes::Node& node, bool exact,
@@ -27,5 +41,10 @@ protocol::Message usesOf(const std::string& name, const nodes::Node& node, doubl
 
 /// `KEY=VALUE` strings: what the node's type uses, less what is switched off or at 0.
 protocol::Message summaryOf(const std::string& name, const nodes::Node& node, double rate);
+
+protocol::Message reductionOf(const std::string& name, double decibels);
+
+/// `FROM TO dB invert`.
+protocol::Values endsAndGainOf(const model::Route& route);
 
 }  // namespace iird::control

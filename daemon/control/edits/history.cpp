@@ -15,6 +15,14 @@ std::size_t sizeOfStep(const GraphDiff& changes) {
   return bytes + 2 * kRouteBytes * changes.heldBefore->routes.size();
 }
 
+/// A level that passes its first value stays part of the drag, so this is not RouteChanges::append().
+void extendDrag(model::RouteChanges& drag, const model::RouteChanges& later) {
+  for (const model::Route& route : later.removed) {
+    if (drag.added.erase(route) == 0) drag.removed.insert(route);
+  }
+  drag.added.insert(later.added.begin(), later.added.end());
+}
+
 }  // namespace
 
 bool History::continues(std::size_t fromEnd, const GraphDiff& changes, double now) const {
@@ -22,18 +30,20 @@ bool History::continues(std::size_t fromEnd, const GraphDiff& changes, double no
   const auto isPartOfDrag = [&](const Step& step) {
     return step.changes.onlyValues && now - step.time < kDragPauseSeconds;
   };
-  const auto& earlier = past_[past_.size() - fromEnd].changes.nodes;
+  const GraphDiff& earlier = past_[past_.size() - fromEnd].changes;
   return std::all_of(past_.end() - static_cast<std::ptrdiff_t>(fromEnd), past_.end(), isPartOfDrag) &&
+         std::ranges::all_of(changes.routes.removed,
+                             [&](const model::Route& route) { return earlier.routes.added.contains(route); }) &&
          std::ranges::all_of(changes.nodes, [&](const auto& entry) {
-           const auto same = earlier.find(entry.first);
-           return same != earlier.end() && (entry.second.set & ~same->second.set).none();
+           const auto same = earlier.nodes.find(entry.first);
+           return same != earlier.nodes.end() && (entry.second.set & ~same->second.set).none();
          });
 }
 
 void History::record(GraphDiff changes, double now) {
   constexpr std::size_t kMostFingers = 4;
   // A trigger changes no value.
-  if (changes.onlyValues &&
+  if (changes.onlyValues && changes.routes.empty() &&
       std::ranges::all_of(changes.nodes, [](const auto& entry) { return entry.second.set.none(); }))
     return;
   while (!future_.empty()) dropLast(future_);
@@ -45,9 +55,11 @@ void History::record(GraphDiff changes, double now) {
       Step& other = past_[past_.size() - fromEnd + 1];
       for (auto& [name, node] : other.changes.nodes)
         drag.changes.nodes.try_emplace(name, node).first->second.set |= node.set;
+      extendDrag(drag.changes.routes, other.changes.routes);
       drag.bytes += other.bytes;
     }
     while (&past_.back() != &drag) past_.pop_back();
+    extendDrag(drag.changes.routes, changes.routes);
     drag.time = now;
     return;
   }

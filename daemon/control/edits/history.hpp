@@ -11,7 +11,7 @@ class History {
  public:
   static constexpr std::size_t kMaxSteps = 1000;
   static constexpr std::size_t kMaxBytes = std::size_t{64} << 20U;
-  /// GraphDiff of the same values that are closer than this are one drag.
+  /// Changes of the same values that are closer than this are one drag.
   static constexpr double kDragPauseSeconds = 0.5;
 
   enum class Way { Back, Forward };

@@ -75,11 +75,13 @@ void Transaction::addRoute(const model::Route& route) {
   uncheckedRoutes_.noteAdded(route);
 }
 
-void Transaction::removeRoute(const model::Route& route) {
-  if (graph_.held.routes.contains(route)) editHeld().routes.erase(route);
-  if (!graph_.routes.erase(route)) return;
-  routeChanges_.noteRemoved(route);
-  uncheckedRoutes_.noteRemoved(route);
+void Transaction::removeRoute(const model::Route& ends) {
+  if (graph_.held.routes.contains(ends)) editHeld().routes.erase(ends);
+  const model::Route* route = graph_.routes.find(ends);
+  if (route == nullptr) return;
+  routeChanges_.noteRemoved(*route);
+  uncheckedRoutes_.noteRemoved(*route);
+  graph_.routes.erase(ends);
 }
 
 model::Held& Transaction::editHeld() {
@@ -149,8 +151,9 @@ void Transaction::connect(const model::Route& route, Time time) {
   graph_.node(route.from.node);
   rewire(time, graph_.node(route.to.node));
   if (graph_.routes.contains(route)) return;
-  if (graph_.held.routes.contains(route)) editHeld().routes.erase(route);
-  addRoute(route);
+  const model::Route* held = graph_.held.routes.find(route);
+  addRoute(held != nullptr ? *held : route);
+  if (held != nullptr) editHeld().routes.erase(route);
   timeRoute(route, time);
 }
 
@@ -158,22 +161,24 @@ void Transaction::disconnect(const model::Route& route, Time time) {
   graph_.node(route.from.node);
   rewire(time, graph_.node(route.to.node));
   timeRoute(route, time);
-  if (graph_.routes.contains(route) || graph_.held.routes.contains(route)) return removeRoute(route);
-  // A bare name stands for any of the node's channels.
-  const auto covers = [](const model::Endpoint& asked, const model::Endpoint& endpoint) {
-    return asked == endpoint || (asked.first == 0 && asked.node == endpoint.node);
-  };
-  std::vector<model::Route> meant;
-  const auto search = [&](const auto& routes) {
-    std::copy_if(routes.begin(), routes.end(), std::back_inserter(meant), [&](const model::Route& each) {
-      return covers(route.from, each.from) && covers(route.to, each.to);
-    });
-  };
-  for (const model::Routes* routes : {&graph_.routes, &graph_.held.routes})
-    route.to.node == "out" ? search(routes->from(route.from.node)) : search(routes->into(route.to.node));
-  if (meant.empty()) refuse("there is no route {}; /graph/routes lists them", route.text());
-  spend(meant.size());
+  const std::vector<model::Route> meant = graph_.routesMeantBy(route);
+  spend(meant.size() - 1);
   for (const model::Route& each : meant) removeRoute(each);
+}
+
+void Transaction::setGain(const model::Route& ends, std::optional<double> level, std::optional<bool> invert,
+                          Time time) {
+  const std::vector<model::Route> meant = graph_.routesMeantBy(ends);
+  spend(meant.size());
+  rewire(time, graph_.node(ends.to.node));
+  timeRoute(ends, time);
+  for (model::Route route : meant) {
+    route.level = level.value_or(route.level);
+    route.invert = invert.value_or(route.invert);
+    const bool isHeld = !graph_.routes.contains(route);
+    removeRoute(route);
+    isHeld ? void(editHeld().routes.insert(route)) : addRoute(route);
+  }
 }
 
 /// Puts a node that has been checked in the place of the one by this name, or removes that one.
@@ -201,7 +206,8 @@ void Transaction::adoptAll(model::Graph graph, Time time) {
   for (auto& [name, node] : graph.nodes) adopt(name, std::move(node), time);
   rewire(time, graph_.node("out"));
   for (auto next = graph_.routes.begin(); next != graph_.routes.end(); patience_.breathe()) {
-    if (const model::Route route = *next++; !graph.routes.contains(route)) removeRoute(route);
+    const model::Route route = *next++;
+    if (const model::Route* kept = graph.routes.find(route); kept == nullptr || *kept != route) removeRoute(route);
   }
   for (const model::Route& route : graph.routes) {
     addRoute(route);
@@ -367,7 +373,8 @@ GraphDiff Transaction::commit(patch::Patcher& patcher) {
   changes.routes = std::exchange(routeChanges_, {});
   if (heldBefore_ != graph_.held) changes.heldBefore = std::move(heldBefore_);
   heldBefore_.reset();
-  changes.onlyValues = changes.onlyValues && changes.routes.empty() && !changes.heldBefore && !changes.wholesale;
+  changes.onlyValues =
+      changes.onlyValues && changes.routes.onlyLevels() && !changes.heldBefore && !changes.wholesale;
   if (membersChanged || !changes.routes.empty())
     patcher.setTopology([&graph = graph_, &format = format_] { return model::resolve(graph, format); },
                         fadeTimes());

@@ -57,6 +57,7 @@ class Transaction {
   void remove(const std::string& name, Time time);
   void connect(const model::Route& route, Time time);
   void disconnect(const model::Route& route, Time time);
+  void setGain(const model::Route& ends, std::optional<double> level, std::optional<bool> invert, Time time);
   /// Changes only what differs.
   void replace(model::Graph graph, Time time);
   /// The same for a graph that differs only in what is held back, and in the width of its files.
@@ -96,7 +97,7 @@ class Transaction {
   void followFile(nodes::Node& node, const nodes::Node* running);
   void refitToFiles();
   void addRoute(const model::Route& route);
-  void removeRoute(const model::Route& route);
+  void removeRoute(const model::Route& ends);
   model::Held& editHeld();
   void warnOfUnused(const nodes::Node& node, Edit& edit);
   void timeRoute(const model::Route& route, Time time);

@@ -62,7 +62,8 @@ Json parameterLeaf(const std::string& path, std::string_view label, const nodes:
 }
 
 /// Clients want one number in a leaf, so each edge has its own. A list of sections has no such form.
-Json nodeTree(const std::string& name, const nodes::Node& node, double rate) {
+Json nodeTree(const std::string& name, const nodes::Node& node, const Controller& controller) {
+  const double rate = controller.format().rate;
   Json tree = container("/node/" + name, name);
   for (const nodes::Parameter* each : nodes::parameters()) {
     const nodes::Parameter& row = *each;
@@ -81,6 +82,9 @@ Json nodeTree(const std::string& name, const nodes::Node& node, double rate) {
     }
   }
   if (node.type().canBeTriggered) tree["CONTENTS"]["trigger"] = button("/node/" + name + "/trigger", "trigger");
+  if (node.type().isLimiter)
+    tree["CONTENTS"]["reduction"] =
+        leaf("/node/" + name + "/reduction", "reduction", kRead, static_cast<float>(controller.reduction(name)));
   return tree;
 }
 
@@ -92,8 +96,7 @@ Json nodesTree(const Controller& controller, std::string_view only) {
   for (const auto& [name, node] : nodes) {
     if (!only.empty() && name != only) continue;
     const bool full = !only.empty() || nodes.size() <= kMaxNodesInFullTree + 2;
-    contents.emplace_back(name,
-                          full ? nodeTree(name, node, controller.format().rate) : container("/node/" + name, name));
+    contents.emplace_back(name, full ? nodeTree(name, node, controller) : container("/node/" + name, name));
   }
   return tree;
 }
