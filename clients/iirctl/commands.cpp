@@ -90,6 +90,13 @@ bool get(Call call) {
   return query(call, {{address}}, View::Answers);
 }
 
+bool plot(Call call) {
+  Message question =
+      call.words.size() == 1 ? Message{nodeAddress(call, "response")} : messageOf("/response", call.words, 2);
+  question.arguments.emplace_back(512);
+  return query(call, {question}, View::Plot);
+}
+
 /// The daemon reads the values, as it knows their units.
 bool sweep(Call call) {
   constexpr double kApproachMs = 20;
@@ -121,8 +128,8 @@ bool stream(Call call, const std::vector<std::string>& topics, bool asMeters) {
   fleet.listener = [&](const Fleet::Daemon& daemon, const Message& message) {
     if (message.address == "/subscribed") return;
     const std::string name = fleet.daemons().size() > 1 ? daemon.name : "";
-    asMeters && !call.json && message.address.starts_with("/meter/") ? meters.show(name, message)
-                                                                     : printEvent(name, message, call.json);
+    const bool isReading = message.address.starts_with("/meter/") || message.address.starts_with("/node/");
+    asMeters && !call.json && isReading ? meters.show(name, message) : printEvent(name, message, call.json);
   };
   std::vector<Message> requests;
   requests.reserve(topics.size());
@@ -188,10 +195,7 @@ std::span<const Command> commands() {
        [](Call call) {
          return query(call, {{call.json ? "/node" : "/node/*/summary"}, {"/graph/routes"}}, View::Graph);
        }},
-      {"plot", "NODE", "Draw a filter's response", 1, 1,
-       [](Call call) {
-         return query(call, {{nodeAddress(call, "response"), {512}}}, View::Plot);
-       }},
+      {"plot", "NODE | FROM TO", "Draw a filter's response, or that of all between two channels", 1, 2, plot},
       {"watch", "[TOPIC...]", "Follow changes, or other topics", 0, 8,
        [](Call call) {
          return stream(call, call.words.empty() ? std::vector<std::string>{"changes"} : call.words, false);
@@ -210,6 +214,8 @@ std::span<const Command> commands() {
        [](Call call) { return change(call, {messageOf("/graph/connect", call.words, 2)}); }},
       {"disconnect", "FROM TO [MS]", "Remove a route", 2, 3,
        [](Call call) { return change(call, {messageOf("/graph/disconnect", call.words, 2)}); }},
+      {"level", "FROM TO DB [MS]", "Set a route's level", 3, 4,
+       [](Call call) { return change(call, {messageOf("/graph/level", call.words, 2)}); }},
       {"routes", "", "Show the routes", 0, 0,
        [](Call call) { return query(call, {{"/graph/routes"}}, View::Routes); }},
       {"preset", "list|save|load|delete [NAME] [MS]", "Work with presets", 1, 3, preset},

@@ -27,6 +27,12 @@ std::string argumentsOf(const protocol::Message& message, std::string_view separ
   return fmt::format("{}", fmt::join(texts, separator));
 }
 
+std::string routeLine(const protocol::Message& route) {
+  if (route.arguments.size() != 4) return argumentsOf(route, " -> ");
+  return fmt::format("{}  {:g} dB{}", argumentsOf({"", {route.arguments[0], route.arguments[1]}}, " -> "),
+                     numberAt(route, 2), numberAt(route, 3) != 0 ? ", inverted" : "");
+}
+
 Json jsonOf(const protocol::Values& values) {
   Json list = Json::array();
   for (const auto& value : values) {
@@ -60,7 +66,7 @@ Json jsonOf(const Messages& answers, View view, const std::string& asked) {
 std::vector<std::string> graphLines(const Messages& answers) {
   std::vector<std::string> lines;
   for (const protocol::Message& message : answers) {
-    if (message.address == "/graph/routes") lines.push_back(argumentsOf(message, " -> "));
+    if (message.address == "/graph/routes") lines.push_back(routeLine(message));
     if (message.address.ends_with("/summary")) {
       lines.push_back(fmt::format("{:<16}{}", protocol::printable(protocol::split(message.address, "/").at(2)),
                                   argumentsOf(message)));
@@ -96,7 +102,7 @@ std::vector<std::string> linesOf(const Messages& answers, View view, const std::
     } else if (view == View::Answers && (answers.size() > 1 || message.address != asked)) {
       lines.push_back(protocol::spell(message));
     } else {
-      lines.push_back(argumentsOf(message, view == View::Routes ? " -> " : " "));
+      lines.push_back(view == View::Routes ? routeLine(message) : argumentsOf(message));
     }
   }
   return lines;
@@ -136,18 +142,22 @@ void MeterView::show(const std::string& daemon, const protocol::Message& message
   const auto cells = [](double decibels) {
     return static_cast<std::size_t>(std::clamp(kBarWidth + decibels / 2, 0.0, double{kBarWidth}));
   };
+  const std::string name =
+      (daemon.empty() ? "" : daemon + " ") + protocol::printable(protocol::split(message.address, "/").at(2));
+  const auto setRow = [&](const std::string& label, const std::string& text) {
+    auto row = std::ranges::find(rows_, label, &decltype(rows_)::value_type::first);
+    if (row == rows_.end() && rows_.size() + 1 >= terminal.ws_row) return;
+    if (row == rows_.end()) row = rows_.insert(row, {label, ""});
+    row->second = fmt::format("{:<20}{}", label, text);
+  };
+  if (message.arguments.size() == 1) setRow(name, fmt::format("reduction {:.1f} dB", numberAt(message, 0)));
   for (std::size_t at = 1; at + 1 < message.arguments.size(); at += 2) {
     const double peak = numberAt(message, at);
     const double rms = numberAt(message, at + 1);
-    const std::string label =
-        fmt::format("{}{}:{}", daemon.empty() ? "" : daemon + " ", protocol::printable(message.address.substr(7)),
-                    static_cast<std::size_t>(numberAt(message, 0)) + at / 2);
-    auto row = std::ranges::find(rows_, label, &decltype(rows_)::value_type::first);
-    if (row == rows_.end() && rows_.size() + 1 >= terminal.ws_row) continue;
-    if (row == rows_.end()) row = rows_.insert(row, {label, ""});
+    const std::string label = fmt::format("{}:{}", name, static_cast<std::size_t>(numberAt(message, 0)) + at / 2);
     std::string bar(cells(peak), '-');
     std::fill_n(bar.begin(), std::min(cells(rms), bar.size()), '#');
-    row->second = fmt::format("{:<20}|{:<30}| peak {:6.1f}  rms {:6.1f}", label, bar, peak, rms);
+    setRow(label, fmt::format("|{:<30}| peak {:6.1f}  rms {:6.1f}", bar, peak, rms));
   }
   if (steadySeconds() < nextDraw_) return;
   nextDraw_ = steadySeconds() + 0.04;

@@ -179,6 +179,10 @@ class Iird:
     def disconnect(self, start: str, end: str, time: Optional[Value] = None) -> None:
         self.send("/graph/disconnect", start, end, _optional(time))
 
+    def level(self, start: str, end: str, decibels: Value, time: Optional[Value] = None) -> None:
+        """Sets the level of a route."""
+        self.send("/graph/level", start, end, decibels, _optional(time))
+
     def routes(self) -> list[tuple[str, str]]:
         return [(str(each.arguments[0]), str(each.arguments[1])) for each in self.send("/graph/routes")]
 
@@ -213,8 +217,14 @@ class Iird:
         return values[-1][0] if len(values[-1]) == 1 else values[-1]
 
     def response(self, node: str, points: int = 128) -> list[Point]:
-        address = f"/node/{node}/response"
-        pages = [each.arguments[2:] for each in self.send(address, points) if each.address == address]
+        return self._curve(f"/node/{node}/response", points)
+
+    def path_response(self, start: str, end: str, points: int = 128) -> list[Point]:
+        """Of all that lies between two channels, as from "in:1" to "out:2"."""
+        return self._curve("/response", start, end, points)
+
+    def _curve(self, address: str, *arguments: Argument) -> list[Point]:
+        pages = [each.arguments[2:] for each in self.send(address, *arguments) if each.address == address]
         figures = [figure for page in pages for figure in page if isinstance(figure, float)]
         return [Point(*figures[at:at + 4]) for at in range(0, len(figures), 4)]
 

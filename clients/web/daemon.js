@@ -2,6 +2,7 @@ import { Connection } from "./connection.js";
 
 /** @import { Message, Value } from "./osc.js" */
 /** @typedef {{hertz: number, decibels: number, degrees: number, delay: number}} Point */
+/** @typedef {{ends: string[], level: number, invert: number}} Route */
 /** @typedef {{name: string, isFilter: boolean}} NodeType */
 
 const RESPONSE_POINTS = 600;
@@ -20,12 +21,14 @@ export class Daemon extends EventTarget {
   status = {};
   /** @type {Map<string, Record<string, string>>} Each node's summary. */
   nodes = new Map();
-  /** @type {string[][]} */
+  /** @type {Route[]} */
   routes = [];
   /** @type {string[]} */
   presets = [];
   /** @type {Map<string, number[]>} Peak and RMS of each channel. */
   meters = new Map();
+  /** @type {Map<string, number>} Of each limiter, in dB. */
+  reductions = new Map();
   notice = { text: "", fault: false };
 
   // Of the chosen node.
@@ -129,6 +132,8 @@ export class Daemon extends EventTarget {
       const [first, ...levels] = values.map(Number);
       this.meters.set(name, [...(this.meters.get(name) ?? []).slice(0, 2 * (first - 1)), ...levels]);
       this.#emit("meters");
+    } else if (key === "reduction") {
+      this.reductions.set(name, Number(values[0]));
     } else if (root === "spectrum" && name === this.chosen) {
       this.spectrum = values.map(Number);
       this.#emit("spectrum");
@@ -162,7 +167,8 @@ export class Daemon extends EventTarget {
     if (!replies) return;
     if (!names) {
       this.nodes.clear();
-      this.routes = valuesAt(replies, "/graph/routes").map((ends) => ends.map(String));
+      this.routes = valuesAt(replies, "/graph/routes")
+        .map(([from, to, level = 0, invert = 0]) => ({ ends: [String(from), String(to)], level: Number(level), invert: Number(invert) }));
     }
     for (const [address, ...words] of replies.filter((reply) => reply[0].endsWith("/summary"))) {
       this.nodes.set(address.split("/")[2], Object.fromEntries(words.map((word) => String(word).split(/=(.*)/s))));

@@ -13,8 +13,8 @@ export const nodeOf = (endpoint) => endpoint.split(":")[0];
 export const inHertz = (hertz) => (hertz >= 1000 ? `${rounded(hertz / 1000, 3)} kHz` : `${rounded(hertz, 3)} Hz`);
 
 /** @param {Record<string, string>} summary */
-function briefOf({ type, freq, delay, file, level }) {
-  const detail = freq ? inHertz(Number(freq)) : delay ? `${delay} ms` : (file ?? `${rounded(Number(level), 3)} dB`);
+function briefOf({ type, freq, delay, file, threshold, level }) {
+  const detail = freq ? inHertz(Number(freq)) : delay ? `${delay} ms` : (file ?? `${rounded(Number(threshold ?? level), 3)} dB`);
   return `${type ?? ""} ${detail}`;
 }
 
@@ -53,8 +53,8 @@ function placesOf(names, arcs) {
 /** @param {Daemon} daemon */
 export function drawGraph(daemon) {
   const names = [...daemon.nodes.keys()];
-  rebuild(byId("nodes"), [names, daemon.routes], () => {
-    const arcs = daemon.routes.map((route) => route.map(nodeOf));
+  rebuild(byId("nodes"), [names, daemon.routes.map(({ ends }) => ends)], () => {
+    const arcs = daemon.routes.map(({ ends }) => ends.map(nodeOf));
     const placeOf = placesOf(names, arcs);
     const places = names.map(placeOf);
     byId("graph").style.width = `${placeOf("out").x + NODE.width}px`;

@@ -26,6 +26,8 @@ export function drawMeters(daemon) {
     const levels = daemon.meters.get(node.value) ?? [];
     show(node.children[2], [0, 1].map((kind) => Math.max(...levels.filter((_, index) => index % 2 === kind))));
   }
+  byId("reduction").hidden = daemon.nodes.get(daemon.chosen)?.type !== "limiter";
+  byId("reduction").textContent = `Reduction: ${(daemon.reductions.get(daemon.chosen) ?? 0).toFixed(1)} dB`;
   const levels = daemon.meters.get(daemon.chosen) ?? [];
   const parent = byId("channel-meters");
   rebuild(parent, levels.length, () => Array.from({ length: levels.length / 2 }, meter));

@@ -1,8 +1,8 @@
 import { essentialsOf } from "./controls.js";
-import { byId, field, html, onSubmit, rebuild } from "./dom.js";
+import { byId, field, html, onSubmit, rebuild, rounded } from "./dom.js";
 import { nodeOf } from "./graph.js";
 
-/** @import { Daemon } from "./daemon.js" */
+/** @import { Daemon, Route } from "./daemon.js" */
 /** @import { Message } from "./osc.js" */
 
 /**
@@ -11,12 +11,19 @@ import { nodeOf } from "./graph.js";
  */
 function insertion({ chosen, routes }, name) {
   const side = chosen === "out" ? 1 : 0;
-  const moved = routes.filter((route) => nodeOf(route[side]) === chosen);
-  const renamed = moved.map((route) => route.map((end, index) => (index === side ? name + end.slice(chosen.length) : end)));
-  return [
-    ...moved.map((route) => /** @type {Message} */ (["/graph/disconnect", ...route])),
-    ...[...renamed, side ? [name, chosen] : [chosen, name]].map((route) => /** @type {Message} */ (["/graph/connect", ...route])),
-  ];
+  /** @type {Message[]} */
+  const messages = [side ? ["/graph/connect", name, chosen] : ["/graph/connect", chosen, name]];
+  for (const { ends, level, invert } of routes.filter((route) => nodeOf(route.ends[side]) === chosen)) {
+    const moved = ends.map((end, index) => (index === side ? name + end.slice(chosen.length) : end));
+    messages.push(["/graph/disconnect", ...ends], ["/graph/connect", ...moved]);
+    if (level || invert) messages.push(["/graph/level", ...moved, level], ["/graph/invert", ...moved, invert]);
+  }
+  return messages;
+}
+
+/** @param {Route} route */
+function textOf({ ends, level, invert }) {
+  return [ends.join(" → "), ...(level ? [`${rounded(level, 4)} dB`] : []), ...(invert ? ["inverted"] : [])].join(", ");
 }
 
 /** @type {(daemon: Daemon, types: string[]) => void} */
@@ -40,10 +47,10 @@ export function setUpWiring(daemon, types) {
 export function drawWiring(daemon) {
   const { chosen } = daemon;
   const names = [...daemon.nodes.keys()];
-  const own = daemon.routes.filter((route) => route.map(nodeOf).includes(chosen));
+  const own = daemon.routes.filter(({ ends }) => ends.map(nodeOf).includes(chosen));
   rebuild(byId("names"), names, () => names.map((value) => html("option", { value })));
-  rebuild(byId("routes"), own, () => own.map(([from, to]) => html("li", {}, html("span", {}, `${from} → ${to}`),
-    html("button", { ariaLabel: `Disconnect ${from} from ${to}`, onclick: () => daemon.edit(["/graph/disconnect", from, to]) }, "×"))));
+  rebuild(byId("routes"), own, () => own.map((route) => html("li", {}, html("span", {}, textOf(route)),
+    html("button", { ariaLabel: `Disconnect ${route.ends.join(" from ")}`, onclick: () => daemon.edit(["/graph/disconnect", ...route.ends]) }, "×"))));
   byId("insert").textContent = `Insert ${chosen === "out" ? "before" : "after"} ${chosen}`;
   Object.assign(byId("remove"), { textContent: `Remove ${chosen}`, disabled: chosen === "in" || chosen === "out" });
 }

@@ -123,3 +123,10 @@ def test_the_daemon_takes_every_message_in_the_max_help_patch(start):
     assert len(texts) == 11
     for text in texts:
         assert daemon.ctl("send", *text.split()).stderr == ""
+
+
+def test_python_sets_a_routes_level_and_reads_a_path(daemon):
+    with iird.Iird(port=daemon.port) as client:
+        client.level("lp", "out", "-6 dB")
+        assert client.routes() == [("in", "lp"), ("lp", "out")]
+        assert client.path_response("in:2", "out:2", 50)[0][:2] == pytest.approx((20, -6))

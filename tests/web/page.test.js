@@ -166,3 +166,16 @@ test("typed text is read by the daemon, with its units", async (t) => {
   await page.getByRole("alert").getByText("comma").waitFor();
   assert.equal(daemon.get("level"), "0");
 });
+
+test("a limiter shows its reduction, and a node put into a route keeps that route's level", async (t) => {
+  const daemon = await startDaemon(t);
+  daemon.ctl("level", "filter", "out", "-6");
+  const page = await open(t, `${daemon.url}#filter`);
+  await page.getByText("-6 dB").first().waitFor();
+  await page.locator("#new-name").fill("guard");
+  await page.locator("#new-type").selectOption("limiter");
+  await page.locator("#insert").click();
+  await page.getByText("guard → out, -6 dB").waitFor();
+  daemon.ctl("set", "guard", "threshold=-80");
+  await page.getByText(/Reduction: [1-9]\d\.\d dB/).waitFor();
+});
