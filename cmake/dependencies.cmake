@@ -14,6 +14,7 @@ pkg_check_modules(rtaudio REQUIRED IMPORTED_TARGET rtaudio>=5.2)
 pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(soxr REQUIRED IMPORTED_TARGET soxr)
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
+pkg_check_modules(yaml REQUIRED IMPORTED_TARGET yaml-cpp>=0.7)
 
 if(IIRD_PLATFORM STREQUAL linux)
   pkg_check_modules(sound REQUIRED IMPORTED_TARGET alsa jack libpulse)

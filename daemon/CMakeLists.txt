@@ -33,6 +33,9 @@ target_link_libraries(iird_node_types PRIVATE iird_nodes)
 iird_layer(model ${here}/model iird_nodes $<TARGET_OBJECTS:iird_node_types>)
 target_link_libraries(iird_model PRIVATE PkgConfig::toml)
 
+iird_layer(exchange ${here}/exchange iird_model)
+target_link_libraries(iird_exchange PRIVATE Eigen3::Eigen PkgConfig::yaml)
+
 iird_layer(patch ${here}/patch iird_model)
 target_link_libraries(iird_patch PRIVATE Eigen3::Eigen)
 
@@ -57,7 +60,7 @@ add_custom_command(OUTPUT page_files.cpp DEPENDS ${page} ${PROJECT_SOURCE_DIR}/c
   COMMAND ${CMAKE_COMMAND} -DOUTPUT=page_files.cpp "-DFILES=${page}" -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
 target_sources(iird_io PRIVATE page_files.cpp)
 
-iird_layer(app ${here}/app iird_io)
+iird_layer(app ${here}/app iird_io iird_exchange)
 target_link_libraries(iird_app PRIVATE nlohmann_json::nlohmann_json)
 
 add_library(iird_main OBJECT app/main.cpp)
