@@ -2,11 +2,12 @@ set(here ${CMAKE_CURRENT_SOURCE_DIR})
 iird_layer(support ${here}/support iird_io)
 
 if(IIRD_FUZZ)
-  foreach(name packet framing config score quantity)
+  foreach(name packet framing config score quantity import)
     add_executable(fuzz_${name} fuzz/${name}.cpp)
     target_link_libraries(fuzz_${name} PRIVATE iird_support)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
   endforeach()
+  target_link_libraries(fuzz_import PRIVATE iird_exchange)
 endif()
 
 find_package(GTest REQUIRED)

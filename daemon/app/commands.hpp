@@ -69,13 +69,35 @@ struct RenderOptions {
 int render(const RenderOptions& options, const FormatOptions& format);
 
 struct DesignOptions {
-  double rate = 48000;
+  std::optional<double> rate;
+  std::string config;  ///< whose paths are shown, in place of one filter
   std::string format = "text";
   std::string plot;
   bool compare = false;
   std::vector<std::string> settings;  ///< each KEY=VALUE
 };
 int designFilter(const DesignOptions& options);
+int describePaths(const DesignOptions& options);
+
+struct ImportOptions {
+  std::string file;
+  std::optional<double> rate;
+};
+int importFilters(const ImportOptions& options);
+
+struct FitOptions {
+  std::string file;
+  std::string target;
+  std::string plot;
+  int bands = 10;
+  bool correct = false;
+  double rate = kDefaultRate;
+  std::optional<double> lowest;
+  std::optional<double> highest;
+  std::optional<double> largestBoost;
+  std::optional<double> smoothing;  ///< in parts of an octave
+};
+int fitCurve(const FitOptions& options);
 
 struct BenchOptions {
   std::string config;

@@ -33,7 +33,7 @@ Description describe(const DesignOptions& options, nodes::Warnings& warnings) {
     protocol::Values values;
     for (const std::string_view item : row.isList() ? protocol::split(text, ",") : nodes::Spellings{text})
       values.emplace_back(protocol::Token{std::string(item)});
-    description.node.set(row, values, options.rate, nodes::Range::Refuse, warnings);
+    description.node.set(row, values, options.rate.value_or(kDefaultRate), nodes::Range::Refuse, warnings);
     description.keys.push_back(&row);
   }
   nodes::checkDescription(description.keys);
@@ -76,9 +76,10 @@ std::vector<design::Report> compare(const Description& description, const Design
     Description own = description;
     std::erase(own.keys, &nodes::kFamily);
     nodes::Warnings warnings;
-    own.node.set(nodes::kFamily, protocol::Values{candidate.family}, options.rate, nodes::Range::Refuse, warnings);
+    own.node.set(nodes::kFamily, protocol::Values{candidate.family}, options.rate.value_or(kDefaultRate),
+                 nodes::Range::Refuse, warnings);
     try {
-      candidate.report = reports.emplace_back(reportOf(own, options.rate, warnings));
+      candidate.report = reports.emplace_back(reportOf(own, options.rate.value_or(kDefaultRate), warnings));
     } catch (const Refusal& refusal) {
       candidate.refusal = refusal.what();
     }
@@ -97,15 +98,16 @@ design::Export formatted(const design::Report& report, const std::string& format
       {"csound", design::exportCsound},
       {"supercollider", design::exportSuperCollider},
       {"pd", design::exportPd},
-      {"max", design::exportMax}};
+      {"max", design::exportMax},
+      {"apo", design::exportApo},
+      {"camilladsp", design::exportCamillaDsp}};
   return kExports.at(format)(report);
 }
 
 }  // namespace
 
 int designFilter(const DesignOptions& options) {
-  if (!options.plot.empty() && !protocol::lowercase(options.plot).ends_with(".svg"))
-    throw UsageError("--plot writes SVG, so its file's name must end in .svg");
+  if (!options.config.empty()) return describePaths(options);
   nodes::Warnings warnings;
   const Description description = describe(options, warnings);
   std::string text;
@@ -113,8 +115,8 @@ int designFilter(const DesignOptions& options) {
   if (options.compare) {
     reports = compare(description, options, text);
   } else {
-    design::Export result =
-        formatted(reports.emplace_back(reportOf(description, options.rate, warnings)), options.format);
+    design::Export result = formatted(
+        reports.emplace_back(reportOf(description, options.rate.value_or(kDefaultRate), warnings)), options.format);
     text = std::move(result.text);
     warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
     for (const nodes::Parameter* key : description.keys) {

@@ -33,6 +33,15 @@ CLI::Validator between(double lowest, double highest, Unit unit = Unit::None) {
   return {read, ""};
 }
 
+CLI::Validator svgName() {
+  return {[](const std::string& name) {
+            return protocol::lowercase(name).ends_with(".svg")
+                       ? ""
+                       : "it writes SVG, so its file's name must end in .svg";
+          },
+          ""};
+}
+
 std::vector<std::string> apiNames() {
   std::vector<std::string> names;
   for (const nodes::Spellings& api : model::audioApis()) names.emplace_back(api.front());
@@ -56,6 +65,8 @@ class CommandLine {
         ->required();
     addRender();
     addDesign();
+    addImport();
+    addFit();
     addBench();
   }
 
@@ -75,6 +86,11 @@ class CommandLine {
  private:
   CLI::App* command(const char* name, const char* meaning, std::function<int()> action) {
     return cli_.add_subcommand(name, meaning)->callback([this, action = std::move(action)] { action_ = action; });
+  }
+
+  template <typename Rate>
+  static CLI::Option* addRate(CLI::App& command, Rate& rate, const char* meaning) {
+    return command.add_option("--rate", rate, meaning)->transform(between(kLowestRate, kHighestRate, Unit::Hertz));
   }
 
   void addDaemon() {
@@ -98,8 +114,7 @@ class CommandLine {
   void addFormat() {
     FormatOptions& format = daemon_.format;
     format_ = {
-        cli_.add_option("--rate", format.rate, "The sample rate in Hz (the device's own)")
-            ->transform(between(kLowestRate, kHighestRate, Unit::Hertz)),
+        addRate(cli_, format.rate, "The sample rate in Hz (the device's own)"),
         cli_.add_option("--block", format.block, "Frames in a block (128)")->transform(between(1, kMaxBlock)),
         cli_.add_option("--inputs", format.inputs, "Channels of in")->transform(between(0, kMaxChannels)),
         cli_.add_option("--outputs", format.outputs, "Channels of out")->transform(between(1, kMaxChannels))};
@@ -108,7 +123,7 @@ class CommandLine {
   void checkNoDaemonOptions() const {
     const std::string command = cli_.get_subcommands()[0]->get_name();
     std::vector<const CLI::Option*> unexpected = daemonOnly_;
-    if (command == "design" || command == "devices")
+    if (command != "check" && command != "render" && command != "bench")
       unexpected.insert(unexpected.end(), format_.begin(), format_.end());
     for (const CLI::Option* option : unexpected) {
       if (!option->empty())
@@ -139,15 +154,42 @@ class CommandLine {
   void addDesign() {
     CLI::App* design =
         command("design", "Design a filter, show it, or export it", [this] { return designFilter(design_); });
-    design->add_option("--rate", design_.rate, "The sample rate in Hz (48000)")
-        ->transform(between(kLowestRate, kHighestRate, Unit::Hertz));
+    addRate(*design, design_.rate, "The sample rate in Hz (48000, or the config's)");
+    design->add_option("--config", design_.config, "Show what this config does from each input to each output");
     design->add_option("--format", design_.format, "The form of the result (text)")
         ->transform(
-            CLI::IsMember({"text", "json", "csv", "csound", "supercollider", "pd", "max"}, CLI::ignore_case));
-    design->add_option("--plot", design_.plot, "Write an SVG file with every view of the filter");
+            CLI::IsMember({"text", "json", "csv", "csound", "supercollider", "pd", "max", "apo", "camilladsp"},
+                          CLI::ignore_case));
+    design->add_option("--plot", design_.plot, "Write an SVG file with every view of the filter")->check(svgName());
     design->add_flag("--compare", design_.compare, "Set the five families side by side");
     design->add_option("SETTING", design_.settings,
                        "KEY=VALUE, such as: type=bandpass family=elliptic pass=300,3400 stop=200,4400");
+  }
+
+  void addImport() {
+    CLI::App* import = command("import", "Make a config from another program's filter file",
+                               [this] { return importFilters(import_); });
+    import->add_option("FILE", import_.file, "From Equalizer APO, REW, AutoEq, miniDSP or CamillaDSP")->required();
+    addRate(*import, import_.rate, "The sample rate in Hz that the file was made for");
+  }
+
+  void addFit() {
+    CLI::App* fit = command("fit", "Make a config whose bands follow a curve", [this] { return fitCurve(fit_); });
+    fit->add_option("FILE", fit_.file, "A table of Hz and dB, a GraphicEQ line or an impulse response")->required();
+    fit->add_option("--bands", fit_.bands, "The most bands (10)")->transform(between(1, kMaxFittedBands));
+    fit->add_flag("--correct", fit_.correct, "Flatten the curve, which is a measurement");
+    fit->add_option("--target", fit_.target, "Correct it towards the curve in this file");
+    fit->add_option("--from", fit_.lowest, "The lowest frequency in Hz (20)")
+        ->transform(between(2, kHighestRate / 2, Unit::Hertz));
+    fit->add_option("--to", fit_.highest, "The highest (20000)")
+        ->transform(between(2, kHighestRate / 2, Unit::Hertz));
+    fit->add_option("--max-boost", fit_.largestBoost, "The largest boost in dB (6 when correcting)")
+        ->transform(between(0, 60, Unit::Decibels));
+    fit->add_option("--smooth", fit_.smoothing,
+                    "Smooth the curve over 1/N octave; 0 for not at all (6 when correcting)")
+        ->transform(between(0, 96));
+    addRate(*fit, fit_.rate, "The sample rate in Hz (48000)");
+    fit->add_option("--plot", fit_.plot, "Write an SVG file with the target and the result")->check(svgName());
   }
 
   void addBench() {
@@ -166,6 +208,8 @@ class CommandLine {
   DaemonOptions daemon_;
   RenderOptions render_;
   DesignOptions design_;
+  ImportOptions import_;
+  FitOptions fit_;
   BenchOptions bench_;
   std::function<int()> action_ = [this] { return reloaded_ ? reloadDaemon(*reloaded_) : runDaemon(daemon_); };
 };

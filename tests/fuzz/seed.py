@@ -6,6 +6,7 @@ import sys
 
 from support import osc
 from support.programs import ROOT
+from test_import import EVERY_KIND, TWO_WAY
 
 LINES = """/node/lp/freq 300.5 20
 /node/bp/set type bandstop pass 100 5000 stop 500 900 ripple 0.5 method step time 5
@@ -16,6 +17,13 @@ LINES = """/node/lp/freq 300.5 20
 /node/bp/coefficients exact
 /graph/add x delay delay 1 channels 3
 /graph/connect lp:1 bp:2-3 1
+/graph/level in lp -6 1
+/graph/invert lp out 1
+/response in:1 out:2 10
+/latency in out
+/node/lp/set type limiter threshold -9 lookahead 1
+/node/lp/reduction
+/node/lp/set type lowshelf slope 6 poles 3 gain 4
 /graph/remove lp 0
 /preset/save a
 /preset/load a 1
@@ -42,6 +50,8 @@ seeds = {
     "score": [f"0 {line}\n".encode() for line in LINES]
     + ["".join(f"0.00{index % 10} {line}\n" for index, line in enumerate(LINES)).encode()],
     "config": [],
+    "import": [text.encode() for text in [*EVERY_KIND, TWO_WAY, "Copy: X=0.5*L+-6dB*R\nChannel: X 3\nInclude: a\nDelay: 3 samples",
+                                          "GraphicEQ: 20 1; 400 -2; 9000 3", "* Hz dB\n20;1,5\n30;2\n40;-3\n"]],
     "quantity": [text.encode() for text in ["2k", "2.2 kHz", "C#4", "−6 dB", "-inf", "10min", "3.4m", "1,500", "1k, 2k",
                                             "pass 1 kHz 2 kHz stop 500 3k time 2 s", "1 0 0 1 0 0"]],
 }
@@ -51,6 +61,7 @@ for target, inputs in seeds.items():
         (folder / target / f"seed-{index}").write_bytes(data)
 for path in [*ROOT.glob("config/**/*.toml"), *ROOT.glob("tests/fixtures/*/*.toml")]:
     shutil.copy(path, folder / "config")
-words = set(re.findall(r'"([a-z0-9/-]+)"', (ROOT / "daemon/model/parameters.cpp").read_text()))
+sources = [*ROOT.glob("daemon/nodes/**/*pp"), *ROOT.glob("daemon/exchange/*pp")]
+words = {word for path in sources for word in re.findall(r'"([a-z0-9_-]+)"', path.read_text())}
 words |= {"nan", "1e308", "1e-308", "none", "kHz", "dB", "ms", "min", "held"}
 (folder / "words").write_text("".join(f'"{word}"\n' for word in sorted(words)))

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "design/biquad.hpp"
+#include "design/equaliser.hpp"
 #include "design/report/single_precision.hpp"
 
 namespace iird::design {
@@ -29,6 +30,15 @@ Export withWarning(std::string text, const char* lead, const std::optional<std::
           {fmt::format(
               "{} single precision, which spoils this design: {}; run it in iird, or raise its frequency or width",
               lead, *damage)}};
+}
+
+/// The Q of a filter that other programs have as one of their own, and which then suits any rate.
+std::optional<double> plainQOf(const Report& report) {
+  const auto& [shape, tuning, rate] = report.filter;
+  if (report.cascade != report.unscaled) return std::nullopt;
+  if (shape.type == Type::Peak) return cookbookQ(tuning.frequency, tuning.bandwidth, rate);
+  if (isShelf(shape.type) && shape.order == 2) return tuning.frequency / tuning.bandwidth;
+  return std::nullopt;
 }
 
 }  // namespace
@@ -92,6 +102,46 @@ Export exportMax(const Report& report) {
         kMostInCascade, report.cascade.size(), 5 * kMostInCascade));
   }
   return result;
+}
+
+Export exportApo(const Report& report) {
+  const auto& [shape, tuning, rate] = report.filter;
+  std::string text = fmt::format("# {}\n", caption(report));
+  if (const auto q = plainQOf(report)) {
+    // With three places, APO would read a frequency as thousands.
+    const char* type = shape.type == Type::Peak ? "PK" : shape.type == Type::Lowshelf ? "LSC" : "HSC";
+    return {text + fmt::format("Filter: ON {} Fc {:.4f} Hz Gain {} dB Q {:.8g}\n", type, tuning.frequency,
+                               tuning.gain, *q)};
+  }
+  for (const Section& section : report.cascade)
+    text += fmt::format("Filter: ON IIR Order 2 Coefficients {}\n", fmt::join(biquadOf(section), " "));
+  return {text};
+}
+
+Export exportCamillaDsp(const Report& report) {
+  const auto& [shape, tuning, rate] = report.filter;
+  std::vector<std::string> biquads;
+  if (const auto q = plainQOf(report)) {
+    const char* type = shape.type == Type::Peak       ? "Peaking"
+                       : shape.type == Type::Lowshelf ? "Lowshelf"
+                                                      : "Highshelf";
+    biquads.push_back(
+        fmt::format("type: {}, freq: {}, gain: {}, q: {:.8g}", type, tuning.frequency, tuning.gain, *q));
+  } else {
+    for (const Section& section : report.cascade) {
+      const auto [b0, b1, b2, a0, a1, a2] = biquadOf(section);
+      biquads.push_back(fmt::format("type: Free, b0: {}, b1: {}, b2: {}, a1: {}, a2: {}", plainDecimal(b0) + "0",
+                                    plainDecimal(b1) + "0", plainDecimal(b2) + "0", plainDecimal(a1) + "0",
+                                    plainDecimal(a2) + "0"));
+    }
+  }
+  std::string text = fmt::format("# {}\nfilters:\n", caption(report));
+  std::vector<std::string> names;
+  for (const std::string& parameters : biquads) {
+    names.push_back(fmt::format("iird_{}", names.size() + 1));
+    text += fmt::format("  {}:\n    type: Biquad\n    parameters: {{{}}}\n", names.back(), parameters);
+  }
+  return {text + fmt::format("pipeline:\n  - type: Filter\n    names: [{}]\n", fmt::join(names, ", "))};
 }
 
 }  // namespace iird::design

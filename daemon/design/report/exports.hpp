@@ -20,4 +20,9 @@ Export exportPd(const Report& report);
 /// The list for the right inlet of cascade~.
 Export exportMax(const Report& report);
 
+/// Lines for Equalizer APO.
+Export exportApo(const Report& report);
+/// The `filters` of a CamillaDSP config, and a `pipeline` that runs them on all channels.
+Export exportCamillaDsp(const Report& report);
+
 }  // namespace iird::design

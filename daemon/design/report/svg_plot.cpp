@@ -36,6 +36,22 @@ std::string drawn(SvgPanel panel, const std::vector<Curve>& curves) {
   return panel.svg();
 }
 
+std::string svgDocument(int height, const std::string& content) {
+  return fmt::format(
+      "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"1200\" height=\"{0}\" viewBox=\"0 0 1200 {0}\" "
+      "font-family=\"sans-serif\" font-size=\"12\" fill=\"#1c2430\">\n<rect width=\"1200\" height=\"{0}\" "
+      "fill=\"white\"/>\n{1}</svg>\n",
+      height, content);
+}
+
+std::string legendEntry(SvgPanel::Box box, std::size_t index, const std::string& name) {
+  const double y = box.top + 20 + 30 * static_cast<double>(index);
+  return fmt::format(
+      "<path d=\"M{} {}h30\" stroke=\"{}\" stroke-width=\"4\"/><text x=\"{}\" y=\"{}\" "
+      "font-size=\"15\">{}</text>\n",
+      box.left, y, kColours[index % kColours.size()], box.left + 40, y + 5, name);
+}
+
 class Page {
  public:
   explicit Page(const std::vector<Report>& reports)
@@ -52,13 +68,11 @@ class Page {
       return SvgPanel::Box{60.0 + 395 * column, 420.0 + 270 * row, kSmall, 210};
     };
     const bool single = reports_.size() == 1;
-    return "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"1200\" height=\"940\" viewBox=\"0 0 1200 940\" "
-           "font-family=\"sans-serif\" font-size=\"12\" fill=\"#1c2430\">\n<rect width=\"1200\" height=\"940\" "
-           "fill=\"white\"/>\n" +
-           heading() + magnitude({60, 90, 715, 270}) + passBand({850, 90, kSmall, 270}) + phase(small(0, 0)) +
-           delay(small(1, 0)) +
-           (single ? plane({905, 420, 210, 210}, false) + plane({905, 690, 210, 210}, true) : legend(small(2, 0))) +
-           timeViews(small(0, 1), small(1, 1)) + "</svg>\n";
+    return svgDocument(940, heading() + magnitude({60, 90, 715, 270}) + passBand({850, 90, kSmall, 270}) +
+                                phase(small(0, 0)) + delay(small(1, 0)) +
+                                (single ? plane({905, 420, 210, 210}, false) + plane({905, 690, 210, 210}, true)
+                                        : legend(small(2, 0))) +
+                                timeViews(small(0, 1), small(1, 1)));
   }
 
  private:
@@ -72,14 +86,9 @@ class Page {
 
   std::string legend(SvgPanel::Box box) const {
     std::string text;
-    for (std::size_t index = 0; index < reports_.size(); ++index) {
-      const double y = box.top + 20 + 30 * static_cast<double>(index);
-      text += fmt::format(
-          "<path d=\"M{} {}h30\" stroke=\"{}\" stroke-width=\"4\"/><text x=\"{}\" y=\"{}\" font-size=\"15\">{}, "
-          "order {}</text>\n",
-          box.left, y, kColours[index % kColours.size()], box.left + 40, y + 5, reports_[index].family,
-          reports_[index].filter.shape.order);
-    }
+    for (std::size_t index = 0; index < reports_.size(); ++index)
+      text += legendEntry(box, index,
+                          fmt::format("{}, order {}", reports_[index].family, reports_[index].filter.shape.order));
     return text;
   }
 
@@ -212,5 +221,19 @@ class Page {
 }  // namespace
 
 std::string svgPlot(const std::vector<Report>& reports) { return Page(reports).svg(); }
+
+std::string svgCurves(const std::string& title, const std::vector<NamedCurve>& curves) {
+  constexpr double kDeepest = 60;
+  std::vector<Curve> lines;
+  std::string legend;
+  for (const NamedCurve& curve : curves) {
+    legend += legendEntry({980, 50, 0, 0}, lines.size(), curve.name);
+    lines.push_back(curve.points);
+  }
+  const auto [least, most] = heightsOf(lines);
+  const SvgPanel panel({60, 60, 900, 440}, title + "; dB over Hz", {lines[0].front()[0], lines[0].back()[0], true},
+                       withRoom({std::clamp(least, most - kDeepest, most - 1), most}));
+  return svgDocument(std::max(550, 90 + 30 * static_cast<int>(curves.size())), drawn(panel, lines) + legend);
+}
 
 }  // namespace iird::design

@@ -1,0 +1,25 @@
+// `iird import`.
+#include "exchange/import.hpp"
+
+#include "app/commands.hpp"
+#include "io/log.hpp"
+#include "protocol/text.hpp"
+#include "protocol/text_file.hpp"
+
+namespace iird::app {
+
+int importFilters(const ImportOptions& options) {
+  const auto read = [](const std::filesystem::path& path) { return protocol::readFile(path, kMaxImportBytes); };
+  try {
+    const exchange::Imported imported =
+        exchange::importFilters(read(options.file), {options.file, options.rate, read});
+    fmt::print("{}", imported.config);
+    for (const std::string& warning : imported.warnings) warn(warning);
+    return kDone;
+  } catch (const Refusal& refusal) {
+    for (const std::string_view fault : protocol::split(refusal.what(), "\n")) io::printFailure(fault);
+    return kFailed;
+  }
+}
+
+}  // namespace iird::app
