@@ -112,10 +112,11 @@ int fitCurve(const FitOptions& options) {
     std::ranges::for_each(task.wanted, [middle = medianOf(task.wanted)](double& level) { level -= middle; });
     task.largestBoost = options.largestBoost.value_or(kUsualBoost);
   }
-  const exchange::Fit fit = exchange::fitBands(task);
-  if (fit.level > nodes::kLevel.highest)
+  constexpr double kLoudestWish = 40;
+  if (medianOf(task.wanted) > kLoudestWish)
     refuse("{}: its level is about {:.0f} dB, so it seems to be a measurement; to flatten it, give --correct",
-           options.file, fit.level);
+           options.file, medianOf(task.wanted));
+  const exchange::Fit fit = exchange::fitBands(task);
 
   double sum = 0;
   double worst = 0;

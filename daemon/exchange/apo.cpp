@@ -1,6 +1,9 @@
 // The commands of Equalizer APO. REW and AutoEq write a few of them.
+#include <utility>
+
 #include "exchange/apo_filter.hpp"
 #include "exchange/import.hpp"
+#include "model/foreign_format.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::exchange {
@@ -42,6 +45,28 @@ bool isFilterCommand(std::string_view command) {
   return command.starts_with("filter") && command.find_first_not_of(" \t0123456789", 6) == std::string_view::npos;
 }
 
+constexpr std::array kLackingCommands{
+    "device", "if", "elseif", "else", "endif", "eval", "stage", "vstplugin", "loudnesscorrection"};
+
+bool isKnownCommand(std::string_view command) {
+  constexpr std::array kOthers{"preamp", "channel", "delay", "copy", "include", "convolution", "graphiceq"};
+  return std::ranges::count(kOthers, command) + std::ranges::count(kLackingCommands, command) > 0;
+}
+
+/// A row of REW's table: Number Enabled Control Type Frequency(Hz) Gain(dB) Q, and more that follows from them.
+std::string filterLineOfRow(std::string row) {
+  std::ranges::replace(row, ',', '.');
+  const std::vector<std::string> cells = spacedWords(row);
+  if (cells.size() < 4 || (cells[1] != "true" && cells[1] != "false"))
+    refuse("this is no row of the table of filters");
+  if (cells[1] == "false" || cells[3] == "none") return "Filter: OFF";
+  const std::string type = cells[3] == "pk" ? "PK" : cells[3] == "ls_q" ? "LSC" : cells[3] == "hs_q" ? "HSC" : "";
+  if (type.empty() || cells.size() < 7)
+    refuse(
+        "of a table, iird reads PK, LS_Q and HS_Q with frequency, gain and Q; export the filter settings as text");
+  return fmt::format("Filter: ON {} Fc {}e0 Hz Gain {} dB Q {}", type, cells[4], cells[5], cells[6]);
+}
+
 bool isFlatCurve(std::string_view points) {
   return std::ranges::all_of(protocol::split(points, ";"), [](std::string_view point) {
     const std::vector<std::string> words = spacedWords(std::string(point));
@@ -66,21 +91,30 @@ class ApoReader {
  private:
   /// REW writes a heading of free text, up to its first filter.
   void gather(std::string_view text, const std::string& file, int depth) {
-    const bool isFromRew = protocol::lowercase(text.substr(0, 2000)).find("room eq") != std::string::npos;
-    bool inHeading = isFromRew;
+    bool isFromRew = false;
+    bool inHeading = false;
+    bool inNotes = false;
+    bool inTable = false;
     int number = 0;
     for (const std::string_view whole : protocol::split(text, "\n")) {
-      const std::string_view line = protocol::trimmed(whole);
       ++number;
+      std::string line(protocol::trimmed(whole));
+      const std::string lower = protocol::lowercase(line);
       if (line.empty() || line.starts_with('#')) continue;
+      if (lower == "filter settings file" || lower.starts_with("room eq v")) isFromRew = inHeading = true;
+      if (model::isHeadOfFilterTable(lower)) {
+        inTable = true;
+        continue;
+      }
+      if (inTable) log_.attempt(file, number, [&] { line = filterLineOfRow(std::exchange(line, "Filter: OFF")); });
       const std::size_t colon = std::min(line.find(':'), line.size());
       ApoLine own{file, number, protocol::lowercase(protocol::trimmed(line.substr(0, colon))),
                   std::string(protocol::trimmed(line.substr(std::min(colon + 1, line.size())))), isFromRew};
-      constexpr std::array kInHeading{"preamp", "channel", "delay", "copy", "include", "convolution", "graphiceq"};
-      const bool setsFilter = (isFilterCommand(own.command) && colon < line.size()) ||
-                              protocol::lowercase(line).find(" fc ") != std::string::npos;
+      const bool setsFilter =
+          (isFilterCommand(own.command) && colon < line.size()) || lower.find(": on ") != std::string::npos;
       inHeading = inHeading && !setsFilter;
-      if (inHeading && std::ranges::find(kInHeading, own.command) == kInHeading.end()) continue;
+      inNotes = inHeading && (own.command == "notes" || (inNotes && !own.command.starts_with("equali")));
+      if (inNotes || (inHeading && !isKnownCommand(own.command))) continue;
       if (own.command == "include") {
         log_.attempt(file, number, [&] { include(own, depth); });
       } else {
@@ -227,6 +261,10 @@ class ApoReader {
     }
     if (line.command == "graphiceq" && isFlatCurve(line.rest)) return;  // as in the file that APO comes with
     if (line.command == "device" && protocol::lowercase(line.rest) == "all") return;
+    if (line.command == "stage" && protocol::lowercase(line.rest) == "post-mix") return;
+    if (line.command == "device" && &line == lines_.data() &&
+        std::ranges::count(lines_, "device", &ApoLine::command) == 1)
+      return log_.warn(line.file, line.number, "the choice of a device is left out");
     passOver(line);
   }
 
@@ -237,9 +275,7 @@ class ApoReader {
       refuse("GraphicEQ is a curve; put that line in a file of its own, and use iird fit");
     if (line.command == "convolution")
       refuse("iird has no convolution; iird fit can follow the impulse response's curve");
-    constexpr std::array kLacking{
-        "device", "if", "elseif", "else", "endif", "eval", "stage", "vstplugin", "loudnesscorrection"};
-    if (std::ranges::find(kLacking, line.command) != kLacking.end())
+    if (std::ranges::count(kLackingCommands, line.command) > 0)
       refuse("iird has nothing like the command {}", quote(line.command));
     const std::vector<std::string> words = spacedWords(line.command + " " + line.rest);
     for (const char* sign : {"fc", "db", "ms", "coefficients"}) {

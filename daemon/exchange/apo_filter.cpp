@@ -94,6 +94,31 @@ Keys apoCoefficients(ApoWords& words) {
   return biquadStep({numbers.begin(), half}, {half, numbers.end()});
 }
 
+/// REW has other names for some. Its shelves with a Q name the centre.
+std::string apoTypeOf(ApoWords& words) {
+  std::string type = words.next();
+  if (type == "all" && words.take("pass")) return "ap";
+  if (type == "l" && words.take("-") && words.take("t")) return "l-t";
+  if (words.takeBefore("q", "fc") && (type == "ls" || type == "hs")) type += 'c';
+  return type == "notch" ? "no" : type;
+}
+
+Keys apoLinkwitz(ApoWords& words) {
+  const auto field = [&](const char* name) {
+    if (!words.take(protocol::lowercase(name))) refuse("L-T needs Fc, Q, Fp and Qp");
+    const double value = words.number(name);
+    words.take("hz");
+    return protocol::Values{value};
+  };
+  Keys keys{{"type", {"linkwitz"}},
+            {"freq", field("Fc")},
+            {"q", field("Q")},
+            {"target_freq", field("Fp")},
+            {"target_q", field("Qp")}};
+  words.expectEnd();
+  return keys;
+}
+
 }  // namespace
 
 ApoWords::ApoWords(std::string_view text) {
@@ -114,6 +139,10 @@ bool ApoWords::take(std::string_view word) {
   if (atEnd() || words_[at_] != word) return false;
   ++at_;
   return true;
+}
+
+bool ApoWords::takeBefore(std::string_view word, std::string_view following) {
+  return at_ + 1 < words_.size() && words_[at_ + 1] == following && take(word);
 }
 
 std::string ApoWords::next() {
@@ -142,7 +171,8 @@ double ApoWords::frequency() {
 }
 
 std::optional<Keys> apoFilter(ApoWords& words) {
-  const std::string type = words.next();
+  const std::string type = apoTypeOf(words);
+  if (type == "l-t") return apoLinkwitz(words);
   if (type == "none") return std::nullopt;
   if (type == "iir") return apoCoefficients(words);
   if (type == "ls" || type == "hs" || type == "lsc" || type == "hsc") return apoShelf(type, apoFieldsOf(words));

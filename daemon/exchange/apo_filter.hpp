@@ -13,6 +13,8 @@ class ApoWords {
   bool hasNumber() const;
   /// Passes this word, in lower case, if it is the next.
   bool take(std::string_view word);
+  /// The same, if that word comes after it.
+  bool takeBefore(std::string_view word, std::string_view following);
   // These throw a Refusal if there is none such.
   std::string next();
   double number(std::string_view what);

@@ -54,7 +54,7 @@ class CamillaReader {
     }
     readDefinitions(top, "filters", filters_);
     readDefinitions(top, "mixers", mixers_);
-    if (top.has("pipeline")) steps_ = top.list("pipeline");
+    if (root_["pipeline"]) steps_ = top.has("pipeline") ? top.list("pipeline") : std::vector<YAML::Node>();
     if (!steps_ && !mixers_.empty()) refuse("it has mixers and no pipeline");
     for (const char* other : {"title", "processors"}) {
       if (top.has(other)) top.take(other);

@@ -15,6 +15,11 @@ constexpr double kLoudestLevel = 400;
 /// Where a semicolon, a tab or a space parts the columns, a comma within a number is its decimal mark.
 std::vector<std::string> cellsOf(std::string_view row) {
   std::string line(row);
+  // Where a comma and a space part the columns, a comma between digits is a decimal mark too.
+  const bool isPadded = line.find(", ") != std::string::npos && line.find_first_of(".;\t\"") == std::string::npos;
+  for (std::size_t at = 1; isPadded && at + 1 < line.size(); ++at) {
+    if (line[at] == ',' && line[at + 1] != ' ') line[at] = '.';
+  }
   const bool isQuoted = line.find("\",") != std::string::npos || line.find(",\"") != std::string::npos;
   const char* parting = line.find(';') != std::string::npos    ? ";"
                         : line.find('\t') != std::string::npos ? "\t"
@@ -58,6 +63,8 @@ class CurveReader {
   void addLine(std::string_view line) {
     ++line_;
     line = protocol::trimmed(line);
+    if (curve_.empty() && protocol::lowercase(line).find("(ohms)") != std::string::npos)
+      refuse("{}:{}: this is an impedance, and not a level in dB", file_, line_);
     if (line.empty() || isRemark(line)) return;
     if (protocol::lowercase(line.substr(0, 10)) == "graphiceq:") {
       for (const std::string_view point : protocol::split(line.substr(10), ";"))

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "nodes/filter_keys.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::exchange {
@@ -68,7 +69,10 @@ void Pipeline::apply(std::string_view name, const Keys& keys, const std::vector<
     node.set(nodes::parameterNamed(key), values, rate_, nodes::Range::Refuse, warnings);
     settings += model::writeSetting(nodes::parameterNamed(key), values) + '\n';
   }
-  if (!warnings.empty()) refuse("its frequency is above the Nyquist limit at a rate of {:g}; see --rate", rate_);
+  if (!warnings.empty()) {
+    refuse("its frequency, read as {:g} Hz, is above the Nyquist limit at a rate of {:g}; see --rate",
+           node.number(nodes::kFreq), rate_);
+  }
   node.settle(rate_, warnings);
   std::vector<Signal> inputs;
   for (const int channel : std::set(channels.begin(), channels.end())) {

@@ -21,6 +21,12 @@ bool isApoLine(std::string_view line) {
 
 }  // namespace
 
+bool isHeadOfFilterTable(std::string_view line) {
+  std::string letters(line);
+  std::erase_if(letters, [](char letter) { return letter < 'a' || letter > 'z'; });
+  return letters.starts_with("numberenabledcontroltypefrequencyhzgaindbq");
+}
+
 ForeignFormat foreignFormatOf(std::string_view text) {
   constexpr std::size_t kLookedAt = 1000000;
   const std::string lower = protocol::lowercase(text.substr(0, kLookedAt));
@@ -34,7 +40,7 @@ ForeignFormat foreignFormatOf(std::string_view text) {
       if (key.starts_with(section) && key.substr(section.size(), 2).find(':') != std::string_view::npos)
         return ForeignFormat::CamillaDsp;
     }
-    apo = apo || isApoLine(line);
+    apo = apo || isApoLine(line) || isHeadOfFilterTable(line);
     miniDsp = miniDsp || line.starts_with("biquad") || line.starts_with("b0=") || line.starts_with("b0 =");
     if (line.starts_with("graphiceq:")) curve += 3;
     if (!line.empty() && line.find_first_not_of("0123456789.,;+-e \t\"") == std::string_view::npos) ++curve;

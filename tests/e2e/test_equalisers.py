@@ -43,7 +43,8 @@ def test_each_is_the_cookbooks_at_any_rate(figure, kind, fixed, measures):
 
 @pytest.mark.parametrize("rate", RATES)
 def test_the_first_order_kinds_and_the_linkwitz_transform(rate):
-    for kind, settings in [("lowshelf", dict(gain=-9)), ("highshelf", dict(gain=14)), ("allpass", {}), ("tilt", dict(gain=6))]:
+    for kind, settings in [("lowshelf", dict(gain=-9)), ("highshelf", dict(gain=14)), ("allpass", {}),
+                           ("tilt", dict(gain=6))]:
         found = designed(rate, type=kind, freq=3000, **settings, **({} if kind == "tilt" else dict(poles=1)))
         assert cookbook.error_db(found, cookbook.first_order(kind, grid(rate), rate, 3000, **settings)) < 1e-6
     box = dict(freq=70, q=1.1, target_freq=25, target_q=0.6)

@@ -21,7 +21,8 @@ def table(levels, row="{:.6f} {:.4f}"):
 def random_curve(seed, bumps=12):
     """No sum of filters has this shape."""
     random, pitch = np.random.default_rng(seed), np.log2(HERTZ / 20)
-    return sum(random.uniform(-5, 5) * np.exp(-((pitch - random.uniform(0, 10)) / random.uniform(0.2, 2))**2) for _ in range(bumps))
+    return sum(random.uniform(-5, 5) * np.exp(-((pitch - random.uniform(0, 10)) / random.uniform(0.2, 2))**2)
+               for _ in range(bumps))
 
 
 def rms(levels):
@@ -39,7 +40,8 @@ def fit(tmp_path):
     return levels
 
 
-KNOWN = decibels(abs(cookbook.biquad("peak", HERTZ, 48000, 3000, -6, q=3) * cookbook.biquad("lowshelf", HERTZ, 48000, 100, 5, q=0.7)))
+KNOWN = decibels(abs(cookbook.biquad("peak", HERTZ, 48000, 3000, -6, q=3) * cookbook.biquad("lowshelf", HERTZ, 48000, 100,
+                                                                                            5, q=0.7)))
 
 
 def test_it_finds_the_filters_that_made_a_curve(fit):
@@ -60,10 +62,12 @@ def test_more_bands_are_never_worse_and_the_error_is_the_one_reported(fit, figur
 @pytest.mark.parametrize("text", [
     "* Measurement data\n* Freq(Hz) SPL(dB) Phase(degrees)\n" + table(KNOWN, "{:.6f} {:.4f} -12.5"),
     "frequency,raw\n" + table(KNOWN, "{:.6f},{:.4f}"), table(KNOWN, "{:.6f}, {:.4f}, 0"),
-    "Frequenz;Pegel\r\n" + table(KNOWN, "{:.6f};{:.4f}\r").replace(".", ","), table(KNOWN, "{:.6f}\t{:.4f}").encode("utf-16"),
+    "Frequenz;Pegel\r\n" + table(KNOWN, "{:.6f};{:.4f}\r").replace(".", ","),
+    table(KNOWN, "{:.6f}\t{:.4f}").encode("utf-16"),
     table(KNOWN, '"{:.6f}","{:.4f}"').replace(".", ","), table(KNOWN, "  {:.6e}   {:.4f}"),
     "".join(reversed(table(KNOWN).splitlines(True))), "GraphicEQ: " + table(KNOWN).strip().replace("\n", "; "),
-], ids=["rew", "csv", "spaced", "german", "utf-16", "quoted", "frd", "falling", "graphic"])
+    table(KNOWN, "{:.6f}, {:.4f}").replace(".", ","),
+], ids=["rew", "csv", "spaced", "german", "utf-16", "quoted", "frd", "falling", "graphic", "padded"])
 def test_tables_as_they_are_saved(fit, text):
     assert rms(fit(text, "--bands", 2) - KNOWN) < 0.01
 
@@ -83,7 +87,8 @@ def test_a_measurement_is_flattened_without_clipping(fit):
 def test_a_target_and_its_plot(fit, tmp_path):
     target = -np.log2(HERTZ / 1000) / 2
     (tmp_path / "house.txt").write_text("20 2.822\n20000 -2.161")
-    assert np.std(fit(table(KNOWN + 85), "--target", "house.txt", "--smooth", 0, "--plot", "fit.svg") + KNOWN - target) < 0.05
+    assert np.std(fit(table(KNOWN + 85), "--target", "house.txt", "--smooth", 0, "--plot", "fit.svg")
+                  + KNOWN - target) < 0.05
     assert {"target", "result", "measured"} <= {each.text for each in tree.parse(tmp_path / "fit.svg").iter()}
 
 
@@ -100,10 +105,11 @@ def test_the_range_and_smoothing(fit):
 
 
 @pytest.mark.parametrize("text, flags, cause", [
-    ("20 1\n40 x\n80 3\n", [], "curve.txt:2: "), ("20 1\n900 2\n1,000 3\n", [], "curve.txt:3: "), ("20 nan\n40 1\n", [], ":1: "),
+    ("20 1\n40 x\n80 3\n", [], "curve.txt:2: "), ("20 1\n900 2\n1,000 3\n", [], "curve.txt:3: "),
+    ("20 nan\n40 1\n", [], ":1: "),
     ("Hz,dB\n#N/A,1\n40,2\n80,3\n", [], ":2: "),
     ("", [], "no two rows"), ("20 1\n40 2\n", ["--from", 100], "no range"), ("20 85\n20000 90\n", [], "--correct"),
-    ("Filter: ON LP Fc 80 Hz", [], "iird import"),
+    ("Filter: ON LP Fc 80 Hz", [], "iird import"), ("* Freq(Hz) Z(Ohms)\n20 4\n40 9\n", [], "impedance"),
 ])
 def test_what_is_no_curve_is_refused(tmp_path, text, flags, cause):
     (tmp_path / "curve.txt").write_text(text)

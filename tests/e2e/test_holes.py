@@ -82,7 +82,8 @@ def test_an_offset_makes_no_thump(levels):
 def rewired(before, after):
     def pairs(chain):
         return [f"{start} {end}" for start, end in zip(chain.split(), chain.split()[1:])]
-    return ";".join([f"/graph/disconnect {pair}" for pair in pairs(before)] + [f"/graph/connect {pair}" for pair in pairs(after)])
+    return ";".join([f"/graph/disconnect {pair}" for pair in pairs(before)] + [f"/graph/connect {pair}"
+                                                                               for pair in pairs(after)])
 
 
 def test_nodes_that_swap_places_lose_nothing_that_is_inside_them(render, levels):
@@ -105,7 +106,8 @@ def test_fades_along_one_path_do_not_multiply(levels, before, after, kind):
 
 @pytest.mark.parametrize("level", [0, -1])
 def test_a_switch_between_two_filters_is_a_morph(levels, level):
-    config = config_of({"f": dict(type="lowpass"), "g": dict(type="lowpass", order=8, level=level)}, ["in -> f -> out", "in -> g"])
+    config = config_of({"f": dict(type="lowpass"), "g": dict(type="lowpass", order=8, level=level)},
+                       ["in -> f -> out", "in -> g"])
     assert dip(levels(config, 760, at(0.5, "/graph/disconnect f out;/graph/connect g out"), 0.5, 0.5)) < 1.5
 
 
@@ -117,7 +119,8 @@ def test_a_filter_is_put_in_whatever_its_level_does(levels, before, later):
 
 
 @pytest.mark.parametrize("score", [
-    "1 /node/f/order 4\n1.01 /node/f/bypass 1", "1 /node/f/set order 4 bypass 1", "1 /node/f/bypass 1 2000\n1.9 /node/f/order 7",
+    "1 /node/f/order 4\n1.01 /node/f/bypass 1", "1 /node/f/set order 4 bypass 1",
+    "1 /node/f/bypass 1 2000\n1.9 /node/f/order 7",
     "0 /node/f/bypass 1 0\n1 /node/f/set order 7 bypass 0"])
 def test_a_bypass_and_a_morph_take_turns(levels, score):
     assert all(dip(levels(one(type="lowpass", order=8), hertz, score, 1, 2.5)) < 1.5 for hertz in (587, 700))
@@ -139,11 +142,13 @@ def test_a_delay_that_is_put_in_is_not_heard_before_it_has_filled(levels):
     assert dip(levels(config_of({}, head=HEAD), 440, score, 0.5, 1)) < 0.2
 
 
-@pytest.mark.parametrize("change", ["/node/f/order 5", "/node/f/q 1", "/node/f/bypass 1", "/graph/remove f;/graph/connect in out"])
+@pytest.mark.parametrize("change", ["/node/f/order 5", "/node/f/q 1", "/node/f/bypass 1",
+                                    "/graph/remove f;/graph/connect in out"])
 def test_a_morph_begins_at_its_sample_whatever_the_size_of_the_blocks(render, change):
     source = noise(2 * RATE, 2)
     score = at(24007 / RATE, change) + at(0.51, "/node/*/level -1") + at(0.52, "/node/*/order 2")
-    outputs = [render(config_of({"f": dict(BAND, order=4)}, head=f"audio.block = {block}"), source, score) for block in (1, 61, 4096)]
+    outputs = [render(config_of({"f": dict(BAND, order=4)}, head=f"audio.block = {block}"), source, score)
+               for block in (1, 61, 4096)]
     assert max(peak_db(output - outputs[0]) for output in outputs) < -140
     first = np.flatnonzero(outputs[0][:, 0] != render(one(**BAND, order=4), source)[:, 0])[0]
     assert 24007 <= first < 24007 + 96
@@ -151,7 +156,8 @@ def test_a_morph_begins_at_its_sample_whatever_the_size_of_the_blocks(render, ch
 
 def test_a_time_under_20_ms_is_taken_as_it_is(render):
     source = noise(RATE)
-    output = render(config_of({"f": dict(BAND, order=4)}, ["in -> out"]), source, at(0.5, rewired("in out", "in f out").replace(";", " 5;") + " 5"))
+    output = render(config_of({"f": dict(BAND, order=4)}, ["in -> out"]), source,
+                    at(0.5, rewired("in out", "in f out").replace(";", " 5;") + " 5"))
     assert peak_db(output[int(0.507 * RATE):]) < peak_db(source) - 20
 
 
@@ -162,7 +168,8 @@ def test_a_sweep_does_not_wait_for_a_slow_morph(render):
     assert peak_db(render(config, high, score)[-480:]) > peak_db(high) - 6
 
 
-@pytest.mark.parametrize("kind", ["order", "specification", "bypass", "ripple", "attenuation", "width", "put in", "taken out",
+@pytest.mark.parametrize("kind", ["order", "specification", "bypass", "ripple", "attenuation", "width", "put in",
+                                  "taken out",
                                   "family", "interrupted"])
 def test_random_changes(figure, kind):
     cases = search(kind, 500000, 40, 8)

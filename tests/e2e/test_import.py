@@ -74,8 +74,17 @@ APO = {
     "Filter: ON LS 6dB Fc 80 Hz Gain -8 dB": of("lowshelf", 80 * 10**0.2, gain=-8, slope=6),
     "Filter: ON HS Fc 5000 Hz Gain 6 dB Q 0.5": of("highshelf", 5000 / corner_of_q(6, 0.5), gain=6, q=0.5),
     "Filter: ON IIR Order 1 Coefficients 0.4 0.4 2 -1.2": functools.partial(cookbook.ratio, [0.4, 0.4], [2, -1.2]),
+    "Filter 1: ON HP Q Fc 100.0 Hz Q 0.9": of("highpass", 100, q=0.9),
+    "Filter 1: ON LS Q Fc 500.0 Hz Gain 3.00 dB Q 0.6": of("lowshelf", 500, gain=3, q=0.6),
+    "Filter 1: ON Notch Q Fc 100.0 Hz Q 4": of("notch", 100, q=4),
+    "Filter 1: ON All pass Fc 100.0 Hz Q 0.7": of("allpass", 100, q=0.7),
+    "Filter 1: ON L-T Fc 50.00 Hz Q 1.20 Fp 30 Qp 0.50":
+        functools.partial(cookbook.linkwitz, freq=50, q=1.2, target_freq=30, target_q=0.5),
+    "Number Enabled Control Type Frequency(Hz) Gain(dB) Q Bandwidth(Hz)\n1 True Auto PK 66.125 -12.00 7.40 8.92\n"
+    "2 False Auto PK 90 3 1 90\n3 True Auto None": bell(66.125, -12, q=7.4),
     "Delay: 2.5 ms": late(0.0025),
-    "Preamp: -1 dB\nFilter: OFF PK Fc 1 Hz Gain 9 dB Q 1\nFilter: ON None\n# Preamp: 9 dB\nPreamp: -2 dB\nGraphicEQ: 25 0; 40 0": flat(10**-0.15),
+    "Preamp: -1 dB\nFilter: OFF PK Fc 1 Hz Gain 9 dB Q 1\nFilter: ON None\n# Preamp: 9 dB\n"
+    "Preamp: -2 dB\nGraphicEQ: 25 0; 40 0": flat(10**-0.15),
 }
 
 FIVE = "fls: 90, gls: 2, qls: 0.7, fp1: 300, gp1: -1, qp1: 2, fp2: 900, gp2: 3, qp2: 0, fp3: 4000, gp3: 1, qp3: 1"
@@ -101,7 +110,8 @@ CAMILLA = {
     "BiquadCombo: type: GraphicEqualizer, freq_min: 100, freq_max: 1600, gains: [3, -2]":
         chain(bell(200, 3, octaves=2), bell(800, -2, octaves=2)),
     f"BiquadCombo: type: FivePointPeq, {FIVE}, fhs: 9000, ghs: -2, qhs: 0.6":
-        chain(of("lowshelf", 90, gain=2, q=0.7), bell(300, -1, q=2), bell(4000, 1, q=1), of("highshelf", 9000, gain=-2, q=0.6)),
+        chain(of("lowshelf", 90, gain=2, q=0.7), bell(300, -1, q=2), bell(4000, 1, q=1),
+              of("highshelf", 9000, gain=-2, q=0.6)),
     "Gain: gain: -6, inverted: true, mute: null": flat(-10**-0.3),
     "Gain: gain: 0.25, scale: linear": flat(0.25),
     "Delay: delay: 686, unit: mm": late(0.002),
@@ -123,14 +133,17 @@ EVERY_KIND = {**APO, **{camilla(definition): wanted for definition, wanted in CA
 def test_each_kind_of_filter(imported, figure, text, rate):
     hertz, paths = imported(text, rate)
     assert list(paths) == [("in:1", "out:1"), ("in:2", "out:2")]
-    assert figure("distance of an import, dB", cookbook.error_db(paths["in:2", "out:2"], EVERY_KIND[text](hertz, rate))) < 0.001
+    assert figure("distance of an import, dB",
+                  cookbook.error_db(paths["in:2", "out:2"], EVERY_KIND[text](hertz, rate))) < 0.001
 
 
-REW = "Filter Settings file\n\nRoom EQ V5.31\nDated: 3 Feb\n\nNotes: Süd, -3 dB later\n\nEqualiser: Generic\nleft\n"
+REW = ("Filter Settings file\n\nRoom EQ V5.31\nDated: 3 Feb\n\nNotes: Süd, Fc 80, -3 dB later\nDelay: 3 ms on the sub\n\n"
+       "Equaliser: Generic\nleft\n")
 
 
 @pytest.mark.parametrize("text", [REW + "Filter  1: ON  PK  Fc  61.5 Hz  Gain  -9.0 dB  Q  4.00\n", BIQUADS,
-                                  camilla("Biquad: type: Peaking, freq: 500, gain: -9, q: 2")], ids=["rew", "minidsp", "camilla"])
+                                  camilla("Biquad: type: Peaking, freq: 500, gain: -9, q: 2")],
+                         ids=["rew", "minidsp", "camilla"])
 def test_files_as_they_are_saved(attempt, text):
     plain = attempt(text, "--rate", 48000)
     assert plain.stderr == "" and "[nodes." in plain.stdout
@@ -178,6 +191,10 @@ def test_camilladsps_mixers_and_pipeline(imported):
     assert list(paths) == list(wanted) and all(cookbook.error_db(paths[ends], wanted[ends]) < 1e-4 for ends in wanted)
 
 
+def test_a_null_pipeline_uses_no_filter(attempt):
+    assert "nodes" not in attempt("filters: {loud: {type: Gain, parameters: {gain: 20}}}\npipeline: null").stdout
+
+
 def test_coefficients_keep_their_rate_or_ask_for_it(attempt):
     assert "--rate" in attempt(BIQUADS).stderr
     assert "rate = 96000" in attempt(BIQUADS, "--rate", "96k").stdout
@@ -187,7 +204,8 @@ def test_coefficients_keep_their_rate_or_ask_for_it(attempt):
 @pytest.mark.parametrize("text, line, cause", [
     ("Preamp: 0 dB\nConvolution: room.wav", 2, "convolution"), ("Preamp: 0 dB\nGraphicEQ: 20 1; 40 2", 2, "iird fit"),
     ("Preamp: 0 dB\nIf: x == 1", 2, "'if'"), ("Preamp: 0 dB\nFiltre 1: ON PK Fc 9 Hz Gain 1 dB Q 1", 2, "not a command"),
-    (REW + "Flter 1: ON LP Fc 80 Hz\nFilter 2: ON None", 10, "not a command"),
+    (REW + "Flter 1: ON LP Fc 80 Hz\nFilter 2: ON None", 11, "not a command"),
+    ("# Room EQ\nDevice: a\nPreamp: 1 dB\nDevice: b", 2, "'device'"),
     ("Filter: ON PK Fc 100 Hz Gain 3 dB", 1, "needs Q"), ("Filter: ON XYZ Fc 100 Hz", 1, "'xyz'"),
     ("Filter: ON PK Fc 100 Hz Gain 3 dB Q 1 extra", 1, "'extra'"), ("Filter: ON LP Fc 30000 Hz", 1, "Nyquist"),
     ("Filter: ON IIR Order 1 Coefficients 1 0 1 -2", 1, "unstable"), ("Include: filters", 1, "8 deep"),
@@ -203,8 +221,10 @@ def test_what_cannot_be_carried_over_is_refused_by_line(attempt, text, line, cau
     assert result.stdout == "" and f"filters:{line}: " in result.stderr and cause in result.stderr
 
 
-@pytest.mark.parametrize("text, command", [(REW + "Filter 1: ON LP Fc 80 Hz", "import"), (BIQUADS, "import"), (TWO_WAY, "import"),
-                                           ("GraphicEQ: 20 1; 40 2", "fit"), ("20 80.1\n30 81\n40 79\n", "fit")], ids=range(5))
+@pytest.mark.parametrize("text, command", [(REW + "Filter 1: ON LP Fc 80 Hz", "import"), (BIQUADS, "import"),
+                                           (TWO_WAY, "import"),
+                                           ("GraphicEQ: 20 1; 40 2", "fit"), ("20 80.1\n30 81\n40 79\n", "fit")],
+                         ids=range(5))
 def test_given_as_a_config_it_is_recognised(tmp_path, text, command):
     (tmp_path / "eq.txt").write_text(text)
     for words in (["check"], ["--api", "null"]):
