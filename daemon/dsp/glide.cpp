@@ -3,16 +3,9 @@
 #include <algorithm>
 #include <span>
 
+#include "dsp/shapes.hpp"
+
 namespace iird::dsp {
-namespace {
-
-/// Rises from 0 to 1 with no slope or curvature at either end.
-double sCurve(double share) {
-  const double x = std::clamp(share, 0.0, 1.0);
-  return x * x * x * (10 + x * (6 * x - 15));
-}
-
-}  // namespace
 
 double Glide::Move::aimAt(double time) const {
   const double left = start + length - time;

@@ -4,11 +4,17 @@
 #include <cmath>
 #include <utility>
 
+#include "dsp/shapes.hpp"
+
 namespace iird::dsp {
 namespace {
 
 constexpr std::int64_t kUnityGain = std::int64_t{1} << 48;
 constexpr double kLagSeconds = 0.004;
+
+/// How much of a threshold's fall a sound at this height must follow: all of it from the threshold up, and none 20
+/// dB below.
+double reach(double height, double threshold) { return sCurve(1 + std::log10(height / threshold)); }
 
 }  // namespace
 
@@ -31,7 +37,8 @@ std::int64_t LimiterGain::Mean::next(std::int64_t value) {
 LimiterGain::LimiterGain(int lookahead, double rate)
     : memory_(lookahead + 1 + static_cast<int>(kHoldSeconds * rate)),
       lagShare_(1 / (kLagSeconds * rate)),
-      envelope_(memory_) {
+      envelope_(memory_),
+      highestThreshold_(lookahead + 1) {
   // Together the means reach back just as far as the sample to which the gain applies.
   for (int index = 0; index < std::ssize(means_); ++index) {
     const int length = 1 + (lookahead + index) / static_cast<int>(means_.size());
@@ -41,11 +48,8 @@ LimiterGain::LimiterGain(int lookahead, double rate)
 
 /// A threshold that glides across the envelope would leave a corner in the gain. So while it moves, the knee is
 /// rounded, from below and as widely as it has just moved.
-double LimiterGain::allowedGain(double envelope, double threshold) {
-  auto& [near, far] = laggingThreshold_;
-  if (far == 0) near = far = threshold;
-  near += lagShare_ * (threshold - near);
-  far += lagShare_ * (near - far);
+double LimiterGain::allowedGain(double envelope, double threshold) const {
+  const double far = laggingThreshold_[1];
   const double hard = envelope > threshold ? threshold / envelope : 1;
   if (std::abs(far - threshold) < 1e-6 * threshold || envelope == 0) return hard;
   const double width = std::abs(std::log(threshold / far));
@@ -55,11 +59,19 @@ double LimiterGain::allowedGain(double envelope, double threshold) {
 }
 
 double LimiterGain::next(double peak, double threshold, double release) {
-  const double allowed = allowedGain(envelope_.next(peak), threshold);
+  auto& [near, far] = laggingThreshold_;
+  if (far == 0) near = far = threshold;
+  near += lagShare_ * (threshold - near);
+  far += lagShare_ * (near - far);
+  const double envelope = envelope_.next(peak);
+  const double allowed = allowedGain(envelope, threshold);
   gain_ = allowed - gain_ < 1e-9 ? allowed : gain_ + release * (allowed - gain_);
   auto smoothed = static_cast<std::int64_t>(gain_ * kUnityGain);
   for (Mean& mean : means_) smoothed = mean.next(smoothed);
-  return static_cast<double>(smoothed) / kUnityGain;
+  const double gain = static_cast<double>(smoothed) / kUnityGain;
+  // That gain was worked out for thresholds that may since have fallen.
+  const double fall = threshold / highestThreshold_.next(threshold);
+  return fall == 1 ? gain : gain * (1 - (1 - fall) * reach(envelope * gain, threshold));
 }
 
 }  // namespace iird::dsp

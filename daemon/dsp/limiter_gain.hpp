@@ -38,6 +38,10 @@ class LimiterGain {
   /// How many frames a peak has an effect for, before the release.
   int memory() const { return memory_; }
 
+  /// The gain before it is smoothed, for a successor to start from.
+  double gain() const { return gain_; }
+  void startFrom(double gain) { gain_ = gain; }
+
   /// `release` is the share of its way back that the gain goes in one frame.
   double next(double peak, double threshold, double release);
 
@@ -51,11 +55,12 @@ class LimiterGain {
     std::int64_t next(std::int64_t value);
   };
 
-  double allowedGain(double envelope, double threshold);
+  double allowedGain(double envelope, double threshold) const;
 
   const int memory_;
   const double lagShare_;
   RunningMaximum envelope_;
+  RunningMaximum highestThreshold_;
   std::array<Mean, 3> means_;
   double gain_ = 1;
   std::array<double, 2> laggingThreshold_{};

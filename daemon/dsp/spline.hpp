@@ -12,12 +12,15 @@ namespace iird::dsp {
 /// A row of numbers that is worked out on the grid and joined up by a quadratic B-spline.
 ///
 /// Each sample is a weighted mean of three grid points, with no negative weight. A mean of stable state-variable
-/// sections is stable, and the curve has no corners. It runs one and a half grid steps behind its points.
+/// sections is stable, and the curve has no corners.
 /// Only the constructor allocates.
 class Spline {
  public:
   /// Frames after the last move at which a spline is sure to be at rest.
   static constexpr int kSettling = 4 * kGridStep;
+
+  /// Frames by which it runs behind its points.
+  static constexpr int kLag = 3 * kGridStep / 2;
 
   explicit Spline(std::size_t width) : width_(width), points_(kMaxPoints * width + (width > 1 ? kOverrun : 0)) {}
 
@@ -51,6 +54,8 @@ class Spline {
 
   /// Cell c of the chunk is shaped by rows c, c + 1 and c + 2.
   const double* points() const { return points_.data(); }
+  /// The row that was worked out for one of the chunk's points.
+  const double* point(int index) const { return points() + (moving_ ? (index + kSpan - 1) * width_ : 0); }
   std::size_t width() const { return width_; }
 
   /// Writes one of the row's numbers for each frame of the chunk.

@@ -23,6 +23,10 @@ struct Chunk {
   /// How far into its grid cell the chunk begins.
   int phase() const { return static_cast<int>(start % kGridStep); }
   int cells() const { return (phase() + frames + kGridStep - 1) / kGridStep; }
+  /// A chunk has a point for each of its cells, where that begins. The first may lie before the chunk.
+  int pointAt(Frame time) const { return static_cast<int>(time - start + phase()) / kGridStep; }
+  /// No earlier than the start.
+  Frame timeOf(int point) const { return point == 0 ? start : start - phase() + Frame{point} * kGridStep; }
 };
 
 }  // namespace iird::dsp

@@ -57,44 +57,57 @@ void BankRunner::run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers
   assertAudioThread();
   assert(chunk.frames > 0 && chunk.frames <= dsp::kMaxChunk);
   chunk_ = chunk;
-  for (Bank& bank : plan.banks) {
-    if (std::exchange(bank.disturbed, false)) inspect(plan, bank);
-  }
   int written = 0;
-  for (const Bank& bank : plan.banks) {
-    double* out = plan.audio.data() + bank.buffer;
-    const int channel = bank.lanes[0].channel;
-    const double* signal = out;
-    if (bank.role == Role::Input) {
-      const int present = lanesPresent(bank, buffers.inputs);
-      if (present < kLanes) silence(out);
-      if (present > 0)
-        counts.badSamples += kernels_.read(buffers.in + channel, buffers.inputs, present, out, chunk.frames);
-    } else if (runsProcessors(bank.role)) {
-      if (!bank.continuesPrevious) runProcessors(plan, bank);
-      if (bank.sections > 0) filter(bank, copy(out, scratch_.data()), out);
-    } else if (bank.sections > 0) {
-      filter(bank, gather(plan, bank, scratch_.data()), out);
-    } else {
-      signal = gather(plan, bank, scratch_.data());
+  std::size_t first = 0;
+  for (const Stage& stage : plan.stages) {
+    for (const Driven& driven : stage.driven) {
+      driven.subject->advance(chunk);
+      plan.disturb(*driven.subject);
     }
-    if (!bank.memory->outputUnity || (signal != out && bank.role != Role::Output)) {
-      applyVoiceGains(bank, &Voice::outputGain, signal, out);
-      signal = out;
+    const auto banks = std::span(plan.banks).subspan(first, stage.endBank - first);
+    first = stage.endBank;
+    for (Bank& bank : banks) {
+      if (std::exchange(bank.disturbed, false)) inspect(plan, bank);
     }
-    if (bank.correcting == Correcting::Node) addCorrection(out);
-    if (bank.probed) measure(bank, signal);
-    if (bank.correcting == Correcting::Routes) addCorrection(out);
-    const int present = bank.role == Role::Output ? lanesPresent(bank, buffers.outputs) : 0;
-    if (present > 0)
-      counts.clips +=
-          kernels_.write(signal, present, ceiling_, buffers.out + channel, buffers.outputs, chunk.frames);
-    written += present;
+    for (const Bank& bank : banks) written += runBank(plan, bank, buffers, counts);
+    for (const auto& [signal, voices] : stage.signals) signal->update(chunk, voices);
   }
   finishProbes(plan);
   for (int frame = 0; written < buffers.outputs && frame < chunk.frames; ++frame) {
     std::fill_n(buffers.out + frame * buffers.outputs + written, buffers.outputs - written, 0.0F);
   }
+}
+
+/// Returns how many of the device's channels it has written.
+int BankRunner::runBank(Plan& plan, const Bank& bank, const Buffers& buffers, Counts& counts) {
+  double* out = plan.audio.data() + bank.buffer;
+  const int channel = bank.lanes[0].channel;
+  const double* signal = out;
+  if (bank.role == Role::Input) {
+    const int present = lanesPresent(bank, buffers.inputs);
+    if (present < kLanes) silence(out);
+    if (present > 0)
+      counts.badSamples += kernels_.read(buffers.in + channel, buffers.inputs, present, out, chunk_.frames);
+  } else if (runsProcessors(bank.role)) {
+    if (!bank.continuesPrevious) runProcessors(plan, bank);
+    if (bank.sections > 0) filter(bank, copy(out, scratch_.data()), out);
+  } else if (bank.sections > 0) {
+    filter(bank, gather(plan, bank, scratch_.data()), out);
+  } else {
+    signal = gather(plan, bank, scratch_.data());
+  }
+  if (!bank.memory->outputUnity || (signal != out && bank.role != Role::Output)) {
+    applyVoiceGains(bank, &Voice::outputGain, signal, out);
+    signal = out;
+  }
+  if (bank.correcting == Correcting::Node) addCorrection(out);
+  if (bank.probed) measure(bank, signal);
+  if (bank.correcting == Correcting::Routes) addCorrection(out);
+  const int present = bank.role == Role::Output ? lanesPresent(bank, buffers.outputs) : 0;
+  if (present > 0)
+    counts.clips +=
+        kernels_.write(signal, present, ceiling_, buffers.out + channel, buffers.outputs, chunk_.frames);
+  return present;
 }
 
 void BankRunner::measure(const Bank& bank, const double* signal) const {

@@ -33,6 +33,7 @@ class BankRunner {
   using LaneGains = std::array<const dsp::Spline*, kLanes>;
 
   static void inspect(const Plan& plan, const Bank& bank);
+  int runBank(Plan& plan, const Bank& bank, const Buffers& buffers, Counts& counts);
   const double* gather(const Plan& plan, const Bank& bank, double* sum);
   const double* open(const Bank& bank, const double* input, double* opened);
   void mixFeed(const double* in, const Feed& feed, int lanes, bool add, double* sum);

@@ -67,15 +67,21 @@ void Correction::inherit(const Voice& voice) {
 
 bool Correction::advance(const dsp::Chunk& chunk) {
   assertAudioThread();
-  if (std::exchange(jumped_, false)) weights_.reset([&](double* row) { evaluate(chunk.start, row); });
-  weights_.advance(chunk, [this](Frame time, double* row) { return evaluate(time, row); });
+  if (std::exchange(jumped_, false)) weights_.reset([&](double* row) { evaluate(chunk.start, 0, row); });
+  const bool isDriven = moves(modulations, Effect::OutputGain);
+  if (isDriven) weights_.wake();
+  weights_.advance(chunk,
+                   [&](Frame time, double* row) { return evaluate(time, chunk.pointAt(time), row) || isDriven; });
   return weights_.moving();
 }
 
-bool Correction::evaluate(Frame time, double* row) {
+bool Correction::evaluate(Frame time, int point, double* row) {
   constexpr double kLeastProgress = 1e-6;  // the curve starts from 0, so its quotient by the progress has a limit
   const double progress = std::max(progress_.advanceTo(time), passesFader_ ? kLeastProgress : 0);
-  const double gain = outputGainOf(gains_.advanceTo(time)) / (passesFader_ ? progress : 1);
+  ModulatedValues room;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  const double gain =
+      outputGainOf(modulated(gains_.advanceTo(time), Effect::OutputGain, modulations, point, room)) /
+      (passesFader_ ? progress : 1);
   curve_.evaluate(progress, row);
   for (int index = 0; index < curve_.width; ++index) row[index] *= gain;
   return progress_.moving() || gains_.moving();

@@ -43,7 +43,7 @@ class Correction : public Glidable {
   }
 
  private:
-  bool evaluate(Frame time, double* row);
+  bool evaluate(Frame time, int point, double* row);
 
   const WeightCurve curve_;
   const bool passesFader_;

@@ -17,7 +17,8 @@ float ceilingAmplitude(double decibels) {
 
 }  // namespace
 
-Engine::Engine(double rate, double ceiling) : rate_(rate), runner_(rate, ceilingAmplitude(ceiling)) {}
+Engine::Engine(double rate, double ceiling, Frame firstFrame)
+    : rate_(rate), runner_(rate, ceilingAmplitude(ceiling)), frame_(firstFrame), published_(firstFrame) {}
 
 Engine::~Engine() {
   for (Queue* queue : {&toAudio_, &fromAudio_}) queue->consume_all(std::default_delete<Change>());
@@ -73,13 +74,32 @@ Frame Engine::applyDueChanges() {
 void Engine::apply(Change& change) {
   change.frame = frame_;
   const auto run = [this](const auto& instruction) {
-    Glidable& subject = *instruction.subject;
-    assert(!subject.retired);
+    assert(!instruction.subject->retired);
     instruction.run(frame_);
-    if (!std::exchange(subject.listed, true)) subject.nextMoving = std::exchange(moving_, &subject);
+    list(*instruction.subject);
   };
   for (const Instruction& instruction : change.instructions) std::visit(run, instruction);
   if (change.plan) swapPlan(change);
+}
+
+void Engine::list(Glidable& glidable) {
+  if (!std::exchange(glidable.listed, true)) glidable.nextMoving = std::exchange(moving_, &glidable);
+}
+
+/// What is no longer modulated may still be gliding.
+void Engine::handOverModulations(const Plan& old) {
+  for (const Stage& stage : old.stages) {
+    for (const Driven& driven : stage.driven) {
+      driven.subject->modulations = {};
+      list(*driven.subject);
+    }
+  }
+  for (const Stage& stage : plan_->stages) {
+    for (const auto& [subject, modulations, isNew] : stage.driven) {
+      subject->modulations = modulations;
+      if (isNew) subject->startModulated();
+    }
+  }
 }
 
 void Engine::swapPlan(Change& change) {
@@ -89,6 +109,7 @@ void Engine::swapPlan(Change& change) {
   }
   for (const WarmStart& start : change.plan->warmStarts) start.run();
   plan_.swap(change.plan);
+  handOverModulations(*change.plan);
   // A plan that never ran has not looked at anything, so the new one cannot rely on what the banks remember.
   if (!std::exchange(planHasRun_, false)) {
     for (Bank& bank : plan_->banks) bank.disturbed = true;
@@ -99,6 +120,7 @@ void Engine::swapPlan(Change& change) {
 
 void Engine::advanceGlides(const dsp::Chunk& chunk) {
   keepMoving([&](Glidable& glidable) {
+    if (!glidable.modulations.empty()) return false;
     plan_->disturb(glidable);
     return glidable.advance(chunk);
   });

@@ -16,7 +16,7 @@ class Engine {
   static constexpr std::size_t kQueueSize = 1024;
 
   /// Control thread. `ceiling` is in dBFS.
-  Engine(double rate, double ceiling);
+  Engine(double rate, double ceiling, Frame firstFrame = 0);
   ~Engine();
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
@@ -48,6 +48,8 @@ class Engine {
   Frame applyDueChanges();
   void apply(Change& change);
   void swapPlan(Change& change);
+  void handOverModulations(const Plan& old);
+  void list(Glidable& glidable);
   void advanceGlides(const dsp::Chunk& chunk);
   template <typename Predicate>
   void keepMoving(Predicate keep);
@@ -56,7 +58,7 @@ class Engine {
   BankRunner runner_;
   std::unique_ptr<Plan> plan_ = std::make_unique<Plan>();
   Glidable* moving_ = nullptr;
-  Frame frame_ = 0;
+  Frame frame_;
   bool planHasRun_ = false;
 
   Queue toAudio_;
@@ -66,7 +68,7 @@ class Engine {
   std::atomic_flag audioSide_;
   std::atomic_flag controlSide_;
 
-  std::atomic<Frame> published_ = 0;
+  std::atomic<Frame> published_;
   std::atomic<std::int64_t> clips_ = 0;
   std::atomic<std::int64_t> badSamples_ = 0;
 };

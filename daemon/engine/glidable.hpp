@@ -1,7 +1,7 @@
 #pragma once
 
 #include "dsp/spline.hpp"
-#include "engine/glides.hpp"
+#include "engine/modulation.hpp"
 #include "engine/threads.hpp"
 
 namespace iird::engine {
@@ -20,6 +20,12 @@ class Glidable {
 
   /// Audio thread. Prepares a chunk. Returns false once at rest, and is then not called again before the next move.
   virtual bool advance(const dsp::Chunk& chunk) = 0;
+
+  /// Audio thread. Has one that has not run yet begin where its modulations put it.
+  virtual void startModulated() {}
+
+  /// Set by the plan in force. While there are any, that plan calls advance() for every chunk, in its turn.
+  Modulations modulations;
 
   // The engine's list of what is moving.
   Glidable* nextMoving = nullptr;

@@ -9,6 +9,7 @@
 #include "dsp/steady.hpp"
 #include "engine/correction.hpp"
 #include "engine/probe.hpp"
+#include "engine/signal.hpp"
 
 namespace iird::engine {
 
@@ -38,7 +39,8 @@ struct Feed {
 };
 
 /// What a bank does. A Source is a processor that takes no input; a Wire only adds up and scales.
-enum class Role { Input, Source, Filter, Processor, Wire, Output };
+/// A Modulator has no sound, and so no lanes.
+enum class Role { Input, Source, Filter, Processor, Wire, Output, Modulator };
 
 constexpr bool runsProcessors(Role role) { return role == Role::Source || role == Role::Processor; }
 
@@ -115,6 +117,25 @@ struct WarmStart {
   }
 };
 
+/// A voice or a correction that is modulated.
+struct Driven {
+  Glidable* subject;
+  Modulations modulations;
+  bool isNew;
+};
+
+struct SignalSum {
+  std::shared_ptr<Signal> signal;
+  std::vector<const Voice*> voices;
+};
+
+/// A part of a plan that depends on no modulator of its own or a later stage. These are run in turn.
+struct Stage {
+  std::vector<Driven> driven;
+  std::size_t endBank = 0;
+  std::vector<SignalSum> signals;
+};
+
 /// A compiled graph: banks in running order, and all the memory that they need.
 struct Plan {
   /// A bank that depends on a glidable.
@@ -134,6 +155,8 @@ struct Plan {
 
   std::uint64_t serial = 0;  ///< plans are counted from 1
   std::vector<Bank> banks;
+  std::vector<Stage> stages;
+  std::vector<std::vector<Modulation>> modulations;  ///< what the stages point to
   std::vector<Feed> feeds;
   std::vector<Dependent> dependents;  ///< sorted
   std::vector<ProcessorCall> calls;

@@ -21,6 +21,12 @@ struct Channel {
   double& operator[](int frame) const { return samples[frame * dsp::kLanes]; }
 };
 
+/// Where a sound file has got to.
+struct Playhead {
+  double milliseconds = 0;
+  bool hasEnded = false;
+};
+
 /// What runs a node that is not a cascade of sections, or that needs all its channels at once. It is made and freed
 /// on the control thread. The engine applies level, mute, invert, bypass and crossfades around it.
 class Processor {
@@ -37,7 +43,12 @@ class Processor {
 
   /// Audio thread, once for each chunk. It must not allocate, free, lock or make a system call, and its result must
   /// not depend on where chunks begin.
-  virtual void process(const Work& work) = 0;
+  virtual void process(const Work& /*work*/) {}
+
+  /// Audio thread, once for each chunk of a modulator, after any process(). Writes its value at the chunk's points
+  /// from `first` on. `tuned.point(i)` has what tune() has written for each.
+  virtual void modulate(const dsp::Chunk& /*chunk*/, int /*first*/, const dsp::Spline& /*tuned*/,
+                        double* /*points*/) {}
 
   /// Audio thread, on the grid while a glide moves; once before that on the control thread. Turns the parameters
   /// into the tunedNumbers() numbers that process() works with.
@@ -52,6 +63,7 @@ class Processor {
   virtual bool sharesMemory() const { return false; }
   /// How far it has lately turned the sound down, in dB.
   virtual double reduction() const { return 0; }
+  virtual Playhead playhead() const { return {}; }
 };
 
 }  // namespace iird::engine

@@ -32,7 +32,7 @@ Voice::Voice(Runner runner, GlideValues tuning, std::span<const Target> gains, d
       tuning_{Glides(static_cast<int>(tuning.size()), 0), dsp::Spline(rowWidth(sections_, processor()))},
       output_{outputGlidesAt(gains), dsp::Spline(1)} {
   for (int index = 0; index < tuning_.glides.size(); ++index) tuning_.glides.edit(index).jump(tuning[index]);
-  for (const Effect effect : kEffects) restart(effect, 0);
+  for (const Effect effect : kEffects) restart(effect, {});
 }
 
 Voice::Track& Voice::trackOf(Effect effect) {
@@ -76,9 +76,9 @@ void Voice::follow(GlideId own, const Voice& leader, GlideId theirs) {
   tuning_.jumpIntoMotion();
 }
 
-void Voice::restart(Effect effect, Frame time) {
+void Voice::restart(Effect effect, const dsp::Chunk& chunk) {
   Track& track = trackOf(effect);
-  track.spline.reset([&](double* row) { evaluate(effect, time, row); });
+  track.spline.reset([&](double* row) { evaluate(effect, chunk.start, 0, row); });
   track.jumped = false;
 }
 
@@ -88,8 +88,12 @@ bool Voice::advance(const dsp::Chunk& chunk) {
   bool moving = tuningJumped;
   for (const Effect effect : kEffects) {
     Track& track = trackOf(effect);
-    if (track.jumped) restart(effect, chunk.start);
-    track.spline.advance(chunk, [&](Frame time, double* row) { return evaluate(effect, time, row); });
+    if (track.jumped) restart(effect, chunk);
+    const bool isDriven = moves(modulations, effect);
+    if (isDriven) track.spline.wake();
+    track.spline.advance(chunk, [&](Frame time, double* row) {
+      return evaluate(effect, time, chunk.pointAt(time), row) || isDriven;
+    });
     moving = moving || track.spline.moving();
   }
   retuned_ = tuningJumped || tuning().moving();
@@ -131,9 +135,10 @@ bool Voice::tune(GlideValues values, double* row) {
 }
 
 /// Writes the row for a point of the grid, and returns whether it is still moving.
-bool Voice::evaluate(Effect effect, Frame time, double* row) {
+bool Voice::evaluate(Effect effect, Frame time, int point, double* row) {
   Glides& glides = trackOf(effect).glides;
-  const GlideValues values = glides.advanceTo(time);
+  ModulatedValues room;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  const GlideValues values = modulated(glides.advanceTo(time), effect, modulations, point, room);
   switch (effect) {
     case Effect::Tuning: return tune(values, row) || glides.moving();
     case Effect::InputGain: *row = values[kOnsetGlide.index]; break;

@@ -32,7 +32,11 @@ class Voice : public Glidable {
   // Audio thread.
   void move(Target target, Frame now, double length) override;
   bool advance(const dsp::Chunk& chunk) override;
+  void startModulated() override { tuning_.jumped = output_.jumped = true; }
   void process(const dsp::Chunk& chunk, std::span<const Channel> channels) const;
+  void modulate(const dsp::Chunk& chunk, int first, double* points) const {
+    runner_.processor->modulate(chunk, first, tuning(), points);
+  }
 
   /// Copies each of the other voice's moving glides that has the same target here, but for its fade.
   void inherit(const Voice& other, bool withOnset);
@@ -68,8 +72,8 @@ class Voice : public Glidable {
   }
 
   Track& trackOf(Effect effect);
-  void restart(Effect effect, Frame time);
-  bool evaluate(Effect effect, Frame time, double* row);
+  void restart(Effect effect, const dsp::Chunk& chunk);
+  bool evaluate(Effect effect, Frame time, int point, double* row);
   bool tune(GlideValues values, double* row);
   bool drain(bool gliding);
 

@@ -20,12 +20,10 @@ const Node& Graph::node(std::string_view name) const {
   refuse("unknown node {}{}", quote(name), protocol::suggestion(name, names));
 }
 
-std::vector<Route> Graph::routesMeantBy(const Route& ends) const {
+std::vector<Route> Graph::findRoutes(const Route& ends) const {
   for (const Routes* each : {&routes, &held.routes}) {
     if (const Route* route = each->find(ends)) return {*route};
   }
-  node(ends.from.node);
-  node(ends.to.node);
   const auto covers = [](const Endpoint& asked, const Endpoint& endpoint) {
     return asked == endpoint || (asked.first == 0 && asked.node == endpoint.node);
   };
@@ -36,8 +34,24 @@ std::vector<Route> Graph::routesMeantBy(const Route& ends) const {
   };
   for (const Routes* each : {&routes, &held.routes})
     ends.to.node == "out" ? search(each->from(ends.from.node)) : search(each->into(ends.to.node));
-  if (meant.empty()) refuse("there is no route {}; /graph/routes lists them", ends.text());
   return meant;
+}
+
+std::vector<Route> Graph::routesMeantBy(const Route& ends) const {
+  std::vector<Route> meant = findRoutes(ends);
+  if (!meant.empty()) return meant;
+  node(ends.from.node);
+  node(ends.to.node);
+  refuse("there is no route {}; /graph/routes lists them", ends.text());
+}
+
+double Graph::depthOf(const Modulation& modulation) const {
+  const auto found = modulations.find(modulation);
+  return found == modulations.end() ? 0 : found->second;
+}
+
+void Graph::setDepth(const Modulation& modulation, double depth) {
+  depth == 0 ? void(modulations.erase(modulation)) : void(modulations[modulation] = depth);
 }
 
 void checkNodeName(std::string_view name) {

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "design/refusal.hpp"
+#include "model/modulations.hpp"
 #include "model/routes.hpp"
 #include "model/topology.hpp"
 #include "nodes/catalog.hpp"
@@ -28,6 +29,7 @@ struct Held {
 struct Graph {
   Nodes nodes{{"in", Node(inputType())}, {"out", Node(outputType())}};
   Routes routes;
+  Modulations modulations;  ///< also those of nodes that are held
   Held held;
 
   /// Throws a Refusal with the nearest name.
@@ -37,8 +39,13 @@ struct Graph {
   const Node* find(std::string_view name) const;
 
   /// The route with these ends, running or held. Failing that, a bare name stands for any of the node's channels.
-  /// Throws a Refusal if there is none.
+  std::vector<Route> findRoutes(const Route& ends) const;
+  /// The same, but it throws a Refusal if there is none.
   std::vector<Route> routesMeantBy(const Route& ends) const;
+
+  /// A depth of 0 is no modulation.
+  double depthOf(const Modulation& modulation) const;
+  void setDepth(const Modulation& modulation, double depth);
 
   bool usesInput() const { return !routes.from("in").empty(); }
   bool reachesOutput() const { return !routes.into("out").empty(); }

@@ -63,7 +63,7 @@ void holdBackMisfits(Graph& graph, const Format& format, Growth growth, Holding 
 
 void readmit(Graph& graph, const Format& format, Growth growth) {
   if (graph.held.empty()) return;
-  Graph whole{graph.nodes, graph.routes};
+  Graph whole{graph.nodes, graph.routes, graph.modulations};
   whole.nodes.insert(graph.held.nodes.begin(), graph.held.nodes.end());
   for (const Route& route : graph.held.routes) {
     if (whole.nodes.contains(route.from.node) && whole.nodes.contains(route.to.node)) whole.routes.insert(route);

@@ -36,6 +36,9 @@ int connectionsOf(const Route& route, int startWidth, int endWidth) {
 std::string kindFault(const Route& route, const NodeType& start, const NodeType& end) {
   if (start.ports == Ports::DeviceOutput) return "no route can start at out";
   if (end.ports == Ports::DeviceInput) return "no route can end at in";
+  if (start.isModulator())
+    return fmt::format("{} is a modulator and has no sound; give it a modulation to a node's key", route.from.node);
+  if (end.ports == Ports::Modulator) return fmt::format("{} takes no sound; a follower does", route.to.node);
   return end.ports == Ports::Source ? fmt::format("{} is a source and has no input", route.to.node) : "";
 }
 

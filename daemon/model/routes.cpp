@@ -40,6 +40,8 @@ std::strong_ordering Endpoint::operator<=>(const Endpoint& other) const {
   return first != other.first ? first <=> other.first : last <=> other.last;
 }
 
+double Route::gain() const { return design::amplitudeOf(level) * (invert ? -1 : 1); }
+
 const Route* withEndsOf(const Route& ends, const std::set<Route>& routes) {
   const auto found = routes.lower_bound({ends.from, ends.to, -HUGE_VAL});
   return found != routes.end() && found->hasEndsOf(ends) ? &*found : nullptr;

@@ -28,6 +28,7 @@ struct Route {
   bool invert = false;
 
   std::string text() const { return from.text() + " -> " + to.text(); }
+  double gain() const;
   bool isPlain() const { return level == 0 && !invert; }
   bool hasEndsOf(const Route& other) const { return from == other.from && to == other.to; }
 

@@ -67,11 +67,12 @@ SignalPath::Stage SignalPath::stageOf(const Node& node, double rate) {
   Stage stage{
       .gain = node.isOn(kMute) ? 0 : design::amplitudeOf(node.number(kLevel)) * (node.isOn(kInvert) ? -1 : 1),
       .frames = latencyOf(node, rate)};
-  if (node.isOn(kBypass) || node.type().ports == Ports::Source || node.type().isPort()) return stage;
+  if (node.isOn(kBypass) || node.type().ports != Ports::Through) return stage;
   if (!node.type().response)
     refuse("a node of type {} is not linear, so a path through it has no response", node.type().name());
   const design::Sections sections = node.type().response(node, rate);
   stage.sections.assign(sections.begin(), sections.end());
+  if (!node.type().filter) stage.fractionMs = design::responseAt(sections, 1, rate).delay;
   return stage;
 }
 
@@ -106,7 +107,7 @@ std::array<double, 2> SignalPath::latency() const {
     std::array<double, 2> range{step.inputs.empty() ? 0 : HUGE_VAL, 0};
     for (const auto& input : step.inputs)
       range = {std::min(range[0], ranges[input.first][0]), std::max(range[1], ranges[input.first][1])};
-    const double own = stages_[step.stage].frames * 1000 / rate_;
+    const double own = stages_[step.stage].frames * 1000 / rate_ + stages_[step.stage].fractionMs;
     ranges.push_back({range[0] + own, range[1] + own});
   }
   return ranges.empty() ? std::array<double, 2>() : ranges.back();

@@ -27,6 +27,7 @@ class SignalPath {
     std::vector<design::Section> sections;
     double gain = 1;
     double frames = 0;
+    double fractionMs = 0;  ///< of a delay, that is in its sections
   };
   /// One channel of one node.
   struct Step {

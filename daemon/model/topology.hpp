@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "nodes/parameter.hpp"
+
 namespace iird::model {
 
 /// Neighbouring channels of a node, counted from 0.
@@ -28,9 +30,16 @@ struct Topology {
     Span toSpan;
     double gain = 1;
   };
+  struct Modulation {
+    std::size_t from;
+    std::size_t to;
+    const nodes::Parameter* key;
+    double depth;
+  };
 
   std::vector<Node> nodes;
   std::vector<Route> routes;
+  std::vector<Modulation> modulations;
 };
 
 }  // namespace iird::model

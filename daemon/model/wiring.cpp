@@ -22,6 +22,8 @@ class Resolver {
       topology_.nodes.push_back({name, 1});
     }
     for (const Route& route : graph.routes) addRoute(route);
+    if (graph.modulations.size() > kMaxModulations) refuse("a graph has at most {} modulations", kMaxModulations);
+    for (const auto& [modulation, depth] : graph.modulations) addModulation(modulation, depth);
   }
 
   Survey survey() {
@@ -40,9 +42,10 @@ class Resolver {
  private:
   struct Vertex {
     const Node* node;
-    std::vector<std::size_t> incoming{};
-    int highestTaken = 1;  ///< the highest channel that a route out of it names
-    int widestTarget = 1;  ///< the widest fixed target of a route that takes all its channels
+    std::vector<std::size_t> incoming{};    ///< arcs that are routes
+    std::vector<std::size_t> modulators{};  ///< and those that are modulations
+    int highestTaken = 1;                   ///< the highest channel that a route out of it names
+    int widestTarget = 1;                   ///< the widest fixed target of a route that takes all its channels
   };
 
   std::size_t indexOf(const Route& route, const Endpoint& endpoint) const {
@@ -70,24 +73,44 @@ class Resolver {
     arcs_.push_back(arc);
   }
 
+  void addModulation(const Modulation& modulation, double depth) {
+    if (graph_.held.nodes.contains(modulation.from) || graph_.held.nodes.contains(modulation.node)) return;
+    try {
+      if (!graph_.node(modulation.from).type().isModulator())
+        refuse("{} is no lfo, follower or control; to follow its sound, route it to a follower", modulation.from);
+      if (!graph_.node(modulation.node).has(*modulation.key)) refuse("of in and out, only level can be modulated");
+    } catch (const Refusal& refusal) {
+      throw ModulationRefusal(modulation, refusal.what());
+    }
+    const auto& [from, to] = arcs_.emplace_back(indices_.at(modulation.from), indices_.at(modulation.node));
+    vertices_[to].modulators.push_back(arcs_.size() - 1);
+    modulations_.push_back(&modulation);
+    topology_.modulations.push_back({from, to, modulation.key, depth});
+  }
+
   /// Every vertex without a depth has a predecessor without one, so walking backwards must come round.
   [[noreturn]] void refuseCycle(const std::vector<int>& depths) const {
-    const auto routeInto = [&](std::size_t vertex) {
-      return *std::ranges::find_if(vertices_[vertex].incoming,
-                                   [&](std::size_t route) { return depths[arcs_[route].first] < 0; });
+    const auto arcInto = [&](std::size_t vertex) {
+      std::vector<std::size_t> arcs = vertices_[vertex].incoming;
+      arcs.insert(arcs.end(), vertices_[vertex].modulators.begin(), vertices_[vertex].modulators.end());
+      return *std::ranges::find_if(arcs, [&](std::size_t arc) { return depths[arcs_[arc].first] < 0; });
     };
     auto start = static_cast<std::size_t>(std::ranges::find(depths, -1) - depths.begin());
-    for (std::vector<bool> seen(depths.size()); !seen[start]; start = arcs_[routeInto(start)].first)
+    for (std::vector<bool> seen(depths.size()); !seen[start]; start = arcs_[arcInto(start)].first)
       seen[start] = true;
     std::vector<std::size_t> backwards{start};
     do {
-      backwards.push_back(arcs_[routeInto(backwards.back())].first);
+      backwards.push_back(arcs_[arcInto(backwards.back())].first);
     } while (backwards.back() != start);
     std::string cycle;
     for (auto vertex = backwards.rbegin(); vertex != backwards.rend(); ++vertex) {
       cycle += (cycle.empty() ? "" : " -> ") + topology_.nodes[*vertex].name;
     }
-    throw RouteRefusal(*routes_[routeInto(start)], "it closes the cycle " + cycle);
+    for (const std::size_t vertex : backwards) {
+      if (const std::size_t arc = arcInto(vertex); arc >= routes_.size())
+        throw ModulationRefusal(*modulations_[arc - routes_.size()], "it closes the cycle " + cycle);
+    }
+    throw RouteRefusal(*routes_[arcInto(start)], "it closes the cycle " + cycle);
   }
 
   int widthOf(const Vertex& vertex) const {
@@ -111,8 +134,8 @@ class Resolver {
     const int endWidth = topology_.nodes[arc.second].width;
     if (const std::string fault = widthFault(route, startWidth, endWidth); !fault.empty())
       return misfits_.push_back({RouteRefusal(route, fault), route.to.last > endWidth});
-    topology_.routes.push_back({arc.first, spanOf(route.from, startWidth), arc.second, spanOf(route.to, endWidth),
-                                design::amplitudeOf(route.level) * (route.invert ? -1 : 1)});
+    topology_.routes.push_back(
+        {arc.first, spanOf(route.from, startWidth), arc.second, spanOf(route.to, endWidth), route.gain()});
     total_.add(Footprint::ofRoute(connectionsOf(route, startWidth, endWidth)));
   }
 
@@ -122,7 +145,8 @@ class Resolver {
   std::unordered_map<std::string_view, std::size_t> indices_;
   std::vector<Vertex> vertices_;
   std::vector<const Route*> routes_;
-  std::vector<Arc> arcs_;
+  std::vector<const Modulation*> modulations_;
+  std::vector<Arc> arcs_;  ///< of the routes, and then of the modulations
   Topology topology_;
   std::vector<Survey::Misfit> misfits_;
   Footprint total_;

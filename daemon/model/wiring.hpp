@@ -14,6 +14,14 @@ class RouteRefusal : public Refusal {
   Route route;
 };
 
+class ModulationRefusal : public Refusal {
+ public:
+  ModulationRefusal(const Modulation& faulty, const std::string& cause)
+      : Refusal(fmt::format("modulation {}: {}", faulty.text(), cause)), modulation(faulty) {}
+
+  Modulation modulation;
+};
+
 /// Whether `in` and `out` may be wider than the format says, if routes need that.
 struct Growth {
   bool inputs = false;

@@ -55,7 +55,9 @@ class WiringIndex::Edit {
       return true;
     }
     unsettled_.push_back(name);
-    return node->second.type().ports != Ports::Source || graph_.routes.into(name).empty();
+    const NodeType& type = node->second.type();
+    return (type.takesSound() || graph_.routes.into(name).empty()) &&
+           (!type.isModulator() || graph_.routes.from(name).empty());
   }
 
   /// Looks forwards from the route's end and backwards from its start in turn, since either may be short.

@@ -10,6 +10,7 @@ namespace iird {
 inline constexpr int kMaxChannels = 256;
 inline constexpr std::size_t kMaxNodes = 8192;
 inline constexpr std::size_t kMaxRoutes = 32768;
+inline constexpr std::size_t kMaxModulations = 16384;
 inline constexpr std::size_t kMaxNameLength = 64;
 inline constexpr std::size_t kMaxFileNameLength = 255;
 

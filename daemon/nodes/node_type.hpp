@@ -7,8 +7,8 @@
 
 namespace iird::nodes {
 
-/// Where a node's sound comes from and goes to.
-enum class Ports { Through, Source, DeviceInput, DeviceOutput };
+/// Where a node's sound comes from and goes to. A Modulator has none, and a Follower is one that takes sound in.
+enum class Ports { Through, Source, DeviceInput, DeviceOutput, Modulator, Follower };
 
 /// What a node takes besides a voice and its lanes.
 struct Cost {
@@ -29,9 +29,16 @@ struct Layout {
   bool operator==(const Layout&) const = default;
 };
 
-/// Opens a file of the media folder for playing at a rate. On live audio it must not throw.
-using FileOpener =
-    std::function<std::unique_ptr<engine::Processor>(const std::string& file, bool loop, double rate)>;
+/// How a file of the media folder is to be played. Times are in ms.
+struct Playback {
+  std::string file;
+  double rate = 0;
+  bool loop = false;  ///< at first; the glides of `loop` and `playing` rule from then on
+  double start = 0;
+  double crossfade = 0;
+};
+/// On live audio it must not throw.
+using FileOpener = std::function<std::unique_ptr<engine::Processor>(const Playback&)>;
 
 /// What a type is given to make a voice's runner.
 struct Recipe {
@@ -40,6 +47,9 @@ struct Recipe {
   const std::string& name;     ///< of the node
   double rate;
   const FileOpener& openFile;
+  // Of the voice that this one is to replace, if there is one. That may be running.
+  const Layout* layoutBefore = nullptr;
+  const engine::Processor* predecessor = nullptr;
 
   /// The value of a key that crossfades.
   double number(const Parameter& key) const { return layout.numbers.at(&key); }
@@ -83,6 +93,10 @@ struct NodeType {
   std::string_view name() const { return names.front(); }
   bool hasKey(const Parameter& key) const { return std::ranges::find(keys, &key) != keys.end(); }
   bool isPort() const { return ports == Ports::DeviceInput || ports == Ports::DeviceOutput; }
+  bool isModulator() const { return ports == Ports::Modulator || ports == Ports::Follower; }
+  bool takesSound() const {
+    return ports == Ports::Through || ports == Ports::DeviceOutput || ports == Ports::Follower;
+  }
   bool operator==(const NodeType& other) const { return this == &other; }
 };
 

@@ -28,7 +28,7 @@ std::size_t newParameterIndex() {
 
 std::size_t parameterCount() { return parametersMade; }
 
-Motion glides() { return {.glide = newTuningGlide()}; }
+Motion glides(std::array<double, 2> offAndOn) { return {.glide = newTuningGlide(), .offAndOn = offAndOn}; }
 
 Motion glidesInPlaceOf(const Parameter* other, decltype(Motion::takeOver) takeOver) {
   return {.timedWith = other, .glide = newTuningGlide(), .takeOver = takeOver};
@@ -60,6 +60,10 @@ std::array<double, 2> Parameter::usualRange() const {
   if (usual) return *usual;
   if (kind == ValueKind::Word) return {0, static_cast<double>(words.size() - 1)};
   return isFrequency() ? std::array{20.0, 20000.0} : std::array{lowest, highest};
+}
+
+double Parameter::between(double from, double to, double share) const {
+  return logarithmic && share != 1 ? from * std::pow(to / from, share) : std::lerp(from, to, share);
 }
 
 engine::Target Parameter::targetFor(double value) const {

@@ -37,7 +37,7 @@ struct Motion {
 };
 
 /// The value glides, by ratios if the parameter is logarithmic. A Tuner or Processor reads it with valueIn().
-Motion glides();
+Motion glides(std::array<double, 2> offAndOn = {});
 /// The same for a second measure of what `other` measures. Only one of them is in force, and they share a clock.
 Motion glidesInPlaceOf(const Parameter* other, decltype(Motion::takeOver) takeOver);
 /// It moves one of the gains that every voice has.
@@ -67,6 +67,7 @@ struct Parameter {
   double initial = 0;                          ///< for a word, its position
   std::optional<std::array<double, 2>> usual;  ///< what a fader spans, if that is less than the whole range
   bool logarithmic = false;                    ///< faders and glides move it by ratios
+  bool isCyclic = false;                       ///< so a modulation may take it past its range
   Motion motion;
   Summary summary = Summary::Always;
   std::vector<Spellings> words;  ///< faders step through these, so new ones go at the end
@@ -86,6 +87,8 @@ struct Parameter {
   const Parameter* clock() const {
     return motion.timedWith != nullptr ? motion.timedWith : motion.glide ? this : nullptr;
   }
+  /// A share of the way from one value to another, as a glide goes.
+  double between(double from, double to, double share) const;
   /// Where its glide goes for a value.
   engine::Target targetFor(double value) const;
   /// Its value where the glides stand. Real-time safe.

@@ -49,6 +49,17 @@ Settings settingsOf(const Node& node, double rate) {
   return settings;
 }
 
+Node withGlidesAt(Node node, const std::vector<engine::Target>& targets) {
+  for (std::size_t index = 0; index < targets.size(); ++index) {
+    const auto& [glide, position, takeOver] = targets[index];
+    const Parameter& key = glide == kQ.motion.glide ? kQ : *glidingParameters()[index];
+    if (key.kind != ValueKind::Number) continue;
+    if (isWidth(key)) node.heldWidth = &key;
+    node.keep(key, key.logarithmic ? std::exp(position) : position);
+  }
+  return node;
+}
+
 std::vector<double> tuningAt(const std::vector<engine::Target>& targets) {
   std::vector<double> values(tuningGlideCount());
   bool holdsQ = false;

@@ -15,6 +15,9 @@ struct Settings {
 
 Settings settingsOf(const Node& node, double rate);
 
+/// The reverse: the node with its numbers where these targets are.
+Node withGlidesAt(Node node, const std::vector<engine::Target>& targets);
+
 /// Where the glides of a tuning stand once they have reached these targets.
 std::vector<double> tuningAt(const std::vector<engine::Target>& targets);
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "model/digraph.hpp"
+#include "patch/modulating.hpp"
 
 namespace iird::patch {
 namespace {
@@ -15,6 +16,8 @@ Correcting correctingOf(const RunningVoice& running) {
   const auto passesFader = [](const VoiceWeights& each) { return each.correction->passesFader(); };
   return std::ranges::all_of(running.weights, passesFader) ? Correcting::Routes : Correcting::Node;
 }
+
+bool isModulating(const RunningVoice& running) { return running.layout.type->isModulator(); }
 
 /// The state of one of a voice's lanes, in the plan that has just placed it.
 double* stateOf(const Plan& plan, const RunningVoice& running, int channel) {
@@ -65,13 +68,26 @@ class Packer {
       widths_[route.from->index] = std::max(widths_[route.from->index], route.fromSpan.end());
       widths_[route.to->index] = std::max(widths_[route.to->index], route.toSpan.end());
     }
+    for (const RunningModulation& each : graph.modulations) {
+      arcs_.emplace_back(each.from->index, each.to->index);
+      if (!each.from->signal) each.from->signal = std::make_shared<Signal>();  // its change of type may be waiting
+    }
+    for (RunningNode* node : nodes_) {
+      if (!node->signal && std::ranges::any_of(node->voices, isModulating))
+        node->signal = std::make_shared<Signal>();
+    }
+    plan_->modulations = modulationsByNode(graph);
   }
 
   std::unique_ptr<Plan> pack() {
     const std::vector<int> depths = model::depthsOf(nodes_.size(), arcs_);
     std::vector<std::vector<RunningNode*>> levels(nodes_.size());
     for (RunningNode* node : nodes_) levels.at(depths[node->index]).push_back(node);
-    for (const auto& level : levels) packLevel(level);
+    for (const auto& level : levels) {
+      addDriven(level);
+      packLevel(level);
+      addSignals(level);
+    }
     for (std::size_t index = 0; index < plan_->banks.size(); ++index) addFeeds(index);
     listDependents();
     assignBuffers();
@@ -82,13 +98,46 @@ class Packer {
   std::vector<std::size_t> origins;  ///< for each slot, the one that its lane had in the last plan
 
  private:
+  /// A modulated node ends the stage before it, if that has a signal which it may need.
+  void addDriven(const std::vector<RunningNode*>& level) {
+    auto& stages = plan_->stages;
+    if (stages.empty()) stages.emplace_back();
+    for (RunningNode* node : level) {
+      const Modulations own = plan_->modulations[node->index];
+      const auto drive = [&](Glidable& subject, bool isNew) {
+        if (own.empty()) return;
+        if (!stages.back().signals.empty()) stages.emplace_back();
+        stages.back().driven.push_back({&subject, own, isNew});
+      };
+      for (RunningVoice& each : node->voices) drive(*each.voice, !std::exchange(each.isPlanned, true));
+      if (node->bypass) drive(*node->bypass->voice, !std::exchange(node->bypass->isPlanned, true));
+      for (RunningCorrection& each : node->corrections) {
+        if (each.of != RunningCorrection::Of::Routes) drive(*each.correction, false);
+      }
+    }
+  }
+
+  void addSignals(const std::vector<RunningNode*>& level) {
+    Stage& stage = plan_->stages.back();
+    stage.endBank = plan_->banks.size();
+    for (const RunningNode* node : level) {
+      if (!node->signal) continue;
+      SignalSum& sum = stage.signals.emplace_back(SignalSum{node->signal});
+      for (const RunningVoice& each : node->voices) {
+        if (isModulating(each)) sum.voices.push_back(each.voice.get());
+      }
+    }
+  }
+
   void packLevel(const std::vector<RunningNode*>& level) {
     std::vector<Item> items;
     for (RunningNode* node : level) {
       const auto& routes = incoming_[node->index];
       const std::size_t source =
           routes.empty() ? 0 : routes[0]->from->voices.back().firstSlot + routes[0]->fromSpan.first;
-      node->forEachVoice([&](RunningVoice& each) { items.push_back({node, &each, source}); });
+      node->forEachVoice([&](RunningVoice& each) {
+        if (each.role != Role::Modulator) items.push_back({node, &each, source});
+      });
       provideProbe(*node);
     }
     std::ranges::stable_sort(items, {}, &Item::order);
@@ -102,7 +151,9 @@ class Packer {
   }
 
   void provideProbe(RunningNode& node) {
-    const Probing probing = node.removed || node.width == 0 ? Probing::None : graph_.probing(node.name);
+    const Probing probing = node.removed || node.width == 0 || isModulating(node.voices.back())
+                                ? Probing::None
+                                : graph_.probing(node.name);
     auto& probe = node.probe;
     if (probe && (probe->probing() != probing || probe->channels() != node.width)) probe.reset();
     if (probing == Probing::None) return;
@@ -158,7 +209,7 @@ class Packer {
         const bool oneToOne = route->fromSpan.count == route->toSpan.count;
         const Span channels = oneToOne ? Span{route->fromSpan.first + offset, 1} : route->fromSpan;
         route->from->forEachVoice([&](const RunningVoice& each) {
-          for (int channel = channels.first; channel < channels.end(); ++channel) {
+          for (int channel = channels.first; channel < std::min(channels.end(), each.lanes); ++channel) {
             const std::size_t slot = each.firstSlot + channel;
             taps.push_back({slot / kLanes, lane, static_cast<int>(slot % kLanes), route->fader.get()});
           }
@@ -233,6 +284,9 @@ class Packer {
       }
     }
     plan_->audio.resize(size);
+    for (const Stage& stage : plan_->stages) {
+      if (stage.endBank > 0) banks[stage.endBank - 1].feedsOnlyTheNext = false;  // which has not been looked at yet
+    }
   }
 
   void addCall(const RunningVoice& running) {

@@ -34,11 +34,15 @@ std::optional<MorphPlan> planBetween(MorphSide from, MorphSide to, double millis
   constexpr double kSurelySettledMs = 60000;
   if (isLiteral(milliseconds)) return std::nullopt;
   MorphTask task{.milliseconds = milliseconds, .rate = builder.rate};
+  bool pitchIsFixed = true;
   for (const RunningNode* node : {from.node, to.node}) {
     if (node == nullptr) continue;
     const RunningVoice& filter = node->voices.back();
     if (filter.role != Role::Filter || node->crossfade.arrival.frame > builder.now()) return std::nullopt;
     task.filters.push_back(filter.filterAt(builder.now()));
+    // Two nodes need not move together.
+    pitchIsFixed = pitchIsFixed && !node->modulated.pitch;
+    if (node->modulated.shape || (!pitchIsFixed && task.filters.size() > 1)) task.wantsCorrection = false;
     if (driftBetween(task.filters.back(), filter.filterAt(builder.after(milliseconds))) > kMostDrift)
       task.wantsCorrection = false;
     if (node == to.node && filter.coldSince && -builder.until(*filter.coldSince) < kSurelySettledMs)
@@ -50,7 +54,7 @@ std::optional<MorphPlan> planBetween(MorphSide from, MorphSide to, double millis
   const std::size_t last = task.to.size() - task.filters.back().weights();
   task.from[from.node != nullptr ? dsp::kOutputWeight : dsp::kInputWeight] = from.gain;
   task.to[to.node != nullptr ? last + dsp::kOutputWeight : std::size_t{dsp::kInputWeight}] = to.gain;
-  const bool hasLadder = task.wantsCorrection && addAllpassLadder(task);
+  const bool hasLadder = task.wantsCorrection && pitchIsFixed && addAllpassLadder(task);
   std::optional<MorphPlan> plan = builder.budget.plan(task);
   if (plan && hasLadder) plan->helper = task.filters.back();
   return plan;

@@ -40,7 +40,7 @@ RunningVoice nextVoice(const RunningNode& node, bool widthFollows, const FileOpe
   for (std::size_t glide = 0; glide < settings.targets.size(); ++glide) {
     if (!isTuning(settings.targets[glide])) settings.targets[glide] = node.sent.targets[glide];
   }
-  RunningVoice next = RunningVoice::of(settings, node.name, builder.rate, openFile);
+  RunningVoice next = RunningVoice::of(settings, node.name, builder.rate, openFile, &node.voices.back());
   const RunningVoice& last = node.voices.back();
   inheritGlides(next, last, builder);
   const std::size_t pitch = glideOf(nodes::kFreq);
@@ -122,9 +122,11 @@ std::optional<MorphPlan> planCrossfade(RunningNode& node, const Crossfade& fade,
     if (driftBetween(task.filters.back(), running.filterAt(builder.after(milliseconds))) > kMostDrift)
       task.wantsCorrection = false;
   }
+  if (node.modulated.shape) task.wantsCorrection = false;
   RunningVoice& next = node.voices.back();
   if (next.role == Role::Filter) task.coldForMs = 0;
-  if (task.coldForMs && task.filters.size() > 1 && mayStartWarm(task.filters.back(), builder.rate))
+  if (task.coldForMs && task.filters.size() > 1 && !node.modulated.shape && !node.modulated.pitch &&
+      mayStartWarm(task.filters.back(), builder.rate))
     task.warmFrom = task.filters.size() - 2;
   if (isLiteral(milliseconds) && (milliseconds > 0 || !task.warmFrom)) return std::nullopt;
   std::optional<MorphPlan> plan = builder.budget.plan(task);

@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "nodes/common_keys.hpp"
 #include "patch/corrections.hpp"
 #include "patch/crossfading.hpp"
+#include "patch/modulating.hpp"
 
 namespace iird::patch {
 
@@ -50,17 +50,47 @@ void Patcher::setProbing(std::function<Probing(const std::string&)> probing) {
   probingChanged_ = true;
 }
 
-const Probe* Patcher::probe(const std::string& name) const {
+const RunningNode* Patcher::find(const std::string& name) const {
   const auto found = directory_.find(name);
-  return found == directory_.end() ? nullptr : found->second->probe.get();
+  return found == directory_.end() || found->second->voices.empty() ? nullptr : found->second;
 }
 
-double Patcher::reduction(const std::string& name) const {
-  const auto found = directory_.find(name);
-  if (found == directory_.end() || found->second->voices.empty()) return 0;
-  const RunningVoice& running = found->second->voices.back();
-  const bool isBypassed = running.courses[glideOf(nodes::kBypass)].target.value == 0;
-  return running.voice->processor() == nullptr || isBypassed ? 0 : running.voice->processor()->reduction();
+const Probe* Patcher::probe(const std::string& name) const {
+  const RunningNode* node = find(name);
+  return node == nullptr ? nullptr : node->probe.get();
+}
+
+const Signal* Patcher::signal(const std::string& name) const {
+  const RunningNode* node = find(name);
+  return node == nullptr ? nullptr : node->signal.get();
+}
+
+const Processor* Patcher::processor(const std::string& name) const {
+  const RunningNode* node = find(name);
+  return node == nullptr ? nullptr : node->voices.back().voice->processor();
+}
+
+std::vector<Target> Patcher::positions(const std::string& name) const {
+  const RunningNode* node = find(name);
+  return node == nullptr ? std::vector<Target>() : positionsOf(graph_, *node, engine_.now());
+}
+
+void Patcher::listPlayers() {
+  players_.clear();
+  for (RunningNode& node : graph_.nodes) {
+    if (node.voices.back().layout.type->soundFile != nullptr) players_.push_back(&node);
+  }
+}
+
+std::vector<std::string> Patcher::takeEndedFiles() {
+  std::vector<std::string> names;
+  for (RunningNode* node : players_) {
+    RunningVoice& running = node->voices.back();
+    if (!node->removed && running.voice->processor()->playhead().hasEnded &&
+        !std::exchange(running.endWasTold, true))
+      names.push_back(node->name);
+  }
+  return names;
 }
 
 void Patcher::commit(Frame frame, std::function<void()> breathe) {
@@ -76,7 +106,11 @@ void Patcher::commit(Frame frame, std::function<void()> breathe) {
   if (due) resumeRoutes(graph_, builder);
   const bool rewired = topology_ != nullptr;
   std::vector<RouteChange> routeChanges;
-  if (rewired) routeChanges = rewire(graph_, directory_, std::exchange(topology_, nullptr)(), fadeTimes_, builder);
+  if (rewired) {
+    const Topology topology = std::exchange(topology_, nullptr)();
+    routeChanges = rewire(graph_, directory_, topology, fadeTimes_, builder);
+    remodulate(graph_, directory_, topology, fadeTimes_, builder);
+  }
   sendEdits(rewired || due, builder);
   fadeRoutes(graph_, routeChanges, builder);
   if (const auto within = std::exchange(routesWithin_, {})) patch::hastenRoutes(graph_, *within, builder);
@@ -85,6 +119,7 @@ void Patcher::commit(Frame frame, std::function<void()> breathe) {
     builder.move(*directory_.at("out")->voices.back().voice, {kFadeGlide, gain}, milliseconds);
   }
   if (builder.needsPlan) builder.change->plan = compiler_.compile(graph_);
+  if (builder.needsPlan) listPlayers();
   if (builder.needsPlan && isCrowded(graph_)) relieve(builder);
   committedAt_ = frame;
   if (due || builder.needsPlan || builder.changedFades) findDeadline();
@@ -127,9 +162,9 @@ void Patcher::collect() {
 
 template <typename Visit>
 void Patcher::forEachExpiry(Visit visit) {
-  for (RunningRoute& route : graph_.routes) {
-    if (route.expiry) visit(*route.expiry);
-  }
+  graph_.forEachEdge([&](auto& edge) {
+    if (edge.expiry) visit(*edge.expiry);
+  });
   for (RunningNode& node : graph_.nodes) {
     node.forEachVoice([&](RunningVoice& each) {
       if (each.expiry) visit(*each.expiry);

@@ -29,10 +29,14 @@ class Patcher {
   /// Says which nodes are measured.
   void setProbing(std::function<Probing(const std::string& name)> probing);
 
-  /// Null if the node is not measured. Good until the next commit.
+  // Each is null if the node has none, and good until the next commit.
   const Probe* probe(const std::string& name) const;
-  /// How far a limiter has lately turned down, in dB.
-  double reduction(const std::string& name) const;
+  const Signal* signal(const std::string& name) const;
+  const Processor* processor(const std::string& name) const;
+  /// Where a node's glides stand, with what modulations add. Empty if it has not been sent.
+  std::vector<Target> positions(const std::string& name) const;
+  /// The file nodes that have reached their end. Each end is told once.
+  std::vector<std::string> takeEndedFiles();
 
   /// Sends what is pending, to happen at `frame`, and retires what has faded out by then.
   /// If the engine's queue is full, all of it stays pending.
@@ -66,6 +70,8 @@ class Patcher {
     bool beganFades;
   };
 
+  const RunningNode* find(const std::string& name) const;
+  void listPlayers();
   RunningNode& openEdit(const std::string& name);
   void relieve(ChangeBuilder& builder);
   void collect();
@@ -80,6 +86,7 @@ class Patcher {
   MorphBudget budget_;
   RunningGraph graph_;
   Directory directory_;
+  std::vector<RunningNode*> players_;  ///< in the last plan
 
   std::vector<std::string> edited_;
   std::function<Topology()> topology_;

@@ -36,11 +36,13 @@ bool dropAbsent(Directory& directory, const Topology& topology) {
 void splitCycles(RunningGraph& graph, Directory& directory, const Topology& topology) {
   const std::vector<RunningNode*> all = graph.numbered();
   std::vector<model::Arc> arcs;
-  for (const RunningRoute& route : graph.routes) arcs.emplace_back(route.from->index, route.to->index);
-  for (const auto& route : topology.routes) {
-    arcs.emplace_back(directory.at(topology.nodes[route.from].name)->index,
-                      directory.at(topology.nodes[route.to].name)->index);
-  }
+  graph.forEachEdge([&](const auto& edge) { arcs.emplace_back(edge.from->index, edge.to->index); });
+  const auto addWanted = [&](const auto& edge) {
+    arcs.emplace_back(directory.at(topology.nodes[edge.from].name)->index,
+                      directory.at(topology.nodes[edge.to].name)->index);
+  };
+  std::ranges::for_each(topology.routes, addWanted);
+  std::ranges::for_each(topology.modulations, addWanted);
   const std::vector<int> forwards = model::depthsOf(all.size(), arcs);
   if (std::ranges::count(forwards, -1) == 0) return;
   for (model::Arc& arc : arcs) std::swap(arc.first, arc.second);
@@ -55,11 +57,21 @@ void splitCycles(RunningGraph& graph, Directory& directory, const Topology& topo
   }
 }
 
+template <typename Goes>
+void retireEdges(RunningGraph& graph, ChangeBuilder& builder, Goes goes) {
+  graph.forEachEdge([&](auto& edge) {
+    if (goes(edge)) builder.retire(std::move(edge.fader));
+  });
+  const auto isGone = [](const auto& edge) { return !edge.fader; };
+  std::erase_if(graph.routes, isGone);
+  if (std::erase_if(graph.modulations, isGone) > 0) graph.markModulated();
+}
+
 /// Removed nodes go once nothing listens to them, and their own inputs with them.
 void dropUnheard(RunningGraph& graph, ChangeBuilder& builder) {
   const std::vector<RunningNode*> all = graph.numbered();
   std::vector<std::vector<RunningNode*>> sources(all.size());
-  for (const RunningRoute& route : graph.routes) sources[route.to->index].push_back(route.from);
+  graph.forEachEdge([&](const auto& edge) { sources[edge.to->index].push_back(edge.from); });
   std::vector<bool> heard(all.size());
   std::vector<RunningNode*> pending;
   std::ranges::copy_if(all, std::back_inserter(pending), [](const RunningNode* node) { return !node->removed; });
@@ -69,10 +81,7 @@ void dropUnheard(RunningGraph& graph, ChangeBuilder& builder) {
     if (!heard[index]) pending.insert(pending.end(), sources[index].begin(), sources[index].end());
     heard[index] = true;
   }
-  for (RunningRoute& route : graph.routes) {
-    if (!heard[route.to->index]) builder.retire(std::move(route.fader));
-  }
-  std::erase_if(graph.routes, [](const RunningRoute& route) { return !route.fader; });
+  retireEdges(graph, builder, [&](const auto& edge) { return !heard[edge.to->index]; });
   for (RunningNode* node : all) {
     if (heard[node->index]) continue;
     node->forEachVoice([&](RunningVoice& each) { builder.retire(std::move(each.voice)); });
@@ -146,10 +155,7 @@ void sweep(RunningGraph& graph, std::uint64_t lastApplied, ChangeBuilder& builde
   const auto over = [&](const std::optional<Expiry>& expiry) {
     return expiry && expiry->change <= lastApplied && expiry->frame <= builder.change->frame;
   };
-  for (RunningRoute& route : graph.routes) {
-    if (over(route.expiry)) builder.retire(std::move(route.fader));
-  }
-  std::erase_if(graph.routes, [](const RunningRoute& route) { return !route.fader; });
+  retireEdges(graph, builder, [&](const auto& edge) { return over(edge.expiry); });
   for (RunningNode& node : graph.nodes) {
     for (RunningCorrection& each : node.corrections) {
       if (over(each.expiry)) retire(node, each, builder);

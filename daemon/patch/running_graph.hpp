@@ -4,6 +4,8 @@
 #include <list>
 
 #include "model/topology.hpp"
+#include "nodes/common_keys.hpp"
+#include "nodes/filter_keys.hpp"
 #include "patch/running_voice.hpp"
 
 // The control thread's picture of what the engine runs: the graph asked for, and whatever is still fading out of
@@ -61,6 +63,13 @@ struct RunningCorrection {
   bool isGivenUp = false;              ///< so that it follows that glide no longer
 };
 
+/// Which of a node's glides have modulations, if only ones that are fading out.
+struct Modulated {
+  bool level = false;
+  bool pitch = false;
+  bool shape = false;  ///< any other
+};
+
 struct RunningNode {
   std::string name;
   Settings sent;
@@ -76,6 +85,8 @@ struct RunningNode {
   double strain = 0;
   Frame strainedAt = 0;
   std::shared_ptr<Probe> probe;
+  std::shared_ptr<Signal> signal;  ///< once it has been a modulator
+  Modulated modulated;
   const RunningNode* ancestor =
       nullptr;  ///< the node that this one is a copy of, until it has taken over its glides
   int width = 1;
@@ -114,10 +125,35 @@ struct RunningRoute {
   std::optional<Expiry> expiry;
 };
 
+struct RunningModulation {
+  RunningNode* from;
+  RunningNode* to;
+  const nodes::Parameter* key;
+  std::unique_ptr<Fader> fader;
+  Course depth;
+  std::optional<Expiry> expiry;
+};
+
 struct RunningGraph {
   std::list<RunningNode> nodes;
   std::vector<RunningRoute> routes;
+  std::vector<RunningModulation> modulations;
   std::function<Probing(const std::string& name)> probing = [](const std::string&) { return Probing::None; };
+
+  /// Calls `visit` with each route and each modulation.
+  template <typename Visit>
+  void forEachEdge(Visit visit) {
+    for (RunningRoute& route : routes) visit(route);
+    for (RunningModulation& modulation : modulations) visit(modulation);
+  }
+
+  void markModulated() {
+    for (RunningNode& node : nodes) node.modulated = {};
+    for (const RunningModulation& each : modulations) {
+      auto& [level, pitch, shape] = each.to->modulated;
+      (*each.key == iird::nodes::kLevel ? level : *each.key == iird::nodes::kFreq ? pitch : shape) = true;
+    }
+  }
 
   /// Sets each node's index to its position, and returns them in that order.
   std::vector<RunningNode*> numbered() {

@@ -8,6 +8,8 @@ Role roleOf(nodes::Ports ports, const Voice& voice) {
     case nodes::Ports::DeviceInput: return Role::Input;
     case nodes::Ports::DeviceOutput: return Role::Output;
     case nodes::Ports::Source: return Role::Source;
+    case nodes::Ports::Modulator: return Role::Modulator;
+    case nodes::Ports::Follower:
     case nodes::Ports::Through: break;
   }
   return voice.processor() != nullptr ? Role::Processor : voice.tuner() != nullptr ? Role::Filter : Role::Wire;
@@ -37,11 +39,15 @@ void Course::setOff(Target next, Frame now, Frame arrival) {
 }
 
 RunningVoice RunningVoice::of(const Settings& settings, const std::string& name, double rate,
-                              const FileOpener& openFile) {
+                              const FileOpener& openFile, const RunningVoice* before) {
   const nodes::NodeType& type = *settings.layout.type;
   const std::vector<double> tuning = nodes::tuningAt(settings.targets);
-  RunningVoice running{std::make_unique<Voice>(type.make({settings.layout, tuning, name, rate, openFile}), tuning,
-                                               gainsOf(settings), rate),
+  nodes::Recipe recipe{settings.layout, tuning, name, rate, openFile};
+  if (before != nullptr) {
+    recipe.layoutBefore = &before->layout;
+    recipe.predecessor = before->voice->processor();
+  }
+  RunningVoice running{std::make_unique<Voice>(type.make(recipe), tuning, gainsOf(settings), rate),
                        settings.layout};
   running.role = roleOf(type.ports, *running.voice);
   for (const Target& target : settings.targets) running.courses.push_back({target});

@@ -42,8 +42,8 @@ struct RunningVoice {
   using Memories = std::vector<std::shared_ptr<ChannelMemory>>;
 
   /// At rest on the settings.
-  static RunningVoice of(const Settings& settings, const std::string& name, double rate,
-                         const FileOpener& openFile);
+  static RunningVoice of(const Settings& settings, const std::string& name, double rate, const FileOpener& openFile,
+                         const RunningVoice* before = nullptr);
 
   /// What a voice whose role is Filter runs when its glides are at these targets, or at this frame.
   MorphFilter filterFor(const std::vector<Target>& targets) const;
@@ -58,6 +58,9 @@ struct RunningVoice {
   std::optional<Expiry> expiry;
   std::shared_ptr<Memories> memories = std::make_shared<Memories>();  ///< of its processor, for each channel
   std::vector<VoiceWeights> weights;
+
+  bool isPlanned = false;   ///< it has been in a plan
+  bool endWasTold = false;  ///< of its sound file
 
   // For the next plan only: its first state is this map of that voice's.
   std::shared_ptr<const std::vector<double>> stateMap;

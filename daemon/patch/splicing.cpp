@@ -11,7 +11,8 @@ std::optional<double> steadyGainOf(const RunningNode& node, Frame now) {
   const std::vector<Course>& courses = node.voices.back().courses;
   const auto target = [&](const nodes::Parameter& key) { return courses[glideOf(key)].target.value; };
   const auto moves = [&](const Course& course) { return !isTuning(course.target) && course.end > now; };
-  if (node.bypass || target(nodes::kMute) == 0 || std::ranges::any_of(courses, moves)) return std::nullopt;
+  if (node.bypass || node.modulated.level || target(nodes::kMute) == 0 || std::ranges::any_of(courses, moves))
+    return std::nullopt;
   return target(nodes::kInvert) * design::amplitudeOf(target(nodes::kLevel));
 }
 

@@ -42,7 +42,8 @@ def test_nor_while_its_keys_change(render, seed):
     """The threshold only moves below where it began."""
     random = np.random.default_rng(seed)
     keys = [("threshold", -30, -10), ("release", 1, 500), ("lookahead", 0, 20)]
-    score = "\n".join(f"{random.uniform(0, 1)} /node/lim/{key} {random.uniform(lowest, highest)} {random.choice([0, 5, 20, 200])}"
+    score = "\n".join(f"{random.uniform(0, 1)} /node/lim/{key} {random.uniform(lowest, highest)} "
+                      f"{random.choice([0, 5, 20, 200])}"
                       for key, lowest, highest in keys * 6)
     assert peak_db(render(limiter(threshold=-10), bursts(random, RATE, 2), score)) <= -10
 
@@ -57,7 +58,8 @@ def test_below_the_threshold_it_is_a_delay_and_comes_back_to_that(render):
 def test_channels_are_linked(render):
     source = np.stack([4 * tone(), tone(1, 500) / 10], axis=1)
     heard = render(limiter(threshold=-10), source)[RATE // 2:]
-    assert peak_db(heard[:, 0]) - peak_db(heard[:, 1]) == pytest.approx(peak_db(source[:, 0]) - peak_db(source[:, 1]), abs=0.01)
+    assert peak_db(heard[:, 0]) - peak_db(heard[:, 1]) == pytest.approx(peak_db(source[:, 0]) - peak_db(source[:, 1]),
+                                                                        abs=0.01)
 
 
 def test_the_block_size_does_not_matter(render):
@@ -74,6 +76,19 @@ def test_the_block_size_does_not_matter(render):
 def test_a_change_makes_no_click(render, figure, threshold, changes):
     score = f"0.5 /node/lim/{changes[0]}\n1.0007 /node/lim/{changes[1]}"
     assert figure("click, dB: limiter", click_level(render(limiter(threshold=threshold), tone(1.6), score))) < -110
+
+
+def test_a_new_lookahead_goes_on_recovering(render):
+    source = tone() * np.where(np.arange(RATE) < 12000, 4, 0.3)
+    config = limiter(threshold=-20, release=300)
+    changed = render(config, source, "0.3 /node/lim/lookahead 3")[15600:16600]
+    assert peak_db(changed) == pytest.approx(peak_db(render(config, source)[15600:16600]), abs=0.3)
+
+
+@pytest.mark.parametrize("time", [0, 20])
+def test_a_lower_threshold_keeps_step_with_a_higher_level(render, time):
+    score = f"0.5 /node/lim/set threshold -32 level 20 time {time}"
+    assert peak_db(render(limiter(threshold=-12, lookahead=20), 3 * tone(), score)) < -11.99
 
 
 def test_it_is_put_into_a_route_without_a_click(render):

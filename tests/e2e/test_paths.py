@@ -21,7 +21,8 @@ def test_a_matrix_needs_no_nodes(render):
     assert render(MATRIX, source) == pytest.approx(source @ [[1, 0, -10**-0.3], [0, 1, 10**-0.6]], abs=1e-7)
 
 
-@pytest.mark.parametrize("edit, factor", [("level in out -20", 0.1), ("level in out -inf", 0), ("level in out 6dB 100", 10**0.3),
+@pytest.mark.parametrize("edit, factor", [("level in out -20", 0.1), ("level in out -inf", 0),
+                                          ("level in out 6dB 100", 10**0.3),
                                           ("invert in out 1", -1)])
 def test_a_level_glides_from_its_exact_sample(render, figure, edit, factor):
     source = tone()
@@ -54,7 +55,8 @@ def test_levels_are_read_told_undone_and_kept(start, tmp_path):
     before = client.ask("/graph/routes")
     assert before[:2] == [("/graph/routes", "in", "out:1-2"), ("/graph/routes", "in:1", "out:3", -6, 1)]
     client.do("/preset/save", "first")
-    client.send_packet(osc.bundle(osc.message("/graph/level", "in:1", "out:3", -3), osc.message("/graph/invert", "in:1", "out", 0)))
+    client.send_packet(osc.bundle(osc.message("/graph/level", "in:1", "out:3", -3),
+                                  osc.message("/graph/invert", "in:1", "out", 0)))
     assert watcher.until("/changed/level") == [("/changed/level", "in:1", "out:3", -3, 0)]
     client.do("/graph/connect", "in:1", "out:3")
     assert client.ask("/graph/level", "in:1", "out:3") == [("/graph/level", "in:1", "out:3", -3)]
@@ -106,7 +108,8 @@ def random_node(random):
              dict(type="highpass", family="resonant", freq=freq, q=q), dict(type="tilt", freq=freq, gain=gain),
              dict(type=random.choice(["peak", "lowshelf"]), freq=freq, q=q, gain=gain), dict(type="allpass", freq=freq, q=q),
              dict(type="delay", delay=random.uniform(0, 9), subsample=random.random() < 0.5), dict(type="mix"),
-             dict(type="limiter", threshold=60, lookahead=random.uniform(0, 5)), dict(type="sos", sos=[0.3, 0.2, 0.1, 1, -0.4, 0.2])]
+             dict(type="limiter", threshold=60, lookahead=random.uniform(0, 5)),
+             dict(type="sos", sos=[0.3, 0.2, 0.1, 1, -0.4, 0.2])]
     return {**kinds[random.integers(len(kinds))], "level": random.uniform(-6, 3), "channels": int(random.integers(1, 3)),
             **{key: True for key, share in [("invert", 0.2), ("bypass", 0.1), ("mute", 0.03)] if random.random() < share}}
 
@@ -120,7 +123,8 @@ def random_graph(random):
     def end(index):
         return names[index] + random.choice(["", "", ":1", f":{nodes.get(names[index], {}).get('channels', 2)}"])
 
-    routes = ", ".join(f'{{ from = "{start}", to = "{stop}", level = {random.uniform(-12, 0)}, invert = {random.integers(2)} }}'
+    routes = ", ".join(f'{{ from = "{start}", to = "{stop}", level = {random.uniform(-12, 0)}, '
+                       f'invert = {random.integers(2)} }}'
                        for start, stop in dict.fromkeys([*((end(a), end(b)) for a, b in pairs), ("in:2", "out:1")]))
     head = "audio = { inputs = 2, outputs = 2, rate = 48000, ceiling = 60 }"
     return config_of({**nodes, "out": dict(level=-2)}, [], head).replace("routes = []", f"routes = [{routes}]")
@@ -142,19 +146,20 @@ def test_the_response_is_that_of_a_rendered_impulse(start, render, figure, seed)
     assert hertz == pytest.approx(np.geomspace(20, 20000, 90))
     assert figure("/response against a render, dB", cookbook.error_db(found, wanted, 1e-3)) < 0.01
     loud = abs(wanted) > 0.01
-    assert delay[loud] == pytest.approx((turns @ (heard * np.arange(len(heard))) / wanted).real[loud] / 48, rel=0.01, abs=0.01)
+    assert delay[loud] == pytest.approx((turns @ (heard * np.arange(len(heard))) / wanted).real[loud] / 48, rel=0.01,
+                                        abs=0.01)
 
 
 CROSSOVER = config_of({"low": dict(type="lowpass", family="linkwitz-riley", order=4),
                        "high": dict(type="highpass", family="linkwitz-riley", order=4),
-                       "late": dict(type="delay", delay=5), "lim": dict(type="limiter")},
+                       "late": dict(type="delay", delay=5.01, subsample=True), "lim": dict(type="limiter")},
                       ["in:1 -> low -> lim -> out:1", "in:1 -> high -> lim", "high -> late -> out:2", "low -> out:2"])
 
 
 def test_latency_and_what_cannot_be_answered(start):
     daemon = start(CROSSOVER)
     assert daemon.osc.ask("/latency", "in", "out:1") == [("/latency", "in", "out:1", 2, 2)]
-    assert daemon.osc.ask("/latency", "in:1", "out:2") == [("/latency", "in:1", "out:2", 0, 5)]
+    assert daemon.osc.ask("/latency", "in:1", "out:2") == [("/latency", "in:1", "out:2", 0, pytest.approx(5.01))]
     assert "no route leads" in daemon.osc.refusal("/response", "in:2", "out:1")
     assert "has 2 channels" in daemon.osc.refusal("/response", "in:1", "out:3")
     assert "single channels" in daemon.osc.refusal("/response", "in:1-2", "out:1")
@@ -170,7 +175,7 @@ def test_design_shows_each_path_of_a_config(tmp_path):
     assert list(paths) == [("in:1", "out:1"), ("in:1", "out:2")]
     assert abs(paths["in:1", "out:1"]) == pytest.approx(1) and abs(paths["in:1", "out:2"]).min() < 0.3
     text = run(IIRD, "design", "--config", config, "--plot", tmp_path / "c.svg").stdout
-    assert "in:1 -> out:1, latency 2 ms" in text and "in:1 -> out:2, latency 0 to 5 ms" in text
+    assert "in:1 -> out:1, latency 2 ms" in text and "in:1 -> out:2, latency 0 to 5.01 ms" in text
     assert "in:1 to out:2" in (tmp_path / "c.svg").read_text()
     assert json.loads(run(IIRD, "design", "--config", config, "--format", "json", "--rate", "96k").stdout)["rate"] == 96000
     run(IIRD, "design", "--config", config, "order=3", status=2)
