@@ -44,9 +44,10 @@ TEST(Types, AnImpulseThroughEachGivesTheResponseAndLatencyThatItStates) {
 }
 
 TEST(Types, ReleasedWordsKeepTheirPlaces) {
-  const nodes::Spellings released{"lowpass", "highpass", "bandpass", "bandstop", "peak",  "lowshelf", "highshelf",
-                                  "notch",   "allpass",  "sos",      "mix",      "delay", "noise",    "pink",
-                                  "sine",    "impulse",  "file",     "limiter",  "tilt",  "linkwitz"};
+  const nodes::Spellings released{"lowpass",   "highpass", "bandpass", "bandstop", "peak",   "lowshelf",
+                                  "highshelf", "notch",    "allpass",  "sos",      "mix",    "delay",
+                                  "noise",     "pink",     "sine",     "impulse",  "file",   "limiter",
+                                  "tilt",      "linkwitz", "lfo",      "follower", "control"};
   ASSERT_GE(nodes::types().size(), released.size());
   for (std::size_t place = 0; place < released.size(); ++place)
     EXPECT_EQ(nodes::types()[place]->name(), released[place]);

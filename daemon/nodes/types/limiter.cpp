@@ -1,11 +1,12 @@
 // A look-ahead limiter with one gain for all its channels. dsp/limiter_gain.hpp works that gain out.
 #include <atomic>
-#include <utility>
 
 #include "dsp/limiter_gain.hpp"
 #include "engine/delay_line.hpp"
+#include "engine/heirloom.hpp"
 #include "engine/probe.hpp"
 #include "nodes/catalog.hpp"
+#include "nodes/modulator_keys.hpp"
 
 namespace iird::nodes {
 namespace {
@@ -14,9 +15,6 @@ namespace {
 const Parameter kThreshold{
     .names = {"threshold"}, .unit = Unit::Decibels, .lowest = -80, .highest = 60, .initial = -1, .usual = {{-40, 0}},
     .motion = glides(), .meaning = "the level in dBFS that a limiter lets no sample past"};
-const Parameter kRelease{
-    .names = {"release"}, .unit = Unit::Milliseconds, .lowest = 1, .highest = 60000, .initial = 100,
-    .usual = {{10, 2000}}, .logarithmic = true, .motion = glides(), .meaning = "the time constant of its recovery"};
 const Parameter kLookahead{
     .names = {"lookahead"}, .unit = Unit::Milliseconds, .highest = 20, .initial = 2, .motion = crossfades(),
     .meaning = "how early it begins to turn down, which is its only delay"};
@@ -33,8 +31,12 @@ std::int64_t limiterLineFrames(double rate) {
 
 class Limiter : public engine::Processor {
  public:
-  Limiter(int lookahead, double rate)
-      : lookahead_(lookahead), size_(limiterLineFrames(rate)), rate_(rate), gain_(lookahead, rate) {}
+  Limiter(int lookahead, double rate, const Limiter* before)
+      : lookahead_(lookahead),
+        size_(limiterLineFrames(rate)),
+        rate_(rate),
+        gain_(lookahead, rate),
+        heirloom_(before != nullptr ? &before->heirloom_ : nullptr) {}
 
   int tunedNumbers() const override { return 2; }
   void tune(engine::GlideValues values, double* numbers) const override {
@@ -46,7 +48,7 @@ class Limiter : public engine::Processor {
   void process(const Work& work) override {
     work.smoothed.fill(work.chunk, thresholds_.data(), 0);
     work.smoothed.fill(work.chunk, releases_.data(), 1);
-    if (!std::exchange(hasRun_, true)) catchUp(work);
+    if (double gain = gain_.gain(); heirloom_.begin(work.chunk, gain)) catchUp(work, gain);
     std::array<double, dsp::kMaxChunk> gains{};
     for (const engine::Channel& channel : work.channels) {
       for (int frame = 0; frame < work.chunk.frames; ++frame)
@@ -60,6 +62,7 @@ class Limiter : public engine::Processor {
       lineOf(channel).delay(work.chunk, lookahead_, channel);
       for (int frame = 0; frame < work.chunk.frames; ++frame) channel[frame] *= gains[frame];
     }
+    heirloom_.end(gain_.gain());
     publish(work.chunk.frames);
   }
 
@@ -76,13 +79,14 @@ class Limiter : public engine::Processor {
     return *static_cast<engine::DelayLine*>(channel.memory);
   }
 
-  /// A new look-ahead takes over lines that are already full.
-  void catchUp(const Work& work) {
+  /// A new look-ahead takes over lines that are already full, and a gain that is still recovering.
+  void catchUp(const Work& work, double gain) {
+    gain_.startFrom(gain);
     for (engine::Frame frame = work.chunk.start - gain_.memory(); frame < work.chunk.start; ++frame) {
       double peak = 0;
       for (const engine::Channel& channel : work.channels)
         peak = std::max(peak, std::abs(lineOf(channel).at(frame)));
-      gain_.next(peak, thresholds_[0], releases_[0]);
+      gain_.next(peak, thresholds_[0], 0);
     }
   }
 
@@ -99,7 +103,7 @@ class Limiter : public engine::Processor {
   const std::int64_t size_;
   const double rate_;
   dsp::LimiterGain gain_;
-  bool hasRun_ = false;
+  engine::Heirloom<double> heirloom_;
   std::array<double, dsp::kMaxChunk> thresholds_{};
   std::array<double, dsp::kMaxChunk> releases_{};
   std::array<double, 2> leastGains_{1, 1};
@@ -122,7 +126,8 @@ const Registration kLimiterType({
     .make =
         [](const Recipe& recipe) {
           const int lookahead = lookaheadFrames(recipe.number(kLookahead), recipe.rate);
-          return engine::Runner{.processor = std::make_unique<Limiter>(lookahead, recipe.rate)};
+          return engine::Runner{.processor = std::make_unique<Limiter>(
+                                    lookahead, recipe.rate, dynamic_cast<const Limiter*>(recipe.predecessor))};
         },
 });
 

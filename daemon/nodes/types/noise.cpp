@@ -1,36 +1,28 @@
 // White and pink noise. They depend only on the node's name, the channel and the frame, so renders repeat.
 #include "design/biquad.hpp"
+#include "dsp/shapes.hpp"
 #include "nodes/catalog.hpp"
 
 namespace iird::nodes {
 namespace {
 
-/// The output function of SplitMix64, which turns a counter into random bits.
-constexpr std::uint64_t scramble(std::uint64_t bits) {
-  bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
-  bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
-  return bits ^ (bits >> 31U);
-}
-
 /// Between -1 and 1.
 class Noise : public engine::Processor {
  public:
-  explicit Noise(std::string_view name) {
-    for (const char letter : name) seed_ = scramble(seed_ + static_cast<unsigned char>(letter));
-  }
+  explicit Noise(std::string_view name) : seed_(dsp::seedOf(name)) {}
 
   void process(const Work& work) override {
-    constexpr std::uint64_t kStep = 0x9e3779b97f4a7c15U;
     std::uint64_t seed = seed_;
     for (const engine::Channel& channel : work.channels) {
-      std::uint64_t counter = scramble(seed++) + static_cast<std::uint64_t>(work.chunk.start) * kStep;
-      for (int frame = 0; frame < work.chunk.frames; ++frame, counter += kStep)
-        channel[frame] = static_cast<double>(static_cast<std::int64_t>(scramble(counter))) * 0x1p-63;
+      std::uint64_t counter =
+          dsp::scramble(seed++) + static_cast<std::uint64_t>(work.chunk.start) * dsp::kScrambleStep;
+      for (int frame = 0; frame < work.chunk.frames; ++frame, counter += dsp::kScrambleStep)
+        channel[frame] = dsp::randomAt(counter);
     }
   }
 
  private:
-  std::uint64_t seed_ = 1;
+  const std::uint64_t seed_;
 };
 
 /// Real poles and zeros that alternate evenly in pitch give a mean slope of -3 dB an octave.

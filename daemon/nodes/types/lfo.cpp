@@ -1,0 +1,132 @@
+// A slow wave from -1 to 1. Its edges and corners are rounded, so that no shape makes a click.
+#include "dsp/shapes.hpp"
+#include "engine/heirloom.hpp"
+#include "nodes/catalog.hpp"
+
+namespace iird::nodes {
+namespace {
+
+using engine::Frame;
+
+enum class Wave { Sine, Triangle, Square, Ramp, Random, Steps };
+const Choices<Wave> kWaves{{Wave::Sine, {"sine"}},     {Wave::Triangle, {"triangle"}},
+                           {Wave::Square, {"square"}}, {Wave::Ramp, {"ramp", "saw"}},
+                           {Wave::Random, {"random"}}, {Wave::Steps, {"steps"}}};
+
+// clang-format off
+const Parameter kWave{
+    .names = {"shape"}, .kind = ValueKind::Word, .motion = crossfades(), .words = wordsOf(kWaves),
+    .meaning = "an lfo's wave"};
+const Parameter kPeriod{
+    .names = {"period"}, .unit = Unit::Milliseconds, .lowest = 5, .highest = 86400000, .initial = 1000,
+    .usual = {{50, 120000}}, .logarithmic = true, .motion = glides(),
+    .meaning = "the time of one cycle, or from one random value to the next"};
+const Parameter kPhase{
+    .names = {"phase"}, .highest = 1, .isCyclic = true, .motion = glides(), .summary = Summary::UnlessInitial,
+    .meaning = "how far into its cycle it starts"};
+const Parameter kSeed{
+    .names = {"seed"}, .kind = ValueKind::Integer, .highest = 1000000, .usual = {{0, 100}}, .motion = crossfades(),
+    .summary = Summary::UnlessInitial, .meaning = "with the node's name, it picks the random values"};
+// clang-format on
+
+/// Counts cycles from the last change of speed, so that no error adds up however long it runs.
+class CycleCounter {
+ public:
+  /// `time` must not go backwards.
+  double advanceTo(Frame time, double cyclesInFrame) {
+    const double fraction = fraction_ + static_cast<double>(time - since_) * speed_;
+    if (cyclesInFrame == speed_) return fraction;
+    const double passed = std::floor(fraction);
+    whole_ += static_cast<std::int64_t>(passed);
+    since_ = time;
+    speed_ = cyclesInFrame;
+    return fraction_ = fraction - passed;
+  }
+
+  /// To be added to what advanceTo() has returned.
+  std::int64_t whole() const { return whole_; }
+
+ private:
+  std::int64_t whole_ = 0;
+  double fraction_ = 0;
+  Frame since_ = 0;
+  double speed_ = 0;
+};
+
+/// The magnitude of x, but rounded within `width` of 0.
+double roundedMagnitude(double x, double width) {
+  const double t = x * x / (width * width);
+  return t >= 1 ? std::abs(x) : width * (3 + t * (6 - t)) / 8;
+}
+
+class Lfo : public engine::Processor {
+ public:
+  /// With another shape or seed it goes on in the cycle of the voice before.
+  Lfo(const Recipe& recipe, const Lfo* before)
+      : wave_(kWaves.at(static_cast<std::size_t>(recipe.number(kWave))).first),
+        seed_(dsp::scramble(dsp::seedOf(recipe.name) + static_cast<std::uint64_t>(recipe.number(kSeed)))),
+        rate_(recipe.rate),
+        heirloom_(before != nullptr ? &before->heirloom_ : nullptr) {}
+
+  int tunedNumbers() const override { return 2; }
+  void tune(engine::GlideValues values, double* numbers) const override {
+    numbers[0] = 1000 / (kPeriod.valueIn(values) * rate_);
+    numbers[1] = kPhase.valueIn(values);
+  }
+
+  void modulate(const dsp::Chunk& chunk, int first, const dsp::Spline& tuned, double* points) override {
+    heirloom_.begin(chunk, counter_);
+    for (int point = first; point < chunk.cells(); ++point) {
+      const double speed = tuned.point(point)[0];
+      // It runs ahead by as much as what it drives lags.
+      const double cycles =
+          counter_.advanceTo(chunk.timeOf(point), speed) + tuned.point(point)[1] + dsp::Spline::kLag * speed;
+      const double whole = std::floor(cycles);
+      points[point] = valueAt(counter_.whole() + static_cast<std::int64_t>(whole), cycles - whole,
+                              std::min(engine::kRoundingMs / 1000 * rate_ * speed, 0.25));
+    }
+    heirloom_.end(counter_);
+  }
+
+ private:
+  double randomOf(std::int64_t cycle) const {
+    return dsp::randomAt(seed_ + static_cast<std::uint64_t>(cycle) * dsp::kScrambleStep);
+  }
+
+  /// `edge` is the share of a cycle that a jump takes. It ends where the jump belongs.
+  double valueAt(std::int64_t cycle, double x, double edge) const {
+    const auto jumpAt = [&](double place) { return dsp::sCurve(1 + (x - place) / edge); };
+    switch (wave_) {
+      case Wave::Sine: return std::sin(2 * design::kPi * x);
+      case Wave::Triangle:
+        return x < 0.5 ? 1 - 4 * roundedMagnitude(x - 0.25, edge / 2)
+                       : 4 * roundedMagnitude(x - 0.75, edge / 2) - 1;
+      case Wave::Square: return 1 - 2 * jumpAt(0.5) + 2 * jumpAt(1);
+      case Wave::Ramp: return (2 * (x - jumpAt(1)) - 1 + edge) / (1 - edge / 2);
+      case Wave::Random: return std::lerp(randomOf(cycle), randomOf(cycle + 1), dsp::sCurve(x));
+      case Wave::Steps: break;
+    }
+    return std::lerp(randomOf(cycle), randomOf(cycle + 1), jumpAt(1));
+  }
+
+  const Wave wave_;
+  const std::uint64_t seed_;
+  const double rate_;
+  CycleCounter counter_;
+  engine::Heirloom<CycleCounter> heirloom_;
+};
+
+const Registration kLfoType({
+    .names = {"lfo"},
+    .place = 20,
+    .ports = Ports::Modulator,
+    .keys = {&kWave, &kPeriod, &kPhase, &kSeed},
+    .make =
+        [](const Recipe& recipe) {
+          return engine::Runner{.processor =
+                                    std::make_unique<Lfo>(recipe, dynamic_cast<const Lfo*>(recipe.predecessor))};
+        },
+});
+
+}  // namespace
+}  // namespace iird::nodes
