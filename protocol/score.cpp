@@ -13,7 +13,7 @@
 namespace iird::protocol {
 namespace {
 
-constexpr double kLatestCue = 1e8;
+constexpr double kLatestTime = 1e8;
 constexpr std::size_t kMaxScoreSize = std::size_t{16} << 20U;
 constexpr std::string_view kNoBreakSpace = "\xc2\xa0";
 
@@ -53,12 +53,12 @@ double timeOf(const std::string& word) {
   if (hasNumberComma(word))
     throw std::runtime_error(fmt::format("the time {} has a comma; write decimals with a point", quote(word)));
   try {
-    if (const double seconds = parseQuantity(word, Unit::Seconds); seconds >= 0 && seconds <= kLatestCue)
+    if (const double seconds = parseQuantity(word, Unit::Seconds); seconds >= 0 && seconds <= kLatestTime)
       return seconds;
   } catch (const BadQuantity&) {  // it may be no time at all, so this says more
   }
   throw std::runtime_error(
-      fmt::format("a line starts with a time from 0 to {:g} seconds, not {}", kLatestCue, quote(word)));
+      fmt::format("a line starts with a time from 0 to {:g} seconds, not {}", kLatestTime, quote(word)));
 }
 
 Message messageOf(std::span<const std::string> words) {
@@ -74,7 +74,7 @@ Message messageOf(std::span<const std::string> words) {
 
 Message parseMessage(std::string_view text) { return messageOf(wordsOf(text)); }
 
-std::vector<Cue> parseScore(std::string_view bytes, const std::string& origin) {
+std::vector<ScoreEntry> parseScore(std::string_view bytes, const std::string& origin) {
   std::map<double, std::vector<Message>> byTime;
   int number = 0;
   try {
@@ -90,13 +90,13 @@ std::vector<Cue> parseScore(std::string_view bytes, const std::string& origin) {
   } catch (const std::runtime_error& error) {
     throw std::runtime_error(fmt::format("{}:{}: {}", origin, std::max(number, 1), error.what()));
   }
-  std::vector<Cue> cues;
-  cues.reserve(byTime.size());
-  for (auto& [seconds, messages] : byTime) cues.push_back({seconds, std::move(messages)});
-  return cues;
+  std::vector<ScoreEntry> entries;
+  entries.reserve(byTime.size());
+  for (auto& [seconds, messages] : byTime) entries.push_back({seconds, std::move(messages)});
+  return entries;
 }
 
-std::vector<Cue> loadScore(const std::filesystem::path& path) {
+std::vector<ScoreEntry> loadScore(const std::filesystem::path& path) {
   return parseScore(readFile(path, kMaxScoreSize), path.string());
 }
 

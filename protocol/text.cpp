@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
+#include <tuple>
 
 namespace iird::protocol {
 
@@ -45,6 +47,22 @@ std::vector<std::string_view> split(std::string_view text, std::string_view sepa
   }
   parts.push_back(text);
   return parts;
+}
+
+bool naturalLess(std::string_view left, std::string_view right) {
+  const auto takePart = [](std::string_view& text) {
+    const std::size_t digits = std::min(text.find_first_not_of("0123456789"), text.size());
+    std::string_view part = text.substr(0, std::max<std::size_t>(digits, 1));
+    text.remove_prefix(part.size());
+    while (part.size() > 1 && part[0] == '0') part.remove_prefix(1);
+    return std::tuple(digits > 0 ? '0' : part[0], part.size(), part);
+  };
+  std::array rests{left, right};
+  while (!rests[0].empty() && !rests[1].empty()) {
+    const auto first = takePart(rests[0]);
+    if (const auto second = takePart(rests[1]); first != second) return first < second;
+  }
+  return rests[0].empty() && (!rests[1].empty() || left < right);
 }
 
 std::size_t characterLength(std::string_view text) {

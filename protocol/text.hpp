@@ -17,6 +17,9 @@ std::string lowercase(std::string_view text);
 std::string_view trimmed(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, std::string_view separator);
 
+/// The order in which people count: b2 before b10.
+bool naturalLess(std::string_view left, std::string_view right);
+
 /// The length of the well-formed UTF-8 character that `text` starts with, or 0.
 std::size_t characterLength(std::string_view text);
 

@@ -8,7 +8,8 @@ namespace iird::model {
 
 inline constexpr std::size_t kMaxAliases = 4096;
 
-/// What one argument from a stock controller stands for: a fader on a parameter, or a button on a message.
+/// What one argument from a stock controller stands for: a fader on a parameter or on the last number
+/// of a command, or a button on a message.
 class Alias {
  public:
   struct Options {
@@ -21,7 +22,8 @@ class Alias {
   Alias(std::string_view target, const Options& options);
 
   const protocol::Message& target() const { return target_; }
-  /// Null for a button.
+  bool isButton() const { return parameter_ == nullptr && !endsCommand_; }
+  /// Null unless it is a fader on one.
   const Parameter* parameter() const { return parameter_; }
   const std::string& node() const { return node_; }
 
@@ -32,8 +34,11 @@ class Alias {
   bool operator==(const Alias&) const = default;
 
  private:
+  void readFader(const Options& options, const Parameter& like);
+
   protocol::Message target_;
   const Parameter* parameter_ = nullptr;
+  bool endsCommand_ = false;
   std::string node_;
   std::size_t edge_ = 0;
   std::array<double, 2> range_{0, 1};

@@ -1,6 +1,7 @@
 #include "model/config.hpp"
 
 #include "model/foreign_format.hpp"
+#include "model/graph_reader.hpp"
 #include "model/setup_reader.hpp"
 #include "nodes/placement.hpp"
 #include "protocol/text.hpp"
@@ -28,7 +29,9 @@ class ConfigReader {
   ConfigReader(std::string_view bytes, const std::filesystem::path& file, const Surroundings& surroundings)
       : surroundings_(surroundings),
         home_(std::filesystem::absolute(file).parent_path()),
-        toml_(bytes, file.string(), config_.warnings, surroundings.patience) {
+        toml_(bytes, file.string(), config_.warnings, surroundings.patience),
+        graphReader_(toml_, config_.graph, surroundings.patience) {
+    if (surroundings.merges) config_.graph = *surroundings.running;
     config_.setup.folders = {home_, home_ / "presets"};
   }
 
@@ -36,17 +39,15 @@ class ConfigReader {
     TomlReader::Fields fields = setupFields(toml_, home_, config_.setup);
     fields.emplace(fields.begin(), "version", readVersion);
     fields.emplace_back("nodes", [&](Value table) {
-      toml_.entries(table, "nodes", [&](auto name, Value node) { readNode(name, node); });
+      toml_.entries(table, "nodes", [&](auto name, Value node) { readNodes(name, node); });
     });
-    fields.emplace_back("graph", [&](Value table) {
-      toml_.fields(table, "graph",
-                   {{"routes", [&](Value list) { readRoutes(list, config_.graph.routes); }},
-                    {"held", [&](Value list) { readRoutes(list, config_.graph.held.routes); }}});
-    });
+    fields.emplace_back("graph", [&](Value table) { graphReader_.read(table); });
     toml_.fields(toml_.root(), "", fields);
     for (const auto& [name, text] : nodeTexts_) config_.graphText += fmt::format("{}{}\n", name, text);
     for (const Route& route : config_.graph.routes)
       config_.graphText += (route.isPlain() ? route.text() : writeRoute(route)) + '\n';
+    for (const auto& [modulation, depth] : config_.graph.modulations)
+      config_.graphText += writeModulation(modulation, depth) + '\n';
     guessMissingWidths();
     checkWiring();
     return std::move(config_);
@@ -62,9 +63,19 @@ class ConfigReader {
 
   double rate() const { return surroundings_.rate.value_or(config_.setup.audio.rate.value_or(kDefaultRate)); }
 
-  void readNode(std::string_view name, Value table) {
+  void readNodes(std::string_view names, Value table) {
+    const Stepping stepping({names});
+    nodesRead_ += stepping.count();
+    if (nodesRead_ > 4 * kMaxNodes) refuse("a graph has at most {} nodes", kMaxNodes);
+    for (std::size_t step = 0; step < stepping.count(); ++step)
+      readNode(Stepping::at(names, step), table, stepping, step);
+  }
+
+  /// A node that is there already, from a range or before a merge, keeps the keys that are not given.
+  void readNode(std::string_view name, Value table, const Stepping& stepping, std::size_t step) {
     checkNodeName(name);
     if (config_.graph.nodes.size() > kMaxNodes + 2) refuse("a graph has at most {} nodes", kMaxNodes);
+    const bool isNew = !config_.graph.nodes.contains(name);
     Node& node = config_.graph.nodes[std::string(name)];
     const std::string subject = fmt::format("node '{}'", name);
     std::vector<const Parameter*> keys;
@@ -76,14 +87,14 @@ class ConfigReader {
         if (std::ranges::find(keys, &row) != keys.end()) refuse("{} is given twice", row.name());
         keys.push_back(&row);
         if (row.kind == ValueKind::Sections) checkRows(value);
-        const protocol::Values values = flattened(row.name(), value);
+        const protocol::Values values = valuesAtStep(toml_, row, value, stepping, step);
         node.set(row, values, rate(), Range::Refuse, warnings);
         for (const protocol::Value& each : values) texts[row.name()] += ' ' + plainSpelling(row, each);
         if (isWidth(row)) texts["last width"] = row.name();
       });
     });
     toml_.at(table, subject, [&](Warnings& warnings) {
-      if (!node.type().isPort() && std::ranges::find(keys, &kType) == keys.end())
+      if (isNew && std::ranges::find(keys, &kType) == keys.end())
         refuse("it needs a type, such as type = \"lowpass\"");
       checkDescription(keys);
       const Node* running = surroundings_.running != nullptr ? surroundings_.running->find(name) : nullptr;
@@ -117,37 +128,6 @@ class ConfigReader {
     }
   }
 
-  Route readRouteTable(Value table) const {
-    Route route;
-    const auto end = [](const char* key, Endpoint& endpoint) {
-      return [key, &endpoint](Value value) { endpoint = Endpoint::parse(stringOf(key, value)); };
-    };
-    toml_.fields(
-        table, "graph.routes",
-        {{"from", end("from", route.from)},
-         {"to", end("to", route.to)},
-         {"level", [&](Value value) { route.level = numberIn("level", value, kLevel.bounds(), kLevel.unit); }},
-         {"invert", [&](Value value) { route.invert = flagOf("invert", value); }}});
-    if (route.from.node.empty() || route.to.node.empty())
-      refuse("a route needs from and to, as in {{ from = \"in:1\", to = \"out:3\", level = -6 }}");
-    return route;
-  }
-
-  void readRoutes(Value list, Routes& routes) {
-    for (const toml::node* item : itemsOf(list)) {
-      surroundings_.patience.breathe();
-      toml_.at(*item, "", [&](Warnings&) {
-        for (const Route& route :
-             item->is_table() ? std::vector{readRouteTable(*item)} : parseChain(stringOf("a route", *item))) {
-          if (!routes.insert(route) && *routes.find(route) != route)
-            refuse("the route {} is given twice, with different levels or polarities", route.text());
-          if (routes.size() > kMaxRoutes) refuse("a graph has at most {} routes", kMaxRoutes);
-          sources_.emplace(route, item);
-        }
-      });
-    }
-  }
-
   void checkWiring() {
     const AudioConfig& audio = config_.setup.audio;
     const auto inputs = surroundings_.inputs ? surroundings_.inputs : audio.inputs;
@@ -160,9 +140,7 @@ class ConfigReader {
         config_.format = widened(config_.graph, least, growth);
       });
     } catch (const Refusal& refusal) {
-      const auto* ofRoute = dynamic_cast<const RouteRefusal*>(&refusal);
-      toml_.at(ofRoute != nullptr ? *sources_.at(ofRoute->route) : toml_.root(), "",
-               [&](Warnings&) { throw Refusal(refusal); });
+      toml_.at(graphReader_.sourceOf(refusal), "", [&](Warnings&) { throw Refusal(refusal); });
     }
   }
 
@@ -170,7 +148,8 @@ class ConfigReader {
   std::filesystem::path home_;
   Config config_;
   TomlReader toml_;
-  std::map<Route, const toml::node*> sources_;
+  GraphReader graphReader_;
+  std::size_t nodesRead_ = 0;
   std::map<std::string, std::string> nodeTexts_;
 };
 

@@ -35,6 +35,7 @@ struct Surroundings {
   Holding holding = Holding::Nothing;
   const Graph* running = nullptr;  ///< a node that is the same filter as there is not checked again
   Patience patience{};
+  bool merges = false;  ///< the file is laid over the running graph
 };
 
 /// Throws a Refusal of the form "FILE:LINE: cause". Relative paths start at the file's folder.
@@ -44,10 +45,11 @@ Config loadConfig(const std::filesystem::path& file, const Surroundings& surroun
 /// The file's bytes. Throws a Refusal.
 std::string readConfig(const std::filesystem::path& file);
 
-/// The nodes and routes, as a config that gives the same graph again.
+/// The nodes, routes and modulations, as a config that gives the same graph again.
 std::string writeGraph(const Graph& graph);
-/// One item of `routes`.
+// One item of `routes`, and of `modulations`.
 std::string writeRoute(const Route& route);
+std::string writeModulation(const Modulation& modulation, double depth);
 /// `key = value`.
 std::string writeSetting(const Parameter& key, Arguments values);
 

@@ -53,6 +53,11 @@ std::string writeRoute(const Route& route) {
                      route.invert ? ", invert = true" : "");
 }
 
+std::string writeModulation(const Modulation& modulation, double depth) {
+  return fmt::format("{{ from = {}, to = {}, depth = {} }}", tomlOf(modulation.from), tomlOf(modulation.target()),
+                     tomlOf(depth));
+}
+
 std::string writeSetting(const Parameter& key, Arguments values) {
   return fmt::format("{} = {}", key.name(), tomlOf(key, values));
 }
@@ -64,7 +69,11 @@ std::string writeGraph(const Graph& graph) {
   text += "\n[graph]\n";
   writeRoutes("routes", graph.routes, text);
   if (!graph.held.routes.empty()) writeRoutes("held", graph.held.routes, text);
-  return text;
+  if (graph.modulations.empty()) return text;
+  text += "modulations = [\n";
+  for (const auto& [modulation, depth] : graph.modulations)
+    text += fmt::format("  {},\n", writeModulation(modulation, depth));
+  return text + "]\n";
 }
 
 }  // namespace iird::model

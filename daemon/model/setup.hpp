@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "model/aliases.hpp"
+#include "model/cues.hpp"
 #include "model/topic.hpp"
 #include "model/wiring.hpp"
 #include "protocol/host.hpp"
@@ -69,7 +70,9 @@ struct Setup {
   OscConfig osc;
   WebConfig web;
   Folders folders;
+  std::string midiInput;  ///< part of a port's name; empty for none
   Aliases aliases;
+  Cues cues;
 
   bool operator==(const Setup&) const = default;
 };

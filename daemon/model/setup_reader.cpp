@@ -1,5 +1,7 @@
 #include "model/setup_reader.hpp"
 
+#include "model/cue_reader.hpp"
+#include "model/ranges.hpp"
 #include "protocol/codec.hpp"
 #include "protocol/pattern.hpp"
 #include "protocol/text.hpp"
@@ -123,9 +125,12 @@ void readOsc(const TomlReader& toml, const std::filesystem::path& home, Value ta
   if (!osc.token.empty() && !osc.tokenFile.empty()) refuse("give token or token_file, not both");
 }
 
+/// Gives the text of a target for one step of the range in an alias's address.
+using AtStep = std::function<std::string(const std::string& target)>;
+
 /// A table's `to` may be a list, whose targets then share its other keys.
-std::vector<Alias> targetsOf(const TomlReader& toml, Value value) {
-  if (!value.is_table()) return {{stringOf("an alias", value), {}}};
+std::vector<Alias> targetsOf(const TomlReader& toml, Value value, const AtStep& atStep) {
+  if (!value.is_table()) return {{atStep(stringOf("an alias", value)), {}}};
   std::vector<std::string> addresses;
   Alias::Options options;
   const auto readScale = [&](Value word) {
@@ -145,13 +150,13 @@ std::vector<Alias> targetsOf(const TomlReader& toml, Value value) {
   if (addresses.empty()) refuse("an alias needs the key 'to'");
   std::vector<Alias> targets;
   targets.reserve(addresses.size());
-  for (const std::string& address : addresses) targets.emplace_back(address, options);
+  for (const std::string& address : addresses) targets.emplace_back(atStep(address), options);
   return targets;
 }
 
-std::vector<Alias> aliasOf(const TomlReader& toml, Value value) {
+std::vector<Alias> aliasOf(const TomlReader& toml, Value value, const AtStep& atStep) {
   std::vector<Alias> all;
-  for (const auto& targets : listOf("an alias", value, [&](Value item) { return targetsOf(toml, item); }))
+  for (const auto& targets : listOf("an alias", value, [&](Value item) { return targetsOf(toml, item, atStep); }))
     all.insert(all.end(), targets.begin(), targets.end());
   if (all.empty() || all.size() > kLongestList) refuse("an alias has 1 to {} targets", kLongestList);
   if (all.size() > 1 && std::ranges::any_of(all, [](const Alias& target) { return target.parameter() == nullptr; }))
@@ -159,20 +164,33 @@ std::vector<Alias> aliasOf(const TomlReader& toml, Value value) {
   return all;
 }
 
-void readAliases(const TomlReader& toml, Value table, Aliases& aliases) {
-  toml.entries(table, "aliases", [&](std::string_view address, Value value) {
-    if (!address.starts_with('/') || address.size() > 200 || protocol::isPattern(address) ||
-        protocol::printable(address) != address) {
-      refuse("{} is not an address for an alias: write it in quotes, as in \"/1/fader1\"", quote(address));
+void readAlias(const TomlReader& toml, Value table, const std::string& address, Value value, const AtStep& atStep,
+               Aliases& aliases) {
+  if (!address.starts_with('/') || address.size() > 200 || protocol::isPattern(address) ||
+      protocol::printable(address) != address) {
+    refuse("{} is not an address for an alias: write it in quotes, as in \"/1/fader1\"", quote(address));
+  }
+  if (address.starts_with("/node/")) refuse("an alias cannot be under /node");
+  if (aliases.size() == kMaxAliases) refuse("a config has at most {} aliases", kMaxAliases);
+  if (aliases.contains(address)) refuse("the alias {} is given twice", address);
+  const Alias& alias = aliases.emplace(address, aliasOf(toml, value, atStep)).first->second.front();
+  if (protocol::lowercase(alias.target().address).starts_with("/after")) {
+    for (const protocol::Value& argument : alias.target().arguments) {
+      if (table.as_table()->contains(protocol::spell(argument)))
+        refuse("an alias cannot schedule an alias, which might never end");
     }
-    if (address.starts_with("/node/")) refuse("an alias cannot be under /node");
-    if (aliases.size() == kMaxAliases) refuse("a config has at most {} aliases", kMaxAliases);
-    const Alias& alias = aliases.emplace(address, aliasOf(toml, value)).first->second.front();
-    if (protocol::lowercase(alias.target().address).starts_with("/after")) {
-      for (const protocol::Value& argument : alias.target().arguments) {
-        if (table.as_table()->contains(protocol::spell(argument)))
-          refuse("an alias cannot schedule an alias, which might never end");
-      }
+  }
+}
+
+void readAliases(const TomlReader& toml, Value table, Aliases& aliases) {
+  toml.entries(table, "aliases", [&](std::string_view addresses, Value value) {
+    const Stepping stepping({addresses});
+    for (std::size_t step = 0; step < stepping.count(); ++step) {
+      const auto atStep = [&](const std::string& target) {
+        return stepping.hasRanges() && Stepping({addresses, target}).hasRanges() ? Stepping::at(target, step)
+                                                                                 : target;
+      };
+      readAlias(toml, table, Stepping::at(addresses, step), value, atStep, aliases);
     }
   });
 }
@@ -212,6 +230,14 @@ TomlReader::Fields setupFields(const TomlReader& toml, const std::filesystem::pa
           {"osc", [&](Value table) { readOsc(toml, home, table, setup.osc); }},
           {"web", readWeb},
           {"folders", readFolders},
+          {"midi",
+           [&](Value table) {
+             toml.fields(table, "midi", {{"input", [&](Value value) {
+                                            setup.midiInput =
+                                                stringOf("input, which is part of a port's name,", value);
+                                          }}});
+           }},
+          {"cues", [&](Value table) { setup.cues = readCues(toml, home, table); }},
           {"aliases", [&](Value table) { readAliases(toml, table, setup.aliases); }}};
 }
 

@@ -165,8 +165,13 @@ std::string stringOf(std::string_view what, const toml::node& value) {
 }
 
 double numberIn(std::string_view what, const toml::node& value, Bounds bounds, protocol::Unit unit) {
+  return oneNumberIn(what, protocol::Values{scalarOf(what, value)}, bounds, unit);
+}
+
+double oneNumberIn(std::string_view what, Arguments values, Bounds bounds, protocol::Unit unit) {
+  if (values.size() != 1) refuse("{} needs one number", what);
   Warnings none;
-  return withinBounds(what, finiteNumber(what, scalarOf(what, value), unit), bounds, Range::Refuse, none);
+  return withinBounds(what, finiteNumber(what, values[0], unit), bounds, Range::Refuse, none);
 }
 
 int integerIn(std::string_view what, const toml::node& value, double lowest, double highest, protocol::Unit unit) {

@@ -51,6 +51,7 @@ protocol::Values flattened(std::string_view what, const toml::node& value);
 std::string stringOf(std::string_view what, const toml::node& value);
 double numberIn(std::string_view what, const toml::node& value, Bounds bounds,
                 protocol::Unit unit = protocol::Unit::None);
+double oneNumberIn(std::string_view what, Arguments values, Bounds bounds, protocol::Unit unit);
 int integerIn(std::string_view what, const toml::node& value, double lowest, double highest,
               protocol::Unit unit = protocol::Unit::None);
 bool flagOf(std::string_view what, const toml::node& value);

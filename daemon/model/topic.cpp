@@ -12,7 +12,8 @@ Topic Topic::parse(const protocol::Value& value) {
   static const Choices<Kind> kKinds{{Kind::Changes, {"changes"}},
                                     {Kind::Meters, {"meters"}},
                                     {Kind::Status, {"status"}},
-                                    {Kind::Spectrum, {"spectrum"}}};
+                                    {Kind::Spectrum, {"spectrum"}},
+                                    {Kind::Midi, {"midi"}}};
   Topic topic{kKinds[wordIndex("the topic", text.substr(0, colon), wordsOf(kKinds))].first};
   if (colon != std::string::npos) topic.nodes = text.substr(colon + 1);
   if (topic.kind == Kind::Spectrum) {

@@ -6,9 +6,9 @@
 
 namespace iird::model {
 
-/// What can be subscribed to: "changes", "status", "meters", "meters:PATTERN" or "spectrum:NODE".
+/// What can be subscribed to: "changes", "status", "midi", "meters", "meters:PATTERN" or "spectrum:NODE".
 struct Topic {
-  enum class Kind { Changes, Meters, Status, Spectrum };
+  enum class Kind { Changes, Meters, Status, Spectrum, Midi };
 
   Kind kind = Kind::Changes;
   std::string nodes = "*";

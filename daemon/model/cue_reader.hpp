@@ -1,0 +1,11 @@
+#pragma once
+
+#include "model/cues.hpp"
+#include "model/toml_reader.hpp"
+
+namespace iird::model {
+
+/// The table `[cues]`. Scores are named from `home`.
+Cues readCues(const TomlReader& toml, const std::filesystem::path& home, const toml::node& table);
+
+}  // namespace iird::model

@@ -1,0 +1,53 @@
+#include "model/cues.hpp"
+
+#include "model/graph.hpp"
+#include "protocol/text.hpp"
+
+namespace iird::model {
+
+Event Event::parse(std::string_view text) {
+  auto words = protocol::split(protocol::trimmed(text), " ");
+  std::erase(words, "");
+  const auto says = [&](std::size_t index, std::string_view word) {
+    return protocol::lowercase(words[index]) == word;
+  };
+  if (words.size() == 1 && says(0, "start")) return {};
+  Event event;
+  if (words.size() == 2 && says(0, "ended")) {
+    event = {Kind::Ended, std::string(words[1])};
+  } else if (words.size() >= 3 && (says(1, "above") || says(1, "below"))) {
+    const std::string number = protocol::lowercase(protocol::trimmed(text.substr(words[2].data() - text.data())));
+    event = {says(1, "above") ? Kind::Above : Kind::Below, std::string(words[0]),
+             finiteNumber("the threshold", protocol::Token{number}, Unit::Decibels)};
+    event.inDecibels = number.find("db") != std::string::npos || event.threshold < -1;
+  } else {
+    refuse("on cannot be {}: write start, ended NODE, NODE above X or NODE below X", protocol::quote(text));
+  }
+  checkNodeName(event.node);
+  return event;
+}
+
+Warnings loadScores(Cues& cues) {
+  constexpr std::size_t kMostBytes = std::size_t{64} << 20U;
+  constexpr double kShortestLoopSeconds = 0.01;
+  Warnings faults;
+  std::size_t bytes = 0;
+  for (auto& [name, cue] : cues) {
+    if (cue.scoreFile.empty()) continue;
+    try {
+      if (bytes <= kMostBytes) cue.score = protocol::loadScore(cue.scoreFile);
+      for (const protocol::ScoreEntry& entry : cue.score) bytes += protocol::bytesOf(entry.messages);
+      if (bytes > kMostBytes) refuse("the scores of all cues take more than 64 MiB");
+      if (cue.score.empty()) refuse("{}: the score has no messages", cue.scoreFile.string());
+      if (cue.loops && cue.passSeconds() < std::max(kShortestLoopSeconds, cue.score.back().seconds))
+        refuse(
+            "a loop lasts at least 10 ms, and until the score's last line; give its length, as in loop = \"8s\"");
+    } catch (const std::runtime_error& error) {
+      cue.score.clear();
+      faults.push_back(fmt::format("cue '{}': {}", name, error.what()));
+    }
+  }
+  return faults;
+}
+
+}  // namespace iird::model
