@@ -1,0 +1,93 @@
+#pragma once
+
+#include <deque>
+
+#include "control/clients/rate_limit.hpp"
+#include "control/cues/threshold.hpp"
+#include "control/cues/timetable.hpp"
+#include "control/schedule.hpp"
+#include "model/graph.hpp"
+#include "patch/patcher.hpp"
+
+namespace iird::control {
+
+/// Says when the config's cues fire and their scores' lines are due, in frames of the audio clock. What it gives is
+/// handled like a scheduled message. What should have happened in the past has a frame in the past.
+class CueRunner {
+ public:
+  /// Cues that are as they were go on as they were. `reporter` gets the faults of those that fire by themselves.
+  void setCues(model::Cues cues, const ClientPointer& reporter, engine::Frame now, double rate);
+  /// Seconds since 1970 at this frame.
+  void setClock(double time, engine::Frame frame);
+  /// Moves the frames to a new audio clock.
+  void rebase(const std::function<engine::Frame(engine::Frame)>& moved, double rate);
+
+  const model::Cues& cues() const { return cues_; }
+  /// Throws a Refusal with the nearest name.
+  const model::Cue& cue(const std::string& name) const { return cues_[indexOf(name)].second; }
+
+  /// Throws a Refusal if the cue has lately fired so often that it is likely to be firing itself.
+  void admit(const std::string& name, engine::Frame frame);
+  void forgetFirings();
+  void startScore(const std::string& name, engine::Frame frame);
+  void stopScore(const std::string& name);
+  void stopScores();
+
+  /// Whether a cue waits for something that happens in the sound.
+  bool listens() const { return listens_; }
+  void noteEnded(const std::string& node, engine::Frame now);
+  void watchSignals(const model::Graph& graph, const patch::Patcher& patcher, engine::Frame now);
+
+  std::optional<engine::Frame> next() const;
+  /// Removes what next() spoke of.
+  Schedule::Entry take();
+  /// By how many ms something of a cue is being caught up with; 0 if it is on time.
+  double latenessAt(engine::Frame frame) const;
+
+  struct Upcoming {
+    double seconds;
+    std::string text;  ///< for people
+  };
+  /// When a cue next fires by the clock, if it does.
+  std::optional<Upcoming> upcoming(std::size_t cue, engine::Frame now) const;
+  /// For the status.
+  std::string nextCueText(engine::Frame now) const;
+
+ private:
+  struct Playing {
+    double start;  ///< the frame at which this pass began
+    std::size_t entry = 0;
+  };
+  struct Progress {
+    ClientPointer client;
+    std::optional<double> nextInterval;  ///< frame
+    std::optional<Playing> playing;
+    std::vector<Threshold> thresholds;  ///< one for each event
+    RateLimit firings{200, 100};
+  };
+  enum class Source { Start, Queue, Timetable, Interval, Score };
+  struct Due {
+    engine::Frame frame;
+    Source source;
+    std::size_t cue;
+  };
+
+  std::size_t indexOf(const std::string& name) const;
+  engine::Frame frameAt(double time) const { return clockFrame_ + std::llround((time - clockTime_) * rate_); }
+  std::optional<Due> firstDue() const;
+  Schedule::Entry takeScoreEntry(std::size_t cue, engine::Frame frame);
+
+  model::Cues cues_;
+  std::vector<Progress> progress_;
+  Timetable timetable_;
+  std::deque<std::pair<engine::Frame, std::size_t>> starting_;
+  std::multimap<engine::Frame, std::size_t> queue_;
+  double rate_ = 0;
+  double clockTime_ = 0;
+  engine::Frame clockFrame_ = 0;
+  engine::Frame caughtUpAt_ = INT64_MIN;
+  int lateFirings_ = 0;
+  bool listens_ = false;
+};
+
+}  // namespace iird::control
