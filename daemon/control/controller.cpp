@@ -9,6 +9,15 @@ namespace {
 
 constexpr std::size_t kMaxWaitingSyncs = 16384;
 
+std::optional<engine::Frame> earlierOf(std::optional<engine::Frame> one, std::optional<engine::Frame> other) {
+  return one && other ? std::min(one, other) : one ? one : other;
+}
+
+/// The values that a piece sets by itself come back by themselves, so they need not wear out a memory card.
+bool isPassing(const GraphDiff& changes, const Client& client) {
+  return client.isAutomatic() && changes.onlyValues;
+}
+
 }  // namespace
 
 Controller::Controller(model::Graph graph, const model::Format& format, double ceiling, Storage& storage)
@@ -22,9 +31,8 @@ void Controller::startEngine() {
   if (engine_) earlierSeconds_ += static_cast<double>(engine_->now()) / engine_->rate();
   patcher_.reset();
   engine_ = std::make_unique<engine::Engine>(format_.rate, ceiling_);
-  patcher_ = std::make_unique<patch::Patcher>(*engine_, [this](const std::string& file, bool loop, double rate) {
-    return storage_.play(file, loop, rate);
-  });
+  patcher_ = std::make_unique<patch::Patcher>(
+      *engine_, [this](const nodes::Playback& playback) { return storage_.play(playback); });
   for (const auto& [name, node] : graph_.nodes) patcher_->setNode(name, nodes::settingsOf(node, format_.rate), {});
   wiring_.check(graph_, format_, {}, {});
   patcher_->setTopology([this] { return model::resolve(graph_, format_); }, {});
@@ -55,9 +63,11 @@ void Controller::setProbing(std::function<engine::Probing(const std::string&)> p
 
 nodes::Warnings Controller::reformat(const model::Format& format) {
   const engine::Frame now = engine_->now();
-  schedule_.rebase([&](engine::Frame frame) {
+  const auto moved = [&](engine::Frame frame) {
     return std::llround(static_cast<double>(frame - now) * format.rate / format_.rate);
-  });
+  };
+  schedule_.rebase(moved);
+  cues_.rebase(moved, format.rate);
   nodes::Warnings all;
   for (auto& [name, node] : graph_.nodes) {
     nodes::Warnings warnings;
@@ -81,7 +91,7 @@ GraphDiff Controller::conclude(Transaction& transaction, const ClientPointer& cl
     patience.breathe();
   }
   if (changes.empty()) return changes;
-  ++revision_;
+  if (!isPassing(changes, *client)) ++revision_;
   if (transaction.replaced) onReplaced(std::move(*transaction.replaced));
   if (onChange) onChange(changes, client);
   return changes;
@@ -113,8 +123,8 @@ void Controller::refit(const std::vector<std::string>& returnedFiles, const Clie
     Transaction transaction(subject());
     transaction.beginMessage(cause);
     transaction.warn(std::move(warnings));
-    transaction.refit(std::move(graph));
-    for (const auto& entry : started) transaction.trigger(entry.first);
+    transaction.adoptAll(std::move(graph), {});
+    for (const auto& entry : started) transaction.restart(entry.first);
     conclude(transaction, client);
   } catch (const Refusal& refusal) {
     client->report(Severity::Error, cause, refusal.what());
@@ -124,10 +134,12 @@ void Controller::refit(const std::vector<std::string>& returnedFiles, const Clie
 
 void Controller::execute(const std::vector<protocol::Message>& messages, const ClientPointer& client,
                          engine::Frame frame) {
-  std::vector<std::pair<const protocol::Message*, std::function<void()>>> effects;
+  Effects effects;
   const protocol::Message* current = nullptr;
   try {
     Transaction transaction(subject());
+    if (client->isAutomatic())
+      transaction.lateness = {cues_.latenessAt(frame), earlierSeconds_ > 0 || engine_->now() > 0};
     const bool fromController = dispatcher_.holdsOnlyControls(messages);
     for (const protocol::Message& message : messages) {
       patience.breathe();
@@ -139,7 +151,7 @@ void Controller::execute(const std::vector<protocol::Message>& messages, const C
     GraphDiff changes = conclude(transaction, client);
     if (transaction.way) {
       history_.moved(*transaction.way, std::move(changes));
-    } else if (!changes.empty()) {
+    } else if (!changes.empty() && !isPassing(changes, *client)) {
       history_.record(std::move(changes), earlierSeconds_ + static_cast<double>(frame) / format_.rate);
     }
   } catch (const Refusal& refusal) {
@@ -156,18 +168,40 @@ void Controller::execute(const std::vector<protocol::Message>& messages, const C
   }
 }
 
+void Controller::listen() {
+  for (const std::string& name : patcher_->takeEndedFiles()) {
+    cues_.noteEnded(name, engine_->now());
+    if (onEnded) onEnded(name);
+  }
+  cues_.watchSignals(graph_, *patcher_, engine_->now());
+}
+
+void Controller::cancel() {
+  schedule_.clear();
+  cues_.stopScores();
+}
+
+std::optional<engine::Frame> Controller::nextScheduled() const {
+  return earlierOf(schedule_.next(frameAt), cues_.next());
+}
+
+Schedule::Entry Controller::takeScheduled() {
+  return cues_.next() == nextScheduled() ? cues_.take() : schedule_.take(frameAt);
+}
+
 void Controller::advance(engine::Frame lookahead) {
   const engine::Frame now = engine_->now();
   const auto due = [&] {
-    const auto next = schedule_.next(frameAt);
+    const auto next = nextScheduled();
     return next && *next <= now + lookahead ? std::optional(std::max(*next, now)) : std::nullopt;
   };
   // All that belongs to one frame goes to the engine as one change.
   engine::Frame open = now;
   while (const auto frame = due()) {
     if (*frame > open) commit(std::exchange(open, *frame));
-    const Schedule::Entry entry = schedule_.take(frameAt);
-    execute(entry.messages, entry.client, std::max(entry.frame, now - lookahead));
+    const Schedule::Entry entry = takeScheduled();
+    const bool isOfThePast = entry.client->isAutomatic() && cues_.latenessAt(entry.frame) > 0;
+    execute(entry.messages, entry.client, isOfThePast ? entry.frame : std::max(entry.frame, now - lookahead));
     if (!hasTime()) break;
   }
   commit(open);
@@ -176,10 +210,7 @@ void Controller::advance(engine::Frame lookahead) {
 }
 
 std::optional<engine::Frame> Controller::nextDeadline() const {
-  const auto scheduled = schedule_.next(frameAt);
-  const auto retiring = patcher_->nextDeadline();
-  if (scheduled && retiring) return std::min(scheduled, retiring);
-  return scheduled ? scheduled : retiring;
+  return earlierOf(nextScheduled(), patcher_->nextDeadline());
 }
 
 void Controller::replyWhenApplied(ClientPointer client, protocol::Message reply) {
@@ -208,6 +239,7 @@ Status Controller::status() const {
                 .badSamples = earlierBadSamples_ + engine_->badSamples()};
   status.scheduled = static_cast<std::int64_t>(schedule_.size());
   status.held = static_cast<std::int64_t>(graph_.held.nodes.size() + graph_.held.routes.size());
+  status.cue = cues_.nextCueText(engine_->now());
   completeStatus(status);
   return status;
 }

@@ -3,6 +3,8 @@
 #include <deque>
 
 #include "control/commands/dispatcher.hpp"
+#include "control/cues/cue_runner.hpp"
+#include "control/readings.hpp"
 #include "control/schedule.hpp"
 #include "control/status.hpp"
 
@@ -30,6 +32,19 @@ class Controller {
   /// what it has finished with, and answers `/sync`.
   void advance(engine::Frame lookahead);
 
+  /// `reporter` gets the faults of cues that fire by themselves. Times of day need setClock() after this.
+  void setCues(model::Cues cues, const ClientPointer& reporter) {
+    cues_.setCues(std::move(cues), reporter, engine_->now(), format_.rate);
+  }
+  /// Seconds since 1970.
+  void setClock(double now) { cues_.setClock(now, engine_->now()); }
+  /// Looks for files that have ended and thresholds that have been crossed. Their cues fire at the next advance().
+  void listen();
+  /// Drops all that is scheduled, and stops the scores of cues.
+  void cancel();
+  /// For trying messages, without an effect.
+  Transaction trial() { return Transaction(subject()); }
+
   /// The frame by which advance() next has work to do, if no message comes.
   std::optional<engine::Frame> nextDeadline() const;
   bool owesSync() const { return !syncs_.empty(); }
@@ -54,18 +69,20 @@ class Controller {
   void fadeOutput(double gain, double milliseconds) { patcher_->fadeOutput(gain, milliseconds); }
   void setProbing(std::function<engine::Probing(const std::string& name)> probing);
   const engine::Probe* probe(const std::string& name) const { return patcher_->probe(name); }
-  double reduction(const std::string& name) const { return patcher_->reduction(name); }
+  Readings readings() const { return {graph_, *patcher_, format_.rate}; }
   void replyWhenApplied(ClientPointer client, protocol::Message reply);
 
   engine::Engine& engine() { return *engine_; }
   const model::Graph& graph() const { return graph_; }
   const model::Format& format() const { return format_; }
   Schedule& schedule() { return schedule_; }
+  CueRunner& cues() { return cues_; }
+  const CueRunner& cues() const { return cues_; }
   Storage& storage() { return storage_; }
   const History& history() const { return history_; }
   Dispatcher& dispatcher() { return dispatcher_; }
   Status status() const;
-  /// Counts up whenever the graph changes.
+  /// Counts up whenever the graph changes, unless a cue has only set values by itself.
   std::uint64_t revision() const { return revision_; }
 
   // Hooks for whoever drives the controller.
@@ -79,6 +96,7 @@ class Controller {
   std::function<void(model::Graph)> onReplaced = [](const model::Graph&) {};
   Schedule::FrameAt frameAt = [](double) { return 0; };
   std::function<void(const GraphDiff&, const ClientPointer& origin)> onChange;
+  std::function<void(const std::string& node)> onEnded;
 
  private:
   struct Sync {
@@ -90,6 +108,8 @@ class Controller {
 
   void startEngine();
   void answerSyncs();
+  std::optional<engine::Frame> nextScheduled() const;
+  Schedule::Entry takeScheduled();
   void commit(engine::Frame frame);
   Transaction::Subject subject() { return {graph_, format_, wiring_, storage_, patience}; }
   GraphDiff conclude(Transaction& transaction, const ClientPointer& client);
@@ -102,6 +122,7 @@ class Controller {
   History history_;
   Dispatcher dispatcher_;
   Schedule schedule_;
+  CueRunner cues_;
   std::deque<Sync> syncs_;
   std::unique_ptr<engine::Engine> engine_;
   std::unique_ptr<patch::Patcher> patcher_;

@@ -33,6 +33,8 @@ std::vector<StatusLeaf> leavesOf(const Status& status) {
       {"dropped", count(status.dropped), "packets lost, malformed or shut out"},
       {"scheduled", count(status.scheduled), "messages that wait for their time"},
       {"held", count(status.held), "routes and nodes that are held back"},
+      {"cue", status.cue, "the next cue that a clock fires, and when"},
+      {"midi", protocol::printable(status.midi), "the MIDI input, while it is open"},
       {"uptime", static_cast<float>(status.uptime), "seconds since the start"},
       {"name", status.name, "the config's name"},
       {"instance", status.instance, "a number that differs after every restart"},

@@ -27,6 +27,8 @@ struct Status {
   std::int64_t dropped = 0;  ///< packets lost, malformed or refused
   std::int64_t scheduled = 0;
   std::int64_t held = 0;
+  std::string cue;    ///< the next one, and when
+  std::string midi;   ///< the port that is open
   double uptime = 0;  ///< seconds
   std::string name;
   std::int32_t instance = 0;  ///< differs after every restart

@@ -13,11 +13,14 @@ class Storage {
     model::Graph graph;
     std::function<void()> adopt = [] {};  ///< takes over the rest of the file, once the graph has been accepted
   };
+  /// Whether a preset is a whole graph, or only says what is to change.
+  enum class Laying { Instead, Over };
+
   // These three are to take the place of the graph that is `running`.
   /// The config file, as it is now.
   virtual Reloaded reload(const model::Graph& running, const model::Format& format, nodes::Warnings& warnings) = 0;
   virtual model::Graph loadPreset(const std::string& name, const model::Graph& running, const model::Format& format,
-                                  nodes::Warnings& warnings) = 0;
+                                  Laying laying, nodes::Warnings& warnings) = 0;
   /// The graph that the last wholesale change replaced, if a copy of it has been kept.
   virtual std::optional<model::Graph> lastReplaced(const model::Graph& running, const model::Format& format,
                                                    nodes::Warnings& warnings) = 0;
@@ -29,7 +32,7 @@ class Storage {
   /// The number of channels in a file of the media folder.
   virtual int channelsOf(const std::string& name) = 0;
   /// As nodes::FileOpener: on live audio, a file that has gone plays silence.
-  virtual std::unique_ptr<engine::Processor> play(const std::string& name, bool loop, double rate) = 0;
+  virtual std::unique_ptr<engine::Processor> play(const nodes::Playback& playback) = 0;
 };
 
 }  // namespace iird::control

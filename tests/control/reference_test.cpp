@@ -38,7 +38,7 @@ std::string valuesAndDefault(const nodes::Parameter& row) {
     case nodes::ValueKind::Word:
       return fmt::format("{} |{}", fmt::join(words, " "),
                          row == nodes::kType ? "" : " " + spelled({row.words[0][0]}));
-    case nodes::ValueKind::Switch: return "switch | off";
+    case nodes::ValueKind::Switch: return row.initial != 0 ? "switch | on" : "switch | off";
     case nodes::ValueKind::Sections: return "rows of six numbers |";
     case nodes::ValueKind::Text: return "text |";
     case nodes::ValueKind::Edges: return range + " |";
@@ -60,7 +60,8 @@ TEST(Reference, HasEveryParameterWithItsRangeAndDefault) {
 TEST(Reference, HasEveryAddressAndNoOther) {
   Rig rig("");
   const control::Gateway gateway(rig.controller, {}, "");
-  std::set<std::string> handled{"/node/NAME/KEY", "/node/NAME/KEY/1"};
+  std::set<std::string> handled{"/node/NAME/KEY",         "/node/NAME/KEY/1", "/node/NAME/KEY/now",
+                                "/node/PATTERN/KEY/each", "/cue/NAME",        "/cue/NAME/stop"};
   for (const std::string_view verb : control::kNodeVerbs) handled.insert(fmt::format("/node/NAME/{}", verb));
   for (const auto& leaf : control::leavesOf({})) handled.insert(fmt::format("/status/{}", leaf.name));
   for (const auto& command : rig.controller.dispatcher().commands())

@@ -38,6 +38,11 @@ TEST_P(StormTest, TheOutputStaysUnderTheCeilingAndSettlesOnThatOfAFreshDaemon) {
 
   // Whatever routes the storm has left, every node is to be heard. Limiters are to forget it soon.
   rig.send("/cancel\n/node/*/mute 0\n/node/*/release 1");
+  // An lfo's phase tells its age.
+  for (const auto& [modulation, depth] : model::Modulations(rig.controller.graph().modulations)) {
+    if (rig.controller.graph().node(modulation.from).type().name() != "control")
+      rig.send(fmt::format("/graph/modulate {} {} 0", modulation.from, modulation.target()));
+  }
   for (const char* name : {"in", "a", "b", "c", "d", "e", "f"})
     rig.send(fmt::format("/graph/connect {}:1 out:2", name));
   ASSERT_EQ(rig.send("/preset/save end"), "");

@@ -12,7 +12,7 @@ constexpr const char* kLowpass =
 class SubnormalWitness : public MemoryStorage {
  public:
   int channelsOf(const std::string& /*name*/) override { return 1; }
-  std::unique_ptr<engine::Processor> play(const std::string& /*name*/, bool /*loop*/, double /*rate*/) override {
+  std::unique_ptr<engine::Processor> play(const nodes::Playback& /*playback*/) override {
     return std::make_unique<Decay>(level);
   }
 

@@ -8,10 +8,16 @@
 
 namespace iird::test {
 
-model::Graph MemoryStorage::loadPreset(const std::string& name, const model::Graph& /*running*/,
-                                       const model::Format& format, nodes::Warnings& /*warnings*/) {
+model::Graph MemoryStorage::loadPreset(const std::string& name, const model::Graph& running,
+                                       const model::Format& format, Laying laying, nodes::Warnings& /*warnings*/) {
   if (!files.contains(name)) refuse("there is no preset {}", name);
-  return model::parseConfig(files[name], name, {format.rate, format.inputs, format.outputs}).graph;
+  return model::parseConfig(files[name], name,
+                            {.rate = format.rate,
+                             .inputs = format.inputs,
+                             .outputs = format.outputs,
+                             .running = &running,
+                             .merges = laying == Laying::Over})
+      .graph;
 }
 
 std::vector<std::string> MemoryStorage::presets() {
@@ -35,6 +41,7 @@ Rig::Rig(const std::string& text, int channels, int blockFrames)
       in(static_cast<std::size_t>(block) * channels),
       out(in.size()) {
   storage.files["config"] = text;
+  controller.setCues(config.setup.cues, inbox);
   std::minstd_rand bits(1);
   std::ranges::generate(in, [&] { return std::uniform_real_distribution(-0.25F, 0.25F)(bits); });
 }

@@ -11,10 +11,10 @@ namespace iird::test {
 class MemoryStorage : public control::Storage {
  public:
   Reloaded reload(const model::Graph& running, const model::Format& format, nodes::Warnings& warnings) override {
-    return {loadPreset("config", running, format, warnings)};
+    return {loadPreset("config", running, format, Laying::Instead, warnings)};
   }
   model::Graph loadPreset(const std::string& name, const model::Graph& running, const model::Format& format,
-                          nodes::Warnings& warnings) override;
+                          Laying laying, nodes::Warnings& warnings) override;
   std::optional<model::Graph> lastReplaced(const model::Graph& /*running*/, const model::Format& /*format*/,
                                            nodes::Warnings& /*warnings*/) override {
     return std::nullopt;
@@ -25,8 +25,8 @@ class MemoryStorage : public control::Storage {
   void deletePreset(const std::string& name) override { files.erase(name); }
   std::vector<std::string> presets() override;
   int channelsOf(const std::string& name) override { refuse("there is no file {}", name); }
-  std::unique_ptr<engine::Processor> play(const std::string& name, bool /*loop*/, double /*rate*/) override {
-    refuse("there is no file {}", name);
+  std::unique_ptr<engine::Processor> play(const nodes::Playback& playback) override {
+    refuse("there is no file {}", playback.file);
   }
 
   std::map<std::string, std::string> files;

@@ -5,12 +5,13 @@
 namespace iird::test {
 
 std::string Storm::type() {
-  return oneOf({"lowpass", "lowpass", "highpass", "bandpass", "bandstop", "peak", "lowshelf", "highshelf", "notch",
-                "allpass", "mix", "delay", "noise", "pink", "limiter", "tilt", "linkwitz"});
+  return oneOf({"lowpass",   "lowpass", "highpass", "bandpass", "bandstop", "peak",     "lowshelf",
+                "highshelf", "notch",   "allpass",  "mix",      "delay",    "noise",    "pink",
+                "limiter",   "tilt",    "linkwitz", "lfo",      "lfo",      "follower", "control"});
 }
 
 std::string Storm::setting() {
-  switch (below(18)) {
+  switch (below(19)) {
     case 0: return "type " + type();
     case 1: return "family " + oneOf({"butter", "cheby1", "cheby2", "ellip", "bessel", "linkwitz-riley"});
     case 2: return fmt::format("order {}", 1 + below(9));
@@ -31,6 +32,9 @@ std::string Storm::setting() {
       return oneOf(
           {"norm cookbook", "family resonant", "octaves 2", "slope 7", "poles 1", "poles 5", "target_freq 900"});
     case 16: return oneOf({"threshold -20", "release 3", "lookahead 0", "lookahead 6", "subsample 1 delay 0.51"});
+    case 17:
+      return oneOf({"shape square", "shape random", "period 40", "seed 3", "phase 0.3", "value 0.7", "attack 0",
+                    "playing 0", "playing 1", "loop 1", "crossfade 1", "position 1"});
     default: return oneOf({"freq nan", "level inf", "order 2.5", "family none", "nonsense 1", "freq", "band 9 1"});
   }
 }
@@ -46,7 +50,7 @@ std::string Storm::message() {
     return words(
         {below(4) == 0 ? "in" : node(), channels(), " ", below(3) == 0 ? "out" : node(), channels(), " ", time()});
   };
-  switch (below(16)) {
+  switch (below(20)) {
     case 0:
     case 1: return words({"/graph/add ", node(), " ", type(), " ", setting()});
     case 2: return below(2) == 0 ? words({"/graph/remove ", node(), " ", time()}) : "/cancel";
@@ -61,6 +65,12 @@ std::string Storm::message() {
     case 10:
       return words({oneOf({"/graph/level ", "/graph/invert "}), node(), " ", below(2) == 0 ? "out" : node(), " ",
                     oneOf({"0", "1", "-9"}), " ", time()});
+    case 11:
+    case 12:
+      return words({"/graph/modulate ", node(), " ", node(),
+                    oneOf({".freq", ".q", ".level", ".gain", ".ripple", ".period", ".value"}),
+                    oneOf({" 0 ", " 1 ", " -2 "}), time()});
+    case 13: return "/preset/mix x y 0.3";
     case 9: return "/node/[a-c]/set " + setting();
     default: return words({"/node/", node(), "/set ", setting(), below(2) == 0 ? "" : " time " + time()});
   }

@@ -1,5 +1,7 @@
 #include "control/clients/change_log.hpp"
 
+#include <utility>
+
 #include "control/commands/node_reports.hpp"
 #include "nodes/placement.hpp"
 #include "protocol/codec.hpp"
@@ -36,6 +38,7 @@ void ChangeLog::note(const GraphDiff& changes, const LinkPointer& origin, const 
       if (!before || differs(*before, after->second, *row, rate)) entry.keys[row] = origin;
     }
   }
+  for (const auto& entry : changes.depthsBefore) modulations_[entry.first] = origin;
   if (changes.routes.empty()) return;
   const bool sameSender = routes_.empty() || (rewirer_ && origin && rewirer_->isSameAs(*origin));
   rewirer_ = sameSender ? origin : nullptr;
@@ -79,6 +82,9 @@ std::vector<ChangeLog::Notice> ChangeLog::take(const model::Graph& graph, double
     if (isNew) tell({"/changed/connect", {route.from.text(), route.to.text()}}, rewirer_);
     if (!isNew || !route.isPlain()) tell({"/changed/level", endsAndGainOf(route)}, rewirer_);
   }
+  for (const auto& [modulation, origin] : std::exchange(modulations_, {}))
+    tell({"/changed/modulate", endsAndDepthOf(modulation, graph.depthOf(modulation))}, origin);
+  for (const std::string& name : std::exchange(ended_, {})) tell({"/ended", {name}}, nullptr);
   nodes_.clear();
   routes_ = {};
   return notices;

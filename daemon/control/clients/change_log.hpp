@@ -20,7 +20,9 @@ class ChangeLog {
   /// `graph` is as the changes have left it.
   void note(const GraphDiff& changes, const LinkPointer& origin, const model::Graph& graph, double rate);
 
-  bool empty() const { return nodes_.empty() && routes_.empty(); }
+  void noteEnded(const std::string& node) { ended_.insert(node); }
+
+  bool empty() const { return nodes_.empty() && routes_.empty() && modulations_.empty() && ended_.empty(); }
 
   /// The messages that tell of everything noted, which is then forgotten.
   std::vector<Notice> take(const model::Graph& graph, double rate, const model::Aliases& aliases);
@@ -37,6 +39,8 @@ class ChangeLog {
   std::map<std::string, Entry> nodes_;
   model::RouteChanges routes_;
   LinkPointer rewirer_;
+  std::map<model::Modulation, LinkPointer> modulations_;
+  std::set<std::string> ended_;
 };
 
 }  // namespace iird::control

@@ -27,6 +27,9 @@ class Client {
   /// By default, sends every part at once.
   virtual void sendLong(LongReply&& reply);
 
+  /// Whether it is a cue that has fired by itself. The values that it sets are neither saved nor undone.
+  virtual bool isAutomatic() const { return false; }
+
   /// Null unless the client is on the network.
   virtual const LinkPointer& link() const;
 

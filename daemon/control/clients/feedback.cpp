@@ -93,6 +93,16 @@ void Feedback::note(const GraphDiff& changes, const LinkPointer& origin) {
     changes_.note(changes, origin, controller_.graph(), controller_.format().rate);
 }
 
+void Feedback::noteEnded(const std::string& node) {
+  if (anyoneWants(Kind::Changes)) changes_.noteEnded(node);
+}
+
+void Feedback::sendMidi(const protocol::Message& message, double now) {
+  for (const Subscription& each : subscriptions_) {
+    if (each.topic.kind == Kind::Midi && !each.target->backedUp()) send(*each.target, message, now);
+  }
+}
+
 void Feedback::send(Link& target, const protocol::Message& message, double now) {
   send(target, protocol::encode(message), now);
 }
@@ -153,7 +163,7 @@ std::vector<std::string> Feedback::measure(const model::Topic& topic) const {
                                    : meterPages(*name, *probe))
       packets.push_back(protocol::encode(message));
     if (topic.kind == Kind::Meters && controller_.graph().node(*name).type().isLimiter)
-      packets.push_back(protocol::encode(reductionOf(*name, controller_.reduction(*name))));
+      packets.push_back(protocol::encode(reductionOf(*name, controller_.readings().reduction(*name))));
   }
   return packets;
 }

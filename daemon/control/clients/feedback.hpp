@@ -31,6 +31,8 @@ class Feedback {
   void forget(const Link& target);
 
   void note(const GraphDiff& changes, const LinkPointer& origin);
+  void noteEnded(const std::string& node);
+  void sendMidi(const protocol::Message& message, double now);
   void send(Link& target, const protocol::Message& message, double now);
 
   /// Returns the seconds until it wants the next call.

@@ -14,7 +14,10 @@ constexpr double kPingPatienceSeconds = 0.04;
 
 bool isAuth(const protocol::Message& message) { return protocol::lowercase(message.address) == "/auth"; }
 
-const LinkPointer& linkOf(const Request& request) { return request.client->link(); }
+const LinkPointer& linkOf(const Request& request) {
+  if (!request.client->link()) refuse("only a sender on the network can ask for this");
+  return request.client->link();
+}
 
 }  // namespace
 
@@ -81,10 +84,14 @@ Gateway::Gateway(Controller& controller, const model::OscConfig& config, std::st
   controller_.onChange = [this](const GraphDiff& changes, const ClientPointer& origin) {
     feedback_.note(changes, origin->link());
   };
+  controller_.onEnded = [this](const std::string& node) { feedback_.noteEnded(node); };
   addCommands();
 }
 
-Gateway::~Gateway() { controller_.onChange = nullptr; }
+Gateway::~Gateway() {
+  controller_.onChange = nullptr;
+  controller_.onEnded = nullptr;
+}
 
 void Gateway::addCommands() {
   const auto reply = [this](const Request& request) {
@@ -129,6 +136,7 @@ std::vector<LinkPointer> Gateway::subscribersFor(const LinkPointer& sender, std:
 }
 
 void Gateway::subscribe(const Request& request) {
+  linkOf(request);
   const model::Topic topic = model::Topic::parse(request.arguments[0]);
   if (topic.kind == model::Topic::Kind::Spectrum) request.transaction.graph().node(topic.nodes);
   const auto port = request.arguments.size() > 1 ? std::optional(portAt(request, 1, 0)) : std::nullopt;
@@ -253,6 +261,11 @@ void Gateway::deliver(protocol::Bundle& bundle, const ClientPointer& peer, Momen
     ++dropped_;
     peer->report(Severity::Error, first, refusal.what());
   }
+}
+
+void Gateway::receiveMidi(const protocol::Message& message, const ClientPointer& client, double now) {
+  feedback_.sendMidi(message, now);
+  if (controller_.dispatcher().aliases().contains(message.address)) controller_.receive({message}, client);
 }
 
 double Gateway::tick(double now) {

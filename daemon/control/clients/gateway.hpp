@@ -24,6 +24,9 @@ class Gateway {
   /// work.
   void answerWaitingPings(double now);
 
+  /// Tells those who listen, and follows the message's alias if it has one.
+  void receiveMidi(const protocol::Message& message, const ClientPointer& client, double now);
+
   /// Sends the feedback that is due. Returns the seconds until it wants the next call.
   double tick(double now);
 

@@ -1,5 +1,6 @@
 #include "control/commands/command.hpp"
 
+#include "model/ranges.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::control {
@@ -15,7 +16,7 @@ Transaction::Time Request::timeAt(std::size_t index) const {
   nodes::Warnings warnings;
   const double time = nodes::glideTime(arguments[index], warnings);
   transaction.warn(std::move(warnings));
-  return time;
+  return transaction.restOf(time);
 }
 
 const std::string& Request::textAt(std::size_t index, std::string_view what) const {
@@ -23,6 +24,25 @@ const std::string& Request::textAt(std::size_t index, std::string_view what) con
   if (text == nullptr)
     refuse("{} needs to be a string, not {}", what, protocol::quote(protocol::spell(arguments[index])));
   return *text;
+}
+
+std::function<void(const Request&)> overRanges(std::size_t names, std::function<void(const Request&)> run) {
+  return [names, run = std::move(run)](const Request& request) {
+    std::vector<std::string_view> texts;
+    for (const protocol::Value& value : request.arguments.first(names))
+      texts.push_back(protocol::textOf(value) != nullptr ? *protocol::textOf(value) : std::string_view());
+    const model::Stepping stepping(texts);
+    if (!stepping.hasRanges()) return run(request);
+    request.transaction.spend(stepping.count() * request.arguments.size());
+    protocol::Values arguments(request.arguments.begin(), request.arguments.end());
+    Request one = request;
+    one.arguments = arguments;
+    for (std::size_t step = 0; step < stepping.count(); ++step) {
+      for (std::size_t index = 0; index < names; ++index)
+        arguments[index] = model::Stepping::at(texts[index], step);
+      run(one);
+    }
+  };
 }
 
 model::Route Request::route() const {

@@ -6,6 +6,9 @@ namespace iird::control {
 
 class Controller;
 
+/// Replies and whatever else cannot be undone. They run, in order, once the whole bundle has been accepted.
+using Effects = std::vector<std::pair<const protocol::Message*, std::function<void()>>>;
+
 /// One message while it is being handled. A handler that cannot do what is asked throws a Refusal.
 struct Request {
   const protocol::Message& message;
@@ -15,8 +18,8 @@ struct Request {
   Transaction& transaction;
   engine::Frame frame;  ///< when it takes effect
 
-  /// Replies and whatever else cannot be undone. They run, in order, once the whole bundle has been accepted.
-  std::vector<std::pair<const protocol::Message*, std::function<void()>>>& effects;
+  Effects& effects;
+  int cueDepth = 0;  ///< how many cues have led to it
 
   void afterwards(std::function<void()> effect) const { effects.emplace_back(&message, std::move(effect)); }
   void reply(protocol::Message answer) const;
@@ -37,18 +40,30 @@ struct Command {
   std::size_t fewest;
   std::size_t most;
   std::function<void(const Request&)> run;
+  bool isOfItsMoment = false;  ///< so it is left out when cues of the past are caught up with
 };
+
+/// Runs a handler for each step of the ranges in the first `names` arguments.
+std::function<void(const Request&)> overRanges(std::size_t names, std::function<void(const Request&)> run);
+
+/// How a warning of `/after` begins.
+inline constexpr std::string_view kWillBeRefused = "it is scheduled, but as things are it will be refused: ";
 
 inline constexpr std::size_t kAnyNumber = 1 << 20;
 
+std::vector<Command> cueCommands();
 std::vector<Command> graphCommands();
 std::vector<Command> historyCommands();
+std::vector<Command> modulationCommands();
 std::vector<Command> pathCommands();
 std::vector<Command> presetCommands();
 std::vector<Command> sessionCommands();
 
 /// Handles `/node` and all below it. `parts` are the address's, without the first.
 void handleNode(const Request& request, std::span<const std::string_view> parts);
+
+/// Handles all below `/cue`.
+void handleCue(const Request& request, std::span<const std::string_view> parts);
 
 /// Handles `/status` and its leaves.
 void handleStatus(const Request& request, std::span<const std::string_view> parts);

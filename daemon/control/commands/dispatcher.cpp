@@ -41,6 +41,10 @@ bool isUnder(std::string_view root, std::string_view address) {
   return protocol::matches(protocol::lowercase(address.substr(1, address.find('/', 1) - 1)), root);
 }
 
+bool isCue(std::string_view address) {
+  return protocol::lowercase(address.substr(0, address.find('/', 1))) == "/cue";
+}
+
 /// OSC 1.1's // stands for any number of levels. The tree has few enough that the last part tells how many.
 std::string withLevelsSpelledOut(std::string_view address, const model::Graph& graph) {
   const std::size_t gap = address.find("//");
@@ -53,7 +57,7 @@ std::string withLevelsSpelledOut(std::string_view address, const model::Graph& g
       nodes::findParameter(last) != nullptr || std::ranges::find(kNodeVerbs, last) != kNodeVerbs.end();
   const bool isStatus =
       !isKey && std::ranges::any_of(leavesOf({}), [&](const StatusLeaf& leaf) { return leaf.name == last; });
-  const std::size_t depth = last == "1" || last == "2"                                    ? 4
+  const std::size_t depth = last == "1" || last == "2" || last == "now"                   ? 4
                             : isStatus || (!isKey && graph.find(parts.back()) != nullptr) ? 2
                                                                                           : 3;
   const auto before = std::ranges::count(address.substr(0, gap), '/');
@@ -65,12 +69,13 @@ std::string withLevelsSpelledOut(std::string_view address, const model::Graph& g
 }  // namespace
 
 bool isReply(const protocol::Message& message) {
-  constexpr std::array<std::string_view, 9> kRoots{"/error",      "/warning", "/pong",  "/synced",  "/done",
-                                                   "/subscribed", "/changed", "/meter", "/spectrum"};
+  constexpr std::array<std::string_view, 10> kRoots{"/ended", "/error",      "/warning", "/pong",  "/synced",
+                                                    "/done",  "/subscribed", "/changed", "/meter", "/spectrum"};
   const std::string_view address = message.address;
   if (std::ranges::find(kRoots, address.substr(0, address.find('/', 1))) != kRoots.end()) return true;
   // The rest come at the address that asked, and differ from the question by their arguments.
   if (address.starts_with("/status/") || address == "/graph/routes" || address == "/graph/held" ||
+      address == "/graph/modulations" || address == "/cues" || address.ends_with("/now") ||
       address == "/preset/list")
     return !message.arguments.empty();
   if (address == "/response") return message.arguments.size() > 5;
@@ -83,8 +88,8 @@ bool isReply(const protocol::Message& message) {
 }
 
 Dispatcher::Dispatcher() {
-  for (const auto& group :
-       {graphCommands(), historyCommands(), pathCommands(), presetCommands(), sessionCommands()})
+  for (const auto& group : {cueCommands(), graphCommands(), historyCommands(), modulationCommands(), pathCommands(),
+                            presetCommands(), sessionCommands()})
     commands_.insert(commands_.end(), group.begin(), group.end());
 }
 
@@ -95,6 +100,11 @@ void Dispatcher::dispatch(const Request& request, bool fromController) const {
   if (isReply(message)) return refuseSettingOfStatus(request);
   if (fromController) return request.transaction.warn({"it has no alias, so it was passed over"});
   route(request, message.address);
+}
+
+void Dispatcher::dispatchAs(const Request& request, const std::string& address) const {
+  const auto alias = aliases_.find(address);
+  alias != aliases_.end() ? followAlias(request, alias->second) : route(request, address);
 }
 
 bool Dispatcher::holdsOnlyControls(const std::vector<protocol::Message>& messages) const {
@@ -111,10 +121,17 @@ void Dispatcher::followAlias(const Request& request, const std::vector<model::Al
     aliased.arguments = arguments;
     route(aliased, alias.target().address);
   };
-  if (targets[0].parameter() == nullptr) {
-    if (nodes::isPress("the button", request.arguments)) send(targets[0], targets[0].target().arguments);
+  if (targets[0].isButton()) {
+    // A key is pressed however softly.
+    const bool isNote = request.message.address.starts_with("/midi/") &&
+                        request.message.address.find("/note/") != std::string::npos;
+    if (isNote && request.arguments.size() == 1 ? protocol::numberOf(request.arguments[0]) > 0
+                                                : nodes::isPress("the button", request.arguments))
+      send(targets[0], targets[0].target().arguments);
     return;
   }
+  if (request.arguments.empty() && targets[0].parameter() == nullptr)
+    refuse("this fader can be moved, but not read");
   if (request.arguments.empty())
     return request.reply({request.message.address,
                           positionsOf(targets, request.transaction.graph(), request.transaction.format().rate)});
@@ -123,7 +140,9 @@ void Dispatcher::followAlias(const Request& request, const std::vector<model::Al
     const double sent =
         flag != nullptr ? static_cast<double>(*flag) : nodes::finiteNumber("the fader", request.arguments[index]);
     nodes::Warnings warnings;
-    send(targets[index], {targets[index].valueAt(sent, warnings)});
+    protocol::Values arguments = targets[index].target().arguments;
+    arguments.push_back(targets[index].valueAt(sent, warnings));
+    send(targets[index], arguments);
     request.transaction.warn(std::move(warnings));
   }
 }
@@ -136,7 +155,7 @@ const Command* Dispatcher::commandAt(std::string_view address) const {
 
 bool Dispatcher::isUnknown(std::string_view address) const {
   return address != "/" && !address.starts_with("//") && !isUnder("node", address) && !isUnder("status", address) &&
-         commandAt(address) == nullptr;
+         !isCue(address) && commandAt(address) == nullptr;
 }
 
 void Dispatcher::route(const Request& typed, std::string_view written) const {
@@ -151,6 +170,7 @@ void Dispatcher::route(const Request& typed, std::string_view written) const {
   request.arguments = arguments;
   if (isUnder("node", address)) return handleNode(request, parts);
   if (isUnder("status", address)) return handleStatus(request, parts);
+  if (isCue(address)) return handleCue(request, parts);
   if (address == "/") {
     if (!request.arguments.empty()) refuse("/ takes no arguments");
     handleStatus(request, {});
@@ -160,7 +180,7 @@ void Dispatcher::route(const Request& typed, std::string_view written) const {
   const Command* command = commandAt(address);
   if (command == nullptr) throw Refusal(unknownAddress(address, request.transaction.graph()));
   if (const std::string fault = countFault(*command, arguments.size()); !fault.empty()) throw Refusal(fault);
-  command->run(request);
+  if (!command->isOfItsMoment || !request.transaction.isCatchingUp()) command->run(request);
 }
 
 std::string Dispatcher::formFault(const protocol::Message& message, const model::Graph& graph) const {
@@ -177,6 +197,13 @@ std::string Dispatcher::formFault(const protocol::Message& message, const model:
 
 std::string Dispatcher::faultOf(const Request& request, const protocol::Message& message) const {
   if (aliases_.contains(message.address) || isReply(message)) return "";
+  if (isCue(message.address)) {
+    const auto parts = protocol::split(message.address, "/");
+    const model::Cues& cues = request.controller.cues().cues();
+    const bool isKnown =
+        parts.size() > 2 && std::ranges::count(cues, parts[2], &model::Cues::value_type::first) > 0;
+    return isKnown ? "" : fmt::format("{} is no cue", protocol::quote(message.address));
+  }
   const bool isCheapEdit = (isUnder("node", message.address) || message.address.starts_with("/graph/")) &&
                            !protocol::isPattern(message.address) &&
                            message.address.find("//") == std::string::npos && !message.arguments.empty();
@@ -184,7 +211,7 @@ std::string Dispatcher::faultOf(const Request& request, const protocol::Message&
   if (!isCheapEdit || request.controller.schedule().mayAddNodes())
     return formFault(message, request.transaction.graph());
   Transaction trial = request.transaction.trial();
-  std::remove_reference_t<decltype(request.effects)> ignored;
+  Effects ignored;
   try {
     trial.beginMessage(message);
     route({message, message.arguments, request.client, request.controller, trial, request.frame, ignored},
@@ -198,7 +225,7 @@ std::string Dispatcher::faultOf(const Request& request, const protocol::Message&
 nodes::Warnings Dispatcher::faultsOf(const model::Aliases& aliases) const {
   nodes::Warnings warnings;
   for (const auto& [address, targets] : aliases) {
-    const std::string fault = targets[0].parameter() == nullptr ? formFault(targets[0].target(), {}) : "";
+    const std::string fault = targets[0].isButton() ? formFault(targets[0].target(), {}) : "";
     if (!fault.empty()) warnings.push_back(fmt::format("the alias {} will do nothing: {}", address, fault));
   }
   return warnings;
@@ -211,6 +238,7 @@ std::string Dispatcher::unknownAddress(const std::string& address, const model::
     return fmt::format("{}; did you mean {}?", unknown, protocol::quote("/node" + address));
   std::vector<std::string> guesses{"/status"};
   if (parts.size() == 2) guesses.push_back(fmt::format("/status/{}", parts[1]));
+  if (parts.size() == 2) guesses.push_back(fmt::format("/cue/{}", parts[1]));
   if (parts.size() == 3) guesses.push_back(fmt::format("/node/{}/{}", parts[1], parts[2]));
   // A guess that was made up from the address is good only if the part that differs is near.
   std::erase_if(guesses, [&](const std::string& guess) {

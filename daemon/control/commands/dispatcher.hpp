@@ -23,6 +23,9 @@ class Dispatcher {
   /// `fromController` makes an unknown address a warning.
   void dispatch(const Request& request, bool fromController = false) const;
 
+  /// For a message of a cue, whose arguments the request has.
+  void dispatchAs(const Request& request, const std::string& address) const;
+
   /// Whether a bundle has aliases, and besides them only addresses that mean nothing here, as a stock layout sends.
   bool holdsOnlyControls(const std::vector<protocol::Message>& messages) const;
 

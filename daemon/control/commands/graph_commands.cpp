@@ -61,15 +61,15 @@ void polarityOfRoute(const Request& request) {
 std::vector<Command> graphCommands() {
   using R = const Request&;
   return {
-      {"/graph/add", "NAME TYPE [KEY value...]", 2, kAnyNumber, add},
+      {"/graph/add", "NAME TYPE [KEY value...]", 2, kAnyNumber, overRanges(1, add)},
       {"/graph/remove", "NAME [ms]", 1, 2,
-       [](R request) { request.transaction.remove(request.textAt(0, "NAME"), request.timeAt(1)); }},
+       overRanges(1, [](R request) { request.transaction.remove(request.textAt(0, "NAME"), request.timeAt(1)); })},
       {"/graph/connect", "FROM TO [ms]", 2, 3,
-       [](R request) { request.transaction.connect(request.route(), request.timeAt(2)); }},
+       overRanges(2, [](R request) { request.transaction.connect(request.route(), request.timeAt(2)); })},
       {"/graph/disconnect", "FROM TO [ms]", 2, 3,
-       [](R request) { request.transaction.disconnect(request.route(), request.timeAt(2)); }},
-      {"/graph/level", "FROM TO [dB [ms]]", 2, 4, levelOfRoute},
-      {"/graph/invert", "FROM TO [switch [ms]]", 2, 4, polarityOfRoute},
+       overRanges(2, [](R request) { request.transaction.disconnect(request.route(), request.timeAt(2)); })},
+      {"/graph/level", "FROM TO [dB [ms]]", 2, 4, overRanges(2, levelOfRoute)},
+      {"/graph/invert", "FROM TO [switch [ms]]", 2, 4, overRanges(2, polarityOfRoute)},
       {"/graph/routes", "", 0, 0, [](R request) { listRoutes(request, false); }},
       {"/graph", "", 0, 0, [](R request) { listRoutes(request, false); }},
       {"/graph/held", "", 0, 0, [](R request) { listRoutes(request, true); }},

@@ -24,8 +24,10 @@ void stepThroughHistory(const Request& request, History::Way way) {
 }  // namespace
 
 std::vector<Command> historyCommands() {
-  return {{"/undo", "", 0, 1, [](const Request& request) { stepThroughHistory(request, History::Way::Back); }},
-          {"/redo", "", 0, 1, [](const Request& request) { stepThroughHistory(request, History::Way::Forward); }}};
+  return {
+      {"/undo", "", 0, 1, [](const Request& request) { stepThroughHistory(request, History::Way::Back); }, true},
+      {"/redo", "", 0, 1, [](const Request& request) { stepThroughHistory(request, History::Way::Forward); },
+       true}};
 }
 
 }  // namespace iird::control

@@ -1,6 +1,8 @@
 // Messages under /node.
 #include "control/commands/node_reports.hpp"
 #include "control/controller.hpp"
+#include "model/ranges.hpp"
+#include "nodes/file_keys.hpp"
 #include "nodes/filter_keys.hpp"
 #include "protocol/pattern.hpp"
 #include "protocol/text.hpp"
@@ -18,6 +20,10 @@ std::vector<std::string> matchNodes(const model::Graph& graph, std::string_view 
     return {std::string(pattern)};
   }
   std::vector<std::string> names;
+  const model::Stepping range({pattern});
+  for (std::size_t step = 0; range.hasRanges() && step < range.count(); ++step)
+    graph.node(names.emplace_back(model::Stepping::at(pattern, step)));
+  if (range.hasRanges()) return names;
   for (const auto& entry : graph.nodes) {
     if (protocol::matches(pattern, entry.first)) names.push_back(entry.first);
   }
@@ -76,17 +82,26 @@ std::size_t valueCount(const Parameter& row, const nodes::Node& node, std::size_
   return std::min<std::size_t>(given, twoEdges ? 2 : 1);
 }
 
+/// To play a file that has ended starts it again.
+void setKey(const Request& request, const std::string& name, const Parameter& row, nodes::Arguments values,
+            Transaction::Time time) {
+  request.transaction.set(name, row, values, time);
+  if (row == nodes::kPlaying && request.transaction.graph().node(name).isOn(row) &&
+      request.controller.readings().hasEnded(name))
+    request.transaction.trigger(name);
+}
+
 void setOne(const Request& request, const std::string& name, const nodes::Node& node, const Parameter& row) {
   const std::size_t count = valueCount(row, node, request.arguments.size());
   if (request.arguments.size() > count + 1)
     refuse("{} takes its value and then a time in ms, not {} arguments", row.name(), request.arguments.size());
-  request.transaction.set(name, row, request.arguments.first(count), request.timeAt(count));
+  setKey(request, name, row, request.arguments.first(count), request.timeAt(count));
 }
 
 /// `/node/NAME/pass/2` is one edge, for a client that has one number in each control.
 void handleEdge(const Request& request, const std::string& name, const Parameter& row, std::string_view number) {
   if (row.kind != ValueKind::Edges || (number != "1" && number != "2"))
-    refuse("only pass, stop and band have parts, /1 and /2");
+    refuse("after a key may come /now, /each, or for pass, stop and band /1 and /2");
   const std::size_t index = number == "1" ? 0 : 1;
   protocol::Values edges;
   for (const double edge : request.transaction.graph().node(name).exact(row, request.transaction.format().rate))
@@ -100,6 +115,42 @@ void handleEdge(const Request& request, const std::string& name, const Parameter
   request.transaction.set(name, row, edges, request.timeAt(1));
 }
 
+void readNow(const Request& request, const std::vector<std::string>& names, const Parameter& row) {
+  if (row.kind == ValueKind::Sections) refuse("sos does not move; read it without /now");
+  replyAbout(
+      request, names, false,
+      [&controller = request.controller, &row](const std::string& name, const nodes::Node& node, double /*rate*/) {
+        return std::vector<protocol::Message>{
+            {fmt::format("/node/{}/{}/now", name, row.name()), controller.readings().now(name, node, row)}};
+      });
+}
+
+/// One value for each node, and then perhaps a time.
+void setEach(const Request& request, const std::vector<std::string>& names, const Parameter& row) {
+  const std::size_t count = names.size();
+  if (request.arguments.size() != count && request.arguments.size() != count + 1)
+    refuse("{} nodes match, so each takes {} values and then a time in ms, not {} arguments", count, count,
+           request.arguments.size());
+  const Transaction::Time time = request.timeAt(count);
+  for (std::size_t index = 0; index < count; ++index)
+    setKey(request, names[index], row, request.arguments.subspan(index, 1), time);
+}
+
+/// What may follow `/node/NAME/KEY`.
+void handlePart(const Request& request, std::vector<std::string> names, std::string_view pattern,
+                const Parameter& row, const std::string& part) {
+  if (part != "now" && part != "each") {
+    for (const std::string& name : names) handleEdge(request, name, row, part);
+    return;
+  }
+  if (protocol::isPattern(pattern))
+    std::erase_if(names, [&](const std::string& name) { return !request.transaction.graph().node(name).has(row); });
+  if (!model::Stepping({pattern}).hasRanges()) std::ranges::sort(names, protocol::naturalLess);
+  if (part == "each" && !request.arguments.empty()) return setEach(request, names, row);
+  part == "now" ? readNow(request, names, row) : replyAbout(request, names, false, readerOf({&row}));
+  if (protocol::isPattern(pattern)) request.replyDone();
+}
+
 Report reportAskedBy(const Request& request, std::string_view verb) {
   if (verb == "response") {
     return [sweep = sweepAskedBy(request, 0)](const std::string& name, const nodes::Node& node, double rate) {
@@ -109,7 +160,7 @@ Report reportAskedBy(const Request& request, std::string_view verb) {
   if (verb == "reduction") {
     return
         [&controller = request.controller](const std::string& name, const nodes::Node& /*node*/, double /*rate*/) {
-          return std::vector{reductionOf(name, controller.reduction(name))};
+          return std::vector{reductionOf(name, controller.readings().reduction(name))};
         };
   }
   if (verb == "roots") return rootPages;
@@ -175,7 +226,7 @@ void setMany(const Request& request, const std::string& name, nodes::Arguments a
     }
     arguments = arguments.subspan(count + 1);
   }
-  for (const auto& [row, values] : settings) request.transaction.set(name, *row, values, time);
+  for (const auto& [row, values] : settings) setKey(request, name, *row, values, time);
 }
 
 void handleNode(const Request& request, std::span<const std::string_view> parts) {
@@ -185,10 +236,8 @@ void handleNode(const Request& request, std::span<const std::string_view> parts)
   if (protocol::isPattern(nodePattern))
     request.transaction.spend(request.transaction.graph().nodes.size() * (1 + nodePattern.size() / 32));
   const auto names = matchNodes(request.transaction.graph(), nodePattern);
-  if (parts.size() == 3) {
-    for (const std::string& name : names) handleEdge(request, name, nodes::parameterNamed(key), parts[2]);
-    return;
-  }
+  if (parts.size() == 3)
+    return handlePart(request, names, nodePattern, nodes::parameterNamed(key), protocol::lowercase(parts[2]));
   if (std::ranges::find(kNodeVerbs, key) != kNodeVerbs.end())
     return handleVerb(request, key, names, protocol::isPattern(nodePattern));
 

@@ -131,6 +131,10 @@ protocol::Message reductionOf(const std::string& name, double decibels) {
   return {"/node/" + name + "/reduction", {static_cast<float>(decibels)}};
 }
 
+protocol::Values endsAndDepthOf(const model::Modulation& modulation, double depth) {
+  return {modulation.from, modulation.target(), static_cast<float>(depth)};
+}
+
 protocol::Values endsAndGainOf(const model::Route& route) {
   return {route.from.text(), route.to.text(), static_cast<float>(route.level), route.invert ? 1 : 0};
 }

@@ -44,6 +44,8 @@ protocol::Message summaryOf(const std::string& name, const nodes::Node& node, do
 
 protocol::Message reductionOf(const std::string& name, double decibels);
 
+/// `FROM NODE.KEY depth`.
+protocol::Values endsAndDepthOf(const model::Modulation& modulation, double depth);
 /// `FROM TO dB invert`.
 protocol::Values endsAndGainOf(const model::Route& route);
 

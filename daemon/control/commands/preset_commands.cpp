@@ -1,5 +1,6 @@
 // Messages that read or write the whole graph: presets and /reload.
 #include "control/controller.hpp"
+#include "model/mixing.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::control {
@@ -9,8 +10,8 @@ namespace {
 constexpr std::size_t kFileSteps = 50000;
 
 /// A name becomes a file's name, so it can hold nothing that means anything in a path. Pd sends "1" as a number.
-std::string presetName(const Request& request) {
-  const protocol::Value& value = request.arguments[0];
+std::string presetName(const Request& request, std::size_t index = 0) {
+  const protocol::Value& value = request.arguments[index];
   if (protocol::textOf(value) == nullptr) nodes::finiteNumber("a preset's name, if not a string,", value);
   std::string name = protocol::spell(value);
   if (name.empty() || name.size() > kMaxNameLength || name.starts_with('.') || name != protocol::trimmed(name) ||
@@ -43,11 +44,37 @@ void warnIfEmptying(const model::Graph& before, const model::Graph& after, nodes
   }
 }
 
-void load(const Request& request) {
+model::Graph presetAt(const Request& request, std::size_t index, Storage::Laying laying) {
   request.transaction.spend(kFileSteps);
   nodes::Warnings warnings;
-  model::Graph graph = request.controller.storage().loadPreset(presetName(request), request.transaction.graph(),
-                                                               request.transaction.format(), warnings);
+  model::Graph graph = request.controller.storage().loadPreset(
+      presetName(request, index), request.transaction.graph(), request.transaction.format(), laying, warnings);
+  request.transaction.warn(std::move(warnings));
+  return graph;
+}
+
+void merge(const Request& request) {
+  request.transaction.adoptAll(presetAt(request, 0, Storage::Laying::Over), request.timeAt(1));
+}
+
+void mix(const Request& request) {
+  nodes::Warnings warnings;
+  const double share = nodes::withinBounds("X", nodes::finiteNumber("X", request.arguments[2]), {0, 1},
+                                           nodes::Range::Clamp, warnings);
+  request.transaction.warn(std::move(warnings));
+  const model::Graph first = presetAt(request, 0, Storage::Laying::Instead);
+  model::Graph graph =
+      model::mixOf(first, presetAt(request, 1, Storage::Laying::Instead), share, request.transaction.format().rate);
+  // With other nodes it takes the graph's place, and a copy of that must be kept.
+  const auto name = &model::Nodes::value_type::first;
+  const bool isSameGraph = std::ranges::equal(graph.nodes, request.transaction.graph().nodes, {}, name, name);
+  isSameGraph ? request.transaction.adoptAll(std::move(graph), request.timeAt(3))
+              : request.transaction.replace(std::move(graph), request.timeAt(3));
+}
+
+void load(const Request& request) {
+  nodes::Warnings warnings;
+  model::Graph graph = presetAt(request, 0, Storage::Laying::Instead);
   warnIfEmptying(request.transaction.graph(), graph, warnings);
   const Transaction::Time time = request.timeAt(1);
   request.transaction.replace(std::move(graph), time);
@@ -85,12 +112,14 @@ void reload(const Request& request) {
 
 std::vector<Command> presetCommands() {
   return {
-      {"/preset/save", "NAME", 1, 1, save},
+      {"/preset/save", "NAME", 1, 1, save, true},
       {"/preset/load", "NAME [ms]", 1, 2, load},
-      {"/preset/delete", "NAME", 1, 1, erase},
+      {"/preset/merge", "NAME [ms]", 1, 2, merge},
+      {"/preset/mix", "A B X [ms]", 3, 4, mix},
+      {"/preset/delete", "NAME", 1, 1, erase, true},
       {"/preset/list", "", 0, 0, list},
       {"/preset", "", 0, 0, list},
-      {"/reload", "", 0, 1, reload},
+      {"/reload", "", 0, 1, reload, true},
   };
 }
 

@@ -24,7 +24,7 @@ void after(const Request& request) {
                         request.client,
                         request.frame + std::llround(wait * request.transaction.format().rate / 1000)};
   if (const std::string fault = request.controller.dispatcher().faultOf(request, entry.messages[0]); !fault.empty())
-    request.transaction.warn({"it is scheduled, but as things are it will be refused: " + fault});
+    request.transaction.warn({std::string(kWillBeRefused) + fault});
   request.afterwards(
       [&schedule = request.controller.schedule(), entry = std::move(entry)] { schedule.add(entry); });
 }
@@ -53,7 +53,7 @@ std::vector<Command> sessionCommands() {
   return {
       {"/after", "ms /address arg...", 2, kAnyNumber, after},
       {"/cancel", "", 0, 1,
-       [](R request) { request.afterwards([&schedule = request.controller.schedule()] { schedule.clear(); }); }},
+       [](R request) { request.afterwards([&controller = request.controller] { controller.cancel(); }); }},
       {"/ping", "", 0, kAnyNumber, [](R request) { request.reply({"/pong"}); }},
       {"/sync", "ID", 0, 1, sync},
   };

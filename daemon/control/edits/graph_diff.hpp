@@ -15,12 +15,13 @@ struct GraphDiff {
     Keys set;                           ///< the parameters that messages named
   };
 
-  bool empty() const { return nodes.empty() && routes.empty() && !heldBefore; }
+  bool empty() const { return nodes.empty() && routes.empty() && depthsBefore.empty() && !heldBefore; }
 
   std::map<std::string, Node, std::less<>> nodes;
   model::RouteChanges routes;
+  model::Modulations depthsBefore;  ///< 0 for one that was added
   std::optional<model::Held> heldBefore;
-  bool onlyValues = true;  ///< no node or route came or went
+  bool onlyValues = true;  ///< no node, route or modulation came or went
   bool wholesale = false;  ///< a preset or the config took the graph's place, or that was undone
   double rate = 0;
 };

@@ -7,7 +7,8 @@ constexpr double kNever = -HUGE_VAL;
 
 std::size_t sizeOfStep(const GraphDiff& changes) {
   constexpr std::size_t kRouteBytes = 250;
-  std::size_t bytes = sizeof changes + kRouteBytes * (changes.routes.added.size() + changes.routes.removed.size());
+  std::size_t bytes = sizeof changes + kRouteBytes * (changes.routes.added.size() + changes.routes.removed.size() +
+                                                      changes.depthsBefore.size());
   for (const auto& [name, node] : changes.nodes)
     bytes += name.size() + (node.before ? node.before->bytes() : sizeof node);
   if (!changes.heldBefore) return bytes;
@@ -34,6 +35,8 @@ bool History::continues(std::size_t fromEnd, const GraphDiff& changes, double no
   return std::all_of(past_.end() - static_cast<std::ptrdiff_t>(fromEnd), past_.end(), isPartOfDrag) &&
          std::ranges::all_of(changes.routes.removed,
                              [&](const model::Route& route) { return earlier.routes.added.contains(route); }) &&
+         std::ranges::all_of(changes.depthsBefore,
+                             [&](const auto& entry) { return earlier.depthsBefore.contains(entry.first); }) &&
          std::ranges::all_of(changes.nodes, [&](const auto& entry) {
            const auto same = earlier.nodes.find(entry.first);
            return same != earlier.nodes.end() && (entry.second.set & ~same->second.set).none();
@@ -43,7 +46,7 @@ bool History::continues(std::size_t fromEnd, const GraphDiff& changes, double no
 void History::record(GraphDiff changes, double now) {
   constexpr std::size_t kMostFingers = 4;
   // A trigger changes no value.
-  if (changes.onlyValues && changes.routes.empty() &&
+  if (changes.onlyValues && changes.routes.empty() && changes.depthsBefore.empty() &&
       std::ranges::all_of(changes.nodes, [](const auto& entry) { return entry.second.set.none(); }))
     return;
   while (!future_.empty()) dropLast(future_);
@@ -56,6 +59,7 @@ void History::record(GraphDiff changes, double now) {
       for (auto& [name, node] : other.changes.nodes)
         drag.changes.nodes.try_emplace(name, node).first->second.set |= node.set;
       extendDrag(drag.changes.routes, other.changes.routes);
+      drag.changes.depthsBefore.merge(other.changes.depthsBefore);
       drag.bytes += other.bytes;
     }
     while (&past_.back() != &drag) past_.pop_back();

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "model/holding.hpp"
+#include "nodes/file_keys.hpp"
 #include "nodes/placement.hpp"
 #include "protocol/pattern.hpp"
 
@@ -37,6 +38,7 @@ Transaction::~Transaction() {
   }
   for (const model::Route& route : routeChanges_.added) graph_.routes.erase(route);
   for (const model::Route& route : routeChanges_.removed) graph_.routes.insert(route);
+  for (const auto& [modulation, depth] : depthsBefore_) graph_.setDepth(modulation, depth);
   if (heldBefore_) graph_.held = std::move(*heldBefore_);
   if (checked_) wiring_.forget();
 }
@@ -51,6 +53,13 @@ void Transaction::spend(std::size_t steps) {
   patience_.breathe();
   if (steps_ > kMaxSteps)
     refuse("this is too much work for one bundle: it visits nodes more than {} times; send it in parts", kMaxSteps);
+}
+
+/// A long glide that was to begin long ago takes a short time, if it is heard, and none otherwise.
+double Transaction::restOf(double milliseconds) const {
+  constexpr double kLeastHeardMs = 1000;
+  return std::max(milliseconds - lateness.milliseconds,
+                  lateness.isHeard ? std::min(milliseconds, kLeastHeardMs) : 0);
 }
 
 Transaction::Edit& Transaction::edit(const std::string& name, Time time) {
@@ -116,17 +125,26 @@ void Transaction::set(const std::string& name, const nodes::Parameter& parameter
   }
   nodes::Warnings warnings;
   node.set(parameter, values, format_.rate, nodes::Range::Clamp, warnings);
+  if (parameter == nodes::kPosition && node.playsFile() && !isCatchingUp()) node.trigger();
   warn(std::move(warnings));
 }
 
 void Transaction::trigger(const std::string& name) {
   if (!graph_.node(name).type().canBeTriggered) refuse("only an impulse or a file can be triggered");
+  if (isCatchingUp()) return;
+  if (const Node& node = graph_.node(name); node.playsFile() && !node.isOn(nodes::kPlaying))
+    set(name, nodes::kPlaying, protocol::Values{true}, 0);
+  restart(name);
+}
+
+void Transaction::restart(const std::string& name) {
   edit(name, {});
   graph_.nodes.at(name).trigger();
 }
 
 void Transaction::add(const std::string& name, Time time) {
   model::checkNodeName(name);
+  if (isCatchingUp() && graph_.nodes.contains(name)) return;
   if (graph_.nodes.contains(name) || graph_.held.nodes.contains(name)) refuse("there is already a node '{}'", name);
   edit(name, time);
   rewire(time, graph_.nodes[name]);
@@ -134,6 +152,7 @@ void Transaction::add(const std::string& name, Time time) {
 
 void Transaction::remove(const std::string& name, Time time) {
   const bool isHeld = graph_.held.nodes.contains(name);
+  if (isCatchingUp() && !isHeld && !graph_.nodes.contains(name)) return;
   const Node& node = graph_.node(isHeld ? "out" : name);
   if (!isHeld && node.type().isPort()) refuse("in and out cannot be removed");
   edit(name, time);
@@ -144,6 +163,7 @@ void Transaction::remove(const std::string& name, Time time) {
       removeRoute(route);
     }
   }
+  removeModulationsOf(name, time);
   (isHeld ? editHeld().nodes : graph_.nodes).erase(name);
 }
 
@@ -158,6 +178,7 @@ void Transaction::connect(const model::Route& route, Time time) {
 }
 
 void Transaction::disconnect(const model::Route& route, Time time) {
+  if (isCatchingUp() && graph_.findRoutes(route).empty()) return;
   graph_.node(route.from.node);
   rewire(time, graph_.node(route.to.node));
   timeRoute(route, time);
@@ -178,6 +199,34 @@ void Transaction::setGain(const model::Route& ends, std::optional<double> level,
     const bool isHeld = !graph_.routes.contains(route);
     removeRoute(route);
     isHeld ? void(editHeld().routes.insert(route)) : addRoute(route);
+  }
+}
+
+void Transaction::setDepth(const model::Modulation& modulation, double depth) {
+  const double before = graph_.depthOf(modulation);
+  if (depth == before) return;
+  depthsBefore_.emplace(modulation, before);
+  graph_.setDepth(modulation, depth);
+  hasNewModulation_ = hasNewModulation_ || before == 0;
+}
+
+void Transaction::modulate(const model::Modulation& modulation, double depth, Time time) {
+  spend(1);
+  const Node& node = graph_.node(modulation.node);
+  rewire(time, node);
+  routeTimes_[{modulation.from, modulation.node}] = time;
+  if (depth != 0 && graph_.depthOf(modulation) == 0 && node.has(*modulation.key) && !node.uses(*modulation.key))
+    warn({fmt::format("{} has no effect on this {}", modulation.key->name(), node.type().name())});
+  setDepth(modulation, depth);
+}
+
+void Transaction::removeModulationsOf(const std::string& name, Time time) {
+  spend(graph_.modulations.size() / 64);
+  for (auto next = graph_.modulations.begin(); next != graph_.modulations.end();) {
+    const model::Modulation& each = next++->first;
+    if (each.from != name && each.node != name) continue;
+    routeTimes_[{each.from, each.node}] = time;
+    setDepth(model::Modulation(each), 0);
   }
 }
 
@@ -213,6 +262,9 @@ void Transaction::adoptAll(model::Graph graph, Time time) {
     addRoute(route);
     patience_.breathe();
   }
+  for (const auto& entry : model::Modulations(graph_.modulations))
+    setDepth(entry.first, graph.depthOf(entry.first));
+  for (const auto& [modulation, depth] : graph.modulations) setDepth(modulation, depth);
   if (graph.held != graph_.held) editHeld() = std::move(graph.held);
 }
 
@@ -220,8 +272,6 @@ void Transaction::replace(model::Graph graph, Time time) {
   if (!replaced) replaced = graph_;
   adoptAll(std::move(graph), time);
 }
-
-void Transaction::refit(model::Graph graph) { adoptAll(std::move(graph), {}); }
 
 /// Its file may have been replaced since the node was as it is here.
 void Transaction::followFile(Node& node, const Node* running) {
@@ -242,7 +292,7 @@ void Transaction::refitToFiles() {
     model::runWhatFits(graph, format_, {}, model::Holding::BehindFiles, warnings);
   });
   warn(std::move(warnings));
-  refit(std::move(graph));
+  adoptAll(std::move(graph), {});
 }
 
 void Transaction::takeBack(const GraphDiff& changes) {
@@ -256,6 +306,7 @@ void Transaction::takeBack(const GraphDiff& changes) {
     if (node && node->playsFile()) followFile(*node, graph_.find(name));
     if (!node)
       std::ranges::for_each(graph_.routes.touching(name), [&](const model::Route& route) { removeRoute(route); });
+    if (!node) removeModulationsOf(name, {});
     adopt(name, std::move(node), {});
   }
   for (const model::Route& route : changes.routes.removed) {
@@ -264,6 +315,7 @@ void Transaction::takeBack(const GraphDiff& changes) {
     addRoute(route);
     patience_.breathe();
   }
+  for (const auto& [modulation, depth] : changes.depthsBefore) setDepth(modulation, depth);
   if (changes.heldBefore) editHeld() = *changes.heldBefore;
   rewire({}, graph_.node("out"));
 }
@@ -314,6 +366,17 @@ void Transaction::settle(const std::string& name, Edit& edit) {
   if (wiringCause_ == nullptr && edit.before && wiresDifferently(*edit.before, node)) rewire(edit.lastTime, node);
 }
 
+/// The index knows nothing of modulations, so the whole graph is then checked.
+bool Transaction::mayBreakModulations() {
+  const auto changesPorts = [&](const auto& entry) {
+    const Node* node = graph_.find(entry.first);
+    return node != nullptr && entry.second.before && node->type().ports != entry.second.before->type().ports;
+  };
+  return std::exchange(hasNewModulation_, false) ||
+         (!graph_.modulations.empty() &&
+          (!uncheckedRoutes_.onlyLevels() || std::ranges::any_of(edits_, changesPorts)));
+}
+
 void Transaction::validate() {
   const protocol::Message* current = cause_;
   if (!hasEdits()) return;
@@ -330,6 +393,7 @@ void Transaction::validate() {
     if (std::exchange(fileWasReplaced_, false)) refitToFiles();
     for (const auto& entry : edits_) names.push_back(entry.first);
     checked_ = true;
+    if (mayBreakModulations()) wiring_.forget();
     const auto check = [&] { wiring_.check(graph_, format_, names, uncheckedRoutes_); };
     constexpr std::size_t kMany = 1000;
     names.size() + uncheckedRoutes_.added.size() + uncheckedRoutes_.removed.size() > kMany ? patience_.aside(check)
@@ -343,9 +407,10 @@ void Transaction::validate() {
 }
 
 /// What no message set directly, such as a cutoff that follows from a specification, takes the last message's time.
-patch::Times Transaction::timesOf(const Edit& edit, const Node& node) {
+patch::Times Transaction::timesOf(const Edit& edit, const Node& node) const {
   const double usual = node.number(nodes::kGlide);
   patch::Times times{edit.lastTime.value_or(usual)};
+  times.headStart = lateness.isHeard ? 0 : lateness.milliseconds;
   for (const auto& [clock, time] : edit.times) {
     if (time != edit.lastTime) times.own[clock] = time.value_or(usual);
   }
@@ -371,11 +436,16 @@ GraphDiff Transaction::commit(patch::Patcher& patcher) {
     changes.nodes.emplace_hint(changes.nodes.end(), name, GraphDiff::Node{std::move(edit.before), edit.set});
   }
   changes.routes = std::exchange(routeChanges_, {});
+  for (const auto& [modulation, before] : std::exchange(depthsBefore_, {})) {
+    const double after = graph_.depthOf(modulation);
+    if (after != before) changes.depthsBefore.emplace(modulation, before);
+    changes.onlyValues = changes.onlyValues && (after == 0) == (before == 0);
+  }
   if (heldBefore_ != graph_.held) changes.heldBefore = std::move(heldBefore_);
   heldBefore_.reset();
   changes.onlyValues =
       changes.onlyValues && changes.routes.onlyLevels() && !changes.heldBefore && !changes.wholesale;
-  if (membersChanged || !changes.routes.empty())
+  if (membersChanged || !changes.routes.empty() || !changes.depthsBefore.empty())
     patcher.setTopology([&graph = graph_, &format = format_] { return model::resolve(graph, format); },
                         fadeTimes());
   if (hastened_) hastenAll(patcher);

@@ -42,6 +42,7 @@ class Transaction {
   const model::Graph& graph() const { return graph_; }
   const model::Format& format() const { return format_; }
   bool hasEdits() const { return !edits_.empty() || wiringCause_ != nullptr; }
+  bool rewires() const { return wiringCause_ != nullptr; }
   /// Another transaction on the graph as it is now, to see whether a message would be refused.
   Transaction trial() const { return Transaction({graph_, format_, wiring_, storage_, patience_}); }
 
@@ -50,18 +51,33 @@ class Transaction {
   void warn(nodes::Warnings texts);
   /// Counts work, in visits to a node, so that no one bundle can hold up the daemon.
   void spend(std::size_t steps);
+  void forgetWork() { steps_ = 0; }
+
+  /// While a cue of the past is caught up with, nothing is triggered, and what has been done already is no fault.
+  struct Lateness {
+    double milliseconds = 0;
+    bool isHeard = true;  ///< or else the sound has yet to start
+  };
+  Lateness lateness;
+  bool isCatchingUp() const { return lateness.milliseconds > 0; }
+  /// What is left of a time that a message gives.
+  double restOf(double milliseconds) const;
 
   void set(const std::string& name, const nodes::Parameter& parameter, nodes::Arguments values, Time time);
+  /// Also plays a file that is paused, which restart() does not.
   void trigger(const std::string& name);
+  void restart(const std::string& name);
   void add(const std::string& name, Time time);
   void remove(const std::string& name, Time time);
   void connect(const model::Route& route, Time time);
   void disconnect(const model::Route& route, Time time);
   void setGain(const model::Route& ends, std::optional<double> level, std::optional<bool> invert, Time time);
+  /// A depth of 0 removes it.
+  void modulate(const model::Modulation& modulation, double depth, Time time);
   /// Changes only what differs.
+  void adoptAll(model::Graph graph, Time time);
+  /// The same as a wholesale change, before which a copy of the graph is kept.
   void replace(model::Graph graph, Time time);
-  /// The same for a graph that differs only in what is held back, and in the width of its files.
-  void refit(model::Graph graph);
   void takeBack(const GraphDiff& changes);
 
   /// Whatever is still on its way from earlier changes arrives within the time too. Without one, only routes do.
@@ -93,7 +109,9 @@ class Transaction {
   Edit& edit(const std::string& name, Time time);
   void rewire(Time time, const nodes::Node& affected);
   void adopt(const std::string& name, std::optional<nodes::Node> node, Time time);
-  void adoptAll(model::Graph graph, Time time);
+  void setDepth(const model::Modulation& modulation, double depth);
+  void removeModulationsOf(const std::string& name, Time time);
+  bool mayBreakModulations();
   void followFile(nodes::Node& node, const nodes::Node* running);
   void refitToFiles();
   void addRoute(const model::Route& route);
@@ -104,7 +122,7 @@ class Transaction {
   patch::FadeTimes fadeTimes() const;
   void hastenAll(patch::Patcher& patcher) const;
   void settle(const std::string& name, Edit& edit);
-  static patch::Times timesOf(const Edit& edit, const nodes::Node& node);
+  patch::Times timesOf(const Edit& edit, const nodes::Node& node) const;
 
   model::Graph& graph_;
   const model::Format& format_;
@@ -115,6 +133,8 @@ class Transaction {
   std::map<std::string, Edit, std::less<>> edits_;
   model::RouteChanges routeChanges_;
   model::RouteChanges uncheckedRoutes_;  ///< since the last validate()
+  model::Modulations depthsBefore_;
+  bool hasNewModulation_ = false;  ///< since the last validate()
   std::optional<model::Held> heldBefore_;
   bool checked_ = false;  ///< so that the index knows of edits which may yet be undone
   bool fileWasReplaced_ = false;

@@ -83,8 +83,8 @@ Json nodeTree(const std::string& name, const nodes::Node& node, const Controller
   }
   if (node.type().canBeTriggered) tree["CONTENTS"]["trigger"] = button("/node/" + name + "/trigger", "trigger");
   if (node.type().isLimiter)
-    tree["CONTENTS"]["reduction"] =
-        leaf("/node/" + name + "/reduction", "reduction", kRead, static_cast<float>(controller.reduction(name)));
+    tree["CONTENTS"]["reduction"] = leaf("/node/" + name + "/reduction", "reduction", kRead,
+                                         static_cast<float>(controller.readings().reduction(name)));
   return tree;
 }
 
@@ -112,8 +112,11 @@ Json rootTree(const Controller& controller, std::span<const std::string_view> wa
         leaf(fmt::format("/status/{}", each.name), each.name, kRead, each.value);
   }
   contents["preset"] = container("/preset", "presets");
-  for (const std::string verb : {"save", "load", "delete"})
+  for (const std::string verb : {"save", "load", "merge", "delete"})
     contents["preset"]["CONTENTS"][verb] = leaf("/preset/" + verb, verb, kWrite, std::string());
+  if (!controller.cues().cues().empty()) contents["cue"] = container("/cue", "cues");
+  for (const auto& [name, cue] : controller.cues().cues())
+    contents["cue"]["CONTENTS"][name] = button("/cue/" + name, name);
   for (const std::string verb : {"reload", "cancel", "undo", "redo"}) contents[verb] = button("/" + verb, verb);
   return root;
 }
