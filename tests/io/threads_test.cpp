@@ -52,11 +52,14 @@ TEST(Threads, AFileReachesTheAudioThreadWholeAndInOrder) {
   writer.commit();
 
   io::Player player(io::Player::Pace::Live);
-  const auto source = player.play(path, false, 8000);
+  const auto source = player.play(path, {.rate = 8000});
+  dsp::Spline playingOnce(2);
+  playingOnce.reset([](double* numbers) { numbers[0] = 1; });
   std::filesystem::remove(path);
   std::vector<float> heard;
   for (std::array<double, 100 * dsp::kLanes> samples{}; heard.size() < ramp.size(); std::this_thread::yield()) {
-    source->process({{0, 100}, std::array{engine::Channel{samples.data()}}, dsp::Spline(1)});
+    samples.fill(0);
+    source->process({{0, 100}, std::array{engine::Channel{samples.data()}}, playingOnce});
     std::ranges::copy_if(samples, std::back_inserter(heard), [](double sample) { return sample != 0; });
   }
   EXPECT_EQ(heard, ramp);

@@ -77,7 +77,7 @@ class SndfileDecoder : public Decoder {
     SF_VIRTUAL_IO access{
         [](void* self) -> sf_count_t { return static_cast<SndfileDecoder*>(self)->bytes_.size(); },
         [](sf_count_t offset, int whence, void* self) {
-          return static_cast<SndfileDecoder*>(self)->seek(offset, whence);
+          return static_cast<SndfileDecoder*>(self)->moveOffset(offset, whence);
         },
         [](void* to, sf_count_t count, void* self) { return static_cast<SndfileDecoder*>(self)->take(to, count); },
         nullptr, [](void* self) { return static_cast<SndfileDecoder*>(self)->offset_; }};
@@ -99,6 +99,7 @@ class SndfileDecoder : public Decoder {
   }
 
   std::int64_t read(float* samples, std::int64_t frames) override {
+    if (isPastTheEnd_) return 0;
     const std::int64_t got = sf_readf_float(file_.get(), samples, frames);
     position_ += got;
     if (const std::int64_t declared = std::max(knownFrames, bytes_.declaredFrames());
@@ -114,10 +115,15 @@ class SndfileDecoder : public Decoder {
     return got;
   }
 
+  void seek(std::int64_t frame) override {
+    position_ = frame;
+    isPastTheEnd_ = sf_seek(file_.get(), frame, SEEK_SET) != frame;
+  }
+
   int container = 0;
 
  private:
-  sf_count_t seek(sf_count_t offset, int whence) {
+  sf_count_t moveOffset(sf_count_t offset, int whence) {
     return offset_ = offset + (whence == SEEK_SET ? 0 : whence == SEEK_CUR ? offset_ : bytes_.size());
   }
 
@@ -130,6 +136,7 @@ class SndfileDecoder : public Decoder {
   const SoundBytes& bytes_;
   sf_count_t offset_ = 0;
   std::int64_t position_ = 0;
+  bool isPastTheEnd_ = false;
   std::vector<int> order_;
   std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> file_{nullptr, sf_close};
 };

@@ -13,6 +13,8 @@ class Decoder {
 
   /// Interleaved, in the order of a WAV file's channels. Returns fewer frames only at the end.
   virtual std::int64_t read(float* samples, std::int64_t frames) = 0;
+  /// Before the first read. Past the end there is then nothing to read.
+  virtual void seek(std::int64_t frame) = 0;
 
   int rate = 0;
   int channels = 0;

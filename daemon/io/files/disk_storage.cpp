@@ -36,10 +36,6 @@ fs::path mediaPath(const fs::path& folder, const std::string& name) {
   return path;
 }
 
-class Silence : public engine::Processor {
-  void process(const Work& /*work*/) override {}
-};
-
 }  // namespace
 
 int channelsOfMedia(const fs::path& folder, const std::string& name, nodes::Warnings& /*warnings*/) {
@@ -147,10 +143,12 @@ fs::path DiskStorage::existingPreset(const std::string& name) const {
 }
 
 model::Graph DiskStorage::loadPreset(const std::string& name, const model::Graph& running,
-                                     const model::Format& format, nodes::Warnings& warnings) {
+                                     const model::Format& format, Laying laying, nodes::Warnings& warnings) {
   fs::path path;
   patience_.aside([&] { path = existingPreset(name); });
-  model::Config config = model::loadConfig(path, surroundings(running, format, true));
+  model::Surroundings around = surroundings(running, format, true);
+  around.merges = laying == Laying::Over;
+  model::Config config = model::loadConfig(path, around);
   warnings = std::move(config.warnings);
   return std::move(config.graph);
 }
@@ -210,20 +208,20 @@ std::vector<std::string> DiskStorage::takeReturnedFiles() {
   return returned;
 }
 
-std::unique_ptr<engine::Processor> DiskStorage::play(const std::string& name, bool loop, double rate) {
+std::unique_ptr<engine::Processor> DiskStorage::play(const nodes::Playback& playback) {
   try {
     std::unique_ptr<engine::Processor> source;
     patience_.aside([&] {
-      const fs::path path = mediaPath(folders_.media, name);
+      const fs::path path = mediaPath(folders_.media, playback.file);
       beforePlaying(path);
-      source = player_.play(path, loop, rate);
+      source = player_.play(path, playback);
     });
     return source;
   } catch (const Refusal& refusal) {
     if (pace_ == Player::Pace::Offline) throw;
     log(Level::Error, "cannot play, until it is back: {}", refusal.what());
-    missing_.insert(name);
-    return std::make_unique<Silence>();
+    missing_.insert(playback.file);
+    return std::make_unique<engine::Processor>();  // silence
   }
 }
 

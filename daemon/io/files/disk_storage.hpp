@@ -25,14 +25,14 @@ class DiskStorage : public control::Storage {
 
   Reloaded reload(const model::Graph& running, const model::Format& format, nodes::Warnings& warnings) override;
   model::Graph loadPreset(const std::string& name, const model::Graph& running, const model::Format& format,
-                          nodes::Warnings& warnings) override;
+                          Laying laying, nodes::Warnings& warnings) override;
   std::optional<model::Graph> lastReplaced(const model::Graph& running, const model::Format& format,
                                            nodes::Warnings& warnings) override;
   void savePreset(const std::string& name, const model::Graph& graph) override;
   void deletePreset(const std::string& name) override;
   std::vector<std::string> presets() override;
   int channelsOf(const std::string& name) override;
-  std::unique_ptr<engine::Processor> play(const std::string& name, bool loop, double rate) override;
+  std::unique_ptr<engine::Processor> play(const nodes::Playback& playback) override;
 
   /// Told of each config that reload() has read without fault. It returns what to do if that is accepted.
   std::function<std::function<void()>(const model::Config& config, nodes::Warnings& warnings)> onReload =

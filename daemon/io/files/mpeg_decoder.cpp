@@ -40,6 +40,14 @@ class MpegDecoder : public Decoder {
     return channels == 0 ? 0 : static_cast<std::int64_t>(done / sizeof(float)) / channels;
   }
 
+  /// The library passes over the frames that it is then fed, without decoding them.
+  void seek(std::int64_t frame) override {
+    off_t offset = 0;
+    if (mpg123_feedseek(handle_.get(), static_cast<off_t>(frame), SEEK_SET, &offset) < 0)
+      bytes_.failWithConversion(fmt::format("it cannot be sought in: {}", mpg123_strerror(handle_.get())));
+    position_ = offset;
+  }
+
  private:
   bool feed() {
     std::array<unsigned char, 16384> block{};

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <memory>
 
-#include "engine/processor.hpp"
+#include "nodes/node_type.hpp"
 
 namespace iird::io {
 
@@ -21,7 +21,7 @@ class Player {
   Player& operator=(const Player&) = delete;
 
   /// Throws a Refusal.
-  std::unique_ptr<engine::Processor> play(const std::filesystem::path& path, bool loop, double rate);
+  std::unique_ptr<engine::Processor> play(const std::filesystem::path& path, const nodes::Playback& playback);
 
  private:
   class Reader;

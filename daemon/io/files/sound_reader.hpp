@@ -18,6 +18,8 @@ class SoundReader {
 
   /// Returns fewer frames only at the end.
   std::int64_t read(float* samples, std::int64_t frames) { return decoder_->read(samples, frames); }
+  /// Before the first read.
+  void seek(std::int64_t frame) { decoder_->seek(frame); }
   void rewind();
 
  private:
