@@ -43,7 +43,8 @@ iird_layer(control ${here}/control iird_patch)
 target_link_libraries(iird_control PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
 
 iird_layer(io ${here}/io iird_control PkgConfig::sndfile)
-target_link_libraries(iird_io PRIVATE PkgConfig::mpg123 PkgConfig::rtaudio PkgConfig::soxr spdlog::spdlog ${CMAKE_DL_LIBS})
+target_link_libraries(iird_io PRIVATE PkgConfig::mpg123 PkgConfig::rtaudio PkgConfig::rtmidi
+                      PkgConfig::soxr spdlog::spdlog ${CMAKE_DL_LIBS})
 target_compile_definitions(iird_io PRIVATE BOOST_ASIO_DISABLE_CO_AWAIT)
 iird_link_optional(iird_io avahi)
 if(IIRD_PLATFORM STREQUAL linux)

@@ -65,6 +65,7 @@ struct RenderOptions {
   std::string output;
   std::string score;
   std::optional<double> duration;
+  std::string clock;  ///< the local time at the start
 };
 int render(const RenderOptions& options, const FormatOptions& format);
 

@@ -143,6 +143,8 @@ class CommandLine {
     render->add_option("--score", render_.score, "A file with one 'SECONDS /address arg...' a line");
     render->add_option("--duration", render_.duration, "The result's length in seconds (that of IN)")
         ->transform(between(1e-6, 1e7, Unit::Seconds));
+    render->add_option("--clock", render_.clock,
+                       "The local time at the start, such as \"2027-01-04 17:59:58\", for cues");
     render->callback([this] {
       if (render_.output.empty() && !render_.duration)
         throw CLI::ValidationError("render needs IN and OUT, or OUT and --duration");

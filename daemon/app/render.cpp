@@ -22,7 +22,8 @@ class ScoreClient : public control::Client {
   void send(const protocol::Message& reply) override { fmt::print("{}\n", protocol::spell(reply)); }
 
   void report(control::Severity severity, const protocol::Message& cause, std::string_view text) override {
-    const std::string located = fmt::format("{}:{}: {}: {}", file_, cause.line, cause.address, text);
+    const std::string line = cause.line > 0 ? fmt::format(":{}", cause.line) : "";
+    const std::string located = fmt::format("{}{}: {}: {}", file_, line, cause.address, text);
     if (severity == control::Severity::Error) throw std::runtime_error(located);
     warn(located);
   }
@@ -75,7 +76,17 @@ void protectForgottenInput(const RenderOptions& options) {
       options.output);
 }
 
-void reportFaults(const control::Status& status, const protocol::Cue* unreached, const RenderOptions& options) {
+void startCues(control::Controller& controller, model::Cues cues, const RenderOptions& options) {
+  if (const nodes::Warnings faults = model::loadScores(cues); !faults.empty()) throw Refusal(faults[0]);
+  for (const auto& entry : cues) protectSource(entry.second.scoreFile, options);
+  if (options.clock.empty() && !control::Timetable(cues).isEmpty())
+    warn("cues at a time of day fire only with --clock");
+  controller.setCues(std::move(cues), std::make_shared<ScoreClient>(options.config));
+  if (!options.clock.empty()) controller.setClock(model::parseLocalTime(options.clock));
+}
+
+void reportFaults(const control::Status& status, const protocol::ScoreEntry* unreached,
+                  const RenderOptions& options) {
   if (status.clips > 0)
     warn(fmt::format("{} samples were clipped at the ceiling; lower a level or raise audio.ceiling", status.clips));
   if (status.badSamples > 0)
@@ -104,7 +115,7 @@ int render(const RenderOptions& options, const FormatOptions& format) {
   applyFormat(format, config.setup.audio);
   for (const std::string& warning : config.warnings) warn(warning);
   if (!input && config.graph.usesInput()) warn("a route starts at in, which is silent without an input file");
-  auto score = options.score.empty() ? std::vector<protocol::Cue>() : protocol::loadScore(options.score);
+  auto score = options.score.empty() ? std::vector<protocol::ScoreEntry>() : protocol::loadScore(options.score);
   if (score.empty() && !options.score.empty()) warn(fmt::format("{}: the score has no messages", options.score));
   if (score.empty() && !config.graph.reachesOutput()) warn("no route ends at out, so the result is silent");
   for (const std::string& source : {options.input, options.config, options.score}) protectSource(source, options);
@@ -123,6 +134,7 @@ int render(const RenderOptions& options, const FormatOptions& format) {
   inspectGraph();
   controller.onChange = inspectGraph;
   controller.dispatcher().setAliases(config.setup.aliases);
+  startCues(controller, std::move(config.setup.cues), options);
   control::OfflineRun run(controller, std::move(score), std::make_shared<ScoreClient>(options.score));
   for (const int number : {SIGINT, SIGTERM, SIGHUP}) std::signal(number, [](int) { interrupted = 1; });
   io::SoundWriter output(options.output, static_cast<int>(rate), outputs, total);
@@ -145,7 +157,7 @@ int render(const RenderOptions& options, const FormatOptions& format) {
   }
   if (!sounded) protectForgottenInput(options);
   output.commit();
-  reportFaults(controller.status(), run.nextCue(), options);
+  reportFaults(controller.status(), run.nextEntry(), options);
   return kDone;
 }
 

@@ -23,15 +23,15 @@ void giveUpFatalGraph(const Boot& boot, Lifeline& lifeline, std::vector<io::Stat
   }
 }
 
-/// Aliases are not part of the state, but an earlier worker may have reloaded them.
-model::Aliases currentAliases(const Boot& boot, const Lifeline& lifeline, const Patience& patience) {
+/// Aliases and cues are not part of the state, but an earlier worker may have reloaded them.
+model::Setup currentSetup(const Boot& boot, const Lifeline& lifeline, const Patience& patience) {
   try {
-    if (!lifeline.hasReloaded()) return boot.config.setup.aliases;
+    if (!lifeline.hasReloaded()) return boot.config.setup;
     return model::loadConfig(boot.options.config,
                              {.lenient = true, .holding = model::Holding::Anything, .patience = patience})
-        .setup.aliases;
+        .setup;
   } catch (const Refusal&) {  // it has been broken since
-    return boot.config.setup.aliases;
+    return boot.config.setup;
   }
 }
 
@@ -48,7 +48,9 @@ std::vector<io::StateFile::Copy> owedCopies(const Lifeline& lifeline, const io::
 Restored restore(const Boot& boot, Lifeline& lifeline, io::DiskStorage& storage, const Patience& patience) {
   const model::AudioConfig& audio = boot.config.setup.audio;
   const io::StateFile file(boot.options.state);
-  Restored restored{.aliases = currentAliases(boot, lifeline, patience), .keeping = {boot.fingerprint}};
+  model::Setup setup = currentSetup(boot, lifeline, patience);
+  Restored restored{
+      .aliases = std::move(setup.aliases), .cues = std::move(setup.cues), .keeping = {boot.fingerprint}};
   std::vector<io::StateFile::Copy>& owed = restored.keeping.owed;
   if (!boot.options.state.empty()) owed = owedCopies(lifeline, file);
   if (lifeline.failedTries() >= kTriesForOneGraph) giveUpFatalGraph(boot, lifeline, owed);

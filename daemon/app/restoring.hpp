@@ -10,6 +10,7 @@ struct Restored {
   model::Graph graph;
   model::Format format;
   model::Aliases aliases;
+  model::Cues cues;
   StateManager::Start keeping;
 };
 

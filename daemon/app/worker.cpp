@@ -9,11 +9,13 @@
 #include "app/network.hpp"
 #include "app/restoring.hpp"
 #include "app/worker_patience.hpp"
+#include "control/cues/cue_check.hpp"
 #include "io/audio/device_manager.hpp"
 #include "io/audio/realtime.hpp"
 #include "io/files/disk_storage.hpp"
 #include "io/files/state_text.hpp"
 #include "io/log.hpp"
+#include "io/midi_input.hpp"
 #include "io/platform/platform.hpp"
 #include "protocol/clock.hpp"
 
@@ -24,17 +26,20 @@ using io::Level;
 
 constexpr double kIdleSeconds = 0.05;
 constexpr double kBusySeconds = 0.001;
+/// While MIDI or a cue waits for something that does not wake the loop.
+constexpr double kListeningSeconds = 0.003;
 /// After this long on the schedule or on messages, the others and the device get a turn.
 constexpr double kLongestTurnSeconds = 0.1;
 
 /// The sender of the daemon's own messages.
 class LogClient : public control::Client {
  public:
-  explicit LogClient(const char* failure) : failure_(failure) {}
+  /// `failure` is what an error means, if that is more than that its message was refused.
+  explicit LogClient(const char* failure = nullptr) : failure_(failure) {}
   void send(const protocol::Message& /*reply*/) override {}
   void report(control::Severity severity, const protocol::Message& cause, std::string_view text) override {
     if (severity == control::Severity::Warning) return io::log(Level::Warning, "{}: {}", cause.address, text);
-    io::log(Level::Error, "{}: {}", failure_, text);
+    io::log(Level::Error, "{}: {}", failure_ != nullptr ? failure_ : cause.address, text);
     failed = true;
   }
 
@@ -63,8 +68,11 @@ class Worker {
     controller_.restart(std::move(restored.graph), restored.format);
     controller_.dispatcher().setAliases(std::move(restored.aliases));
     state_.emplace(lifeline, boot.options.state, controller_, std::move(restored.keeping));
+    startCues(std::move(restored.cues));
     devices_.emplace(io::platform::makeSoundSystem(), boot.config.setup, boot.config.format, controller_,
                      steadySeconds());
+    if (!boot.config.setup.midiInput.empty())
+      midi_.emplace(boot.config.setup.midiInput, boot.config.setup.name, devices_->background());
     connectHooks();
     network_.announce(boot.config.setup, !boot.token.empty());
   }
@@ -89,6 +97,29 @@ class Worker {
   }
 
  private:
+  /// The piece is brought to the time of day before anything is heard. A cue at fault does not stop the rest.
+  void startCues(model::Cues cues) {
+    nodes::Warnings faults;
+    controller_.patience.aside([&] { faults = model::loadScores(cues); });
+    controller_.setCues(std::move(cues), logClient_);
+    std::ranges::move(control::faultsOfCues(controller_), std::back_inserter(faults));
+    for (const std::string& fault : faults) io::log(Level::Error, "config: {}", fault);
+    controller_.setClock(wallSeconds());
+    controller_.advance(0);
+  }
+
+  /// Returns the seconds until it wants the next call.
+  double listen(double now) {
+    controller_.setClock(wallSeconds());
+    controller_.listen();
+    if (midi_) {
+      midi_->tick(now, devices_->runsOnJack());
+      for (const protocol::Message& message : midi_->take())
+        network_.gateway().receiveMidi(message, logClient_, now);
+    }
+    return controller_.cues().listens() || (midi_ && !midi_->port().empty()) ? kListeningSeconds : HUGE_VAL;
+  }
+
   void connectHooks() {
     controller_.frameAt = [this](double seconds) { return devices_->frameAt(seconds); };
     controller_.completeStatus = [this](control::Status& status) { complete(status); };
@@ -127,10 +158,11 @@ class Worker {
     if (stopAt_ == HUGE_VAL) devices_->tick(now);
     if (lifeline_.hasReloadToTake()) reload();
     if (now >= nextFileCheck_) refit(now);
+    const double untilListening = listen(now);
     const engine::Frame lookahead = devices_->lookahead();
     const bool gathers = isGathering();
     if (!gathers) advance(lookahead);
-    double wait = std::min(state_->tick(steadySeconds()), network_.tick(steadySeconds()));
+    double wait = std::min({untilListening, state_->tick(steadySeconds()), network_.tick(steadySeconds())});
     if (gathers) return std::min(wait, gatherUntil_ - steadySeconds());
     if (controller_.awaitsEngine()) return 0;
     if (const auto deadline = controller_.nextDeadline()) {
@@ -163,16 +195,22 @@ class Worker {
   std::function<void()> prepareReload(const model::Config& config, nodes::Warnings& warnings) {
     model::Setup setup = config.setup;
     model::Aliases aliases = std::exchange(setup.aliases, boot_.inTheFile.aliases);
+    model::Cues cues = std::exchange(setup.cues, boot_.inTheFile.cues);
+    nodes::Warnings faults;
+    controller_.patience.aside([&] { faults = model::loadScores(cues); });
+    if (!faults.empty()) throw Refusal(faults[0]);
     if (setup != boot_.inTheFile)
       warnings.emplace_back(
-          "nodes, routes and aliases are reloaded; the other changes take effect when iird is restarted");
+          "the graph, aliases and cues are reloaded; the other changes take effect when iird is restarted");
     std::ranges::move(controller_.dispatcher().faultsOf(aliases), std::back_inserter(warnings));
     std::string fingerprint;
     controller_.patience.aside([&] { fingerprint = io::fingerprintOf(config.graphText); });
-    return [this, fingerprint, aliases = std::move(aliases)] {
+    return [this, fingerprint, aliases = std::move(aliases), cues = std::move(cues)] {
       state_->setFingerprint(fingerprint);
       lifeline_.noteReloaded();
       controller_.dispatcher().setAliases(aliases);
+      controller_.setCues(cues, logClient_);
+      controller_.setClock(wallSeconds());
       io::log(Level::Info, "reloaded {}", boot_.options.config);
     };
   }
@@ -189,6 +227,7 @@ class Worker {
     status.uptime = steadySeconds() - started_;
     status.name = boot_.config.setup.name;
     status.instance = instance_;
+    if (midi_) status.midi = midi_->port();
   }
 
   void reload() {
@@ -209,6 +248,7 @@ class Worker {
   const double started_ = steadySeconds();
   // Small enough for Pd, whose numbers are floats, to hold exactly.
   const std::int32_t instance_ = static_cast<std::int32_t>(1 + std::random_device()() % 999999);
+  const control::ClientPointer logClient_ = std::make_shared<LogClient>();
   double nextFileCheck_ = 0;
   double turnEnd_ = 0;
   double advanceSeconds_ = 0;
@@ -223,7 +263,8 @@ class Worker {
   Network network_;
   std::optional<io::StateFile::Lock> lock_;
   std::optional<StateManager> state_;
-  std::optional<io::DeviceManager> devices_;  // last, so that the sound stops before anything that it uses is freed
+  std::optional<io::DeviceManager> devices_;  // late, so that the sound stops before anything that it uses is freed
+  std::optional<io::MidiInput> midi_;
 };
 
 int work(Lifeline& lifeline) {

@@ -121,7 +121,8 @@ def test_files_of_every_released_format_open_whole(start, tmp_path, folder):
     daemon = start((folder / "config.toml").read_text(), "--state", tmp_path / "state.toml")
 
     def graph():
-        return set(daemon.ctl("get", "/node").stdout.splitlines() + daemon.ctl("routes").stdout.splitlines())
+        return {line for words in (["get", "/node"], ["routes"], ["get", "/graph/modulations"])
+                for line in daemon.ctl(*words).stdout.splitlines()}
 
     assert graph() >= set((folder / "state.txt").read_text().splitlines())
     daemon.ctl("reload")

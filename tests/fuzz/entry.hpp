@@ -10,7 +10,8 @@ namespace iird::fuzz {
 
 inline constexpr const char* kConfig = R"(
 aliases = { "/1/fader1" = "/node/lp/freq", "/1/push1" = "/preset/load a" }
-nodes = { lp.type = "lowpass", bp = { type = "bandpass", family = "elliptic" }, n.type = "noise" }
+nodes = { lp.type = "lowpass", bp = { type = "bandpass", family = "elliptic" }, n.type = "noise", l.type = "lfo" }
+cues = { a = { do = "/after 1 /cue/b", on = "l above 0" }, b = { do = "/cue/a", at = "10:00" } }
 graph.routes = ["in -> lp -> out", "n -> bp -> out"]
 )";
 
@@ -20,6 +21,8 @@ inline void require(bool condition) {
 
 /// The sound stays within the ceiling, and the graph can be saved and read again.
 inline void requireSoundState(test::Rig& rig) {
+  rig.controller.setClock(1800000000);
+  rig.controller.listen();
   for (const float sample : rig.run(3))
     require(std::abs(sample) <= design::amplitudeOf(rig.config.setup.audio.ceiling));
   const model::Format& format = rig.controller.format();

@@ -2,7 +2,7 @@
 #include "entry.hpp"
 
 void iird::fuzz::check(std::string_view bytes) {
-  std::vector<protocol::Cue> score;
+  std::vector<protocol::ScoreEntry> score;
   try {
     score = protocol::parseScore(bytes, "score");
   } catch (const std::runtime_error&) {

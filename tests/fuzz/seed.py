@@ -24,6 +24,14 @@ LINES = """/node/lp/freq 300.5 20
 /node/lp/set type limiter threshold -9 lookahead 1
 /node/lp/reduction
 /node/lp/set type lowshelf slope 6 poles 3 gain 4
+/graph/add e{1..3} follower
+/graph/modulate l bp.freq 1 2
+/node/bp/freq/now
+/node/*p/level/each -1 -2
+/cue/a
+/cues
+/preset/merge a
+/preset/mix a a 0.5
 /graph/remove lp 0
 /preset/save a
 /preset/load a 1
@@ -50,8 +58,9 @@ seeds = {
     "score": [f"0 {line}\n".encode() for line in LINES]
     + ["".join(f"0.00{index % 10} {line}\n" for index, line in enumerate(LINES)).encode()],
     "config": [],
-    "import": [text.encode() for text in [*EVERY_KIND, TWO_WAY, "Copy: X=0.5*L+-6dB*R\nChannel: X 3\nInclude: a\nDelay: 3 samples",
-                                          "GraphicEQ: 20 1; 400 -2; 9000 3", "* Hz dB\n20;1,5\n30;2\n40;-3\n"]],
+    "import": [text.encode() for text in [
+        *EVERY_KIND, TWO_WAY, "Copy: X=0.5*L+-6dB*R\nChannel: X 3\nInclude: a\nDelay: 3 samples",
+        "GraphicEQ: 20 1; 400 -2; 9000 3", "* Hz dB\n20;1,5\n30;2\n40;-3\n"]],
     "quantity": [text.encode() for text in ["2k", "2.2 kHz", "C#4", "−6 dB", "-inf", "10min", "3.4m", "1,500", "1k, 2k",
                                             "pass 1 kHz 2 kHz stop 500 3k time 2 s", "1 0 0 1 0 0"]],
 }

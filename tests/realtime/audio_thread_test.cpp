@@ -31,7 +31,24 @@ TEST(AudioThread, TheWatchSeesEachKindOfOffence) {
 TEST(AudioThread, NeverAllocatesFreesLocksOrCallsTheSystemUnderAStorm) {
   const auto folder = std::filesystem::temp_directory_path() / fmt::format("iird-test-{}", getpid());
   std::filesystem::create_directory(folder);
-  Rig rig("nodes = { s.type = 'sine', i.type = 'impulse' }\ngraph.routes = ['in -> out', 's -> out', 'i -> out']");
+  Rig rig(R"(
+[nodes]
+s.type = "sine"
+i.type = "impulse"
+wave = { type = "lfo", shape = "random", period = 30 }
+ear.type = "follower"
+knob.type = "control"
+[graph]
+routes = ["in -> out", "s -> out", "i -> out", "in -> ear"]
+modulations = [{ from = "wave", to = "s.freq", depth = 1 }, { from = "ear", to = "wave.period", depth = 9 },
+               { from = "knob", to = "out.level", depth = 1 }]
+[cues]
+swing = { on = "wave above 0", do = "/node/knob/value 1" }
+back = { every = 10, do = "/node/knob/value 0" }
+seek = { on = "ended tape", do = "/node/tape/position 1" }
+loop = { every = 70, do = "/node/tape/set loop 1 playing 1" }
+stop = { every = 110, do = "/node/tape/set loop 0 playing 0" }
+)");
   io::SoundWriter writer(folder / "x.wav", 44100, 2, rig.block);
   writer.write(rig.in.data(), rig.block);
   writer.commit();
@@ -40,6 +57,11 @@ TEST(AudioThread, NeverAllocatesFreesLocksOrCallsTheSystemUnderAStorm) {
   control::Controller controller(rig.config.graph, rig.config.format, 0, storage);
   controller.setProbing(
       [](const std::string& name) { return name == "a" ? engine::Probing::Scope : engine::Probing::Meter; });
+  controller.receive({protocol::parseMessage("/graph/add tape file file x crossfade 1"),
+                      protocol::parseMessage("/graph/connect tape out")},
+                     rig.inbox);
+  ASSERT_EQ(rig.inbox->take(), "");
+  controller.setCues(rig.config.setup.cues, rig.inbox);
   io::Bridge bridge;
   bridge.attach(controller.engine(), false);
 
@@ -56,6 +78,7 @@ TEST(AudioThread, NeverAllocatesFreesLocksOrCallsTheSystemUnderAStorm) {
       for (const std::string_view line : protocol::split(lines, "\n"))
         bundle.push_back(protocol::parseMessage(line));
       controller.receive(bundle, rig.inbox);
+      controller.listen();
       controller.advance(0);
     }
     while (controller.awaitsEngine()) controller.advance(0);

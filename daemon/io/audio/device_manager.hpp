@@ -30,6 +30,9 @@ class DeviceManager {
   /// Whether a call into the audio library has not come back for so long that only a new process will help.
   bool stuck(double now) const;
 
+  bool runsOnJack() const { return device_.stream && device_.output.api == "jack"; }
+  Background& background() { return background_; }
+
   void complete(control::Status& status) const;
 
   /// The frame that leaves the device at this second of the steady clock.

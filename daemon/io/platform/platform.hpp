@@ -3,6 +3,7 @@
 #include <sys/types.h>
 
 #include <csignal>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -17,6 +18,12 @@ class SoundSystem;
 namespace platform {
 
 std::shared_ptr<SoundSystem> makeSoundSystem();
+
+/// Whether ALSA's MIDI can be used. Without it, every try would be printed.
+bool hasMidiSequencer();
+/// Whether anything is connected to this process's MIDI port of that name; true if that cannot be told.
+/// `listPorts` is called, and is to have RtMidi list the ports through the client that owns it.
+bool midiPortIsFed(bool onJack, const std::string& name, const std::function<void()>& listPorts);
 
 /// A path by which this program can be run again. On Linux it still leads to this version after an upgrade.
 std::string ownProgram();

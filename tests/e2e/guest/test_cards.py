@@ -202,3 +202,14 @@ def test_names_of_the_first_release_and_of_alsa(bench, machine, name):
     bench.record("S32_LE")
     bench.start(sine(routes=["s -> out:1"]), f"--device '{name}'")
     assert_tone(bench.heard()[:, 1 if name == "gallery" else 0], 997, -12, -120)
+
+
+def test_midi_moves_a_cutoff_and_is_found_again_after_replugging(bench, machine):
+    bench.start('midi.input = "virtual raw"\naliases."/midi/1/cc/7" = { to = "/node/f/freq", range = [100, 900] }\n'
+                + config_of({"f": dict(type="lowpass")}, ["f -> out"]))
+    machine.run("modprobe snd-virmidi id=Knobs midi_devs=1")
+    for value, hertz in [("7f", 900), ("00", 100)]:
+        machine.until(f"amidi -p hw:Knobs,0 -S 'b0 07 {value}' && iirctl get f freq | grep -qx {hertz}")
+        assert "Virtual Raw MIDI" in machine.run("sleep 1; iirctl get /status/midi")
+        machine.run("cd /sys/bus/platform/drivers/snd_virmidi; echo snd_virmidi.0 >unbind; echo snd_virmidi.0 >bind")
+    machine.run("echo snd_virmidi.0 >/sys/bus/platform/drivers/snd_virmidi/unbind")

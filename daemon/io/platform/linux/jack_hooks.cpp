@@ -8,6 +8,7 @@ namespace iird::io::platform {
 namespace {
 
 thread_local const JackView* jackView = nullptr;
+thread_local jack_client_t* lastLister = nullptr;
 
 }  // namespace
 
@@ -17,6 +18,12 @@ JackView::JackView(std::string port, jack_nframes_t frames, std::function<void(j
 }
 
 JackView::~JackView() { jackView = nullptr; }
+
+jack_client_t* jackClientThatLists(const std::function<void()>& listPorts) {
+  lastLister = nullptr;
+  listPorts();
+  return lastLister;
+}
 
 void onJackShutdown(jack_client_t* client, JackShutdownCallback handler, void* argument) {
   libraryVersionOf(jack_on_shutdown, "jack_on_shutdown")(client, handler, argument);
@@ -35,6 +42,7 @@ jack_nframes_t jack_get_buffer_size(jack_client_t* client) {
 }
 
 const char** jack_get_ports(jack_client_t* client, const char* names, const char* types, unsigned long flags) {
+  lastLister = client;
   if (jackView == nullptr) return libraryVersionOf(jack_get_ports, "jack_get_ports")(client, names, types, flags);
   auto* ports = static_cast<const char**>(std::calloc(2, sizeof(const char*)));  // RtAudio frees it
   if (ports != nullptr) ports[0] = jackView->onlyPort.c_str();

@@ -25,6 +25,9 @@ struct JackView {
   std::function<void(jack_client_t*)> onClient;
 };
 
+/// The client through which this lists JACK's ports, if it does.
+jack_client_t* jackClientThatLists(const std::function<void()>& listPorts);
+
 /// libjack's own jack_on_shutdown.
 void onJackShutdown(jack_client_t* client, JackShutdownCallback handler, void* argument);
 

@@ -28,6 +28,13 @@ class RtAudioSystem : public SoundSystem {
 
 std::shared_ptr<SoundSystem> makeSoundSystem() { return std::make_shared<RtAudioSystem>(); }
 
+bool hasMidiSequencer() { return true; }
+
+bool midiPortIsFed(bool /*onJack*/, const std::string& /*name*/, const std::function<void()>& listPorts) {
+  listPorts();
+  return true;
+}
+
 std::string ownProgram() {
   std::array<char, PATH_MAX> path{"/proc/self/exe"};
 #ifdef __APPLE__
