@@ -113,11 +113,14 @@ bool sweep(Call call) {
 bool preset(Call call) {
   const std::string& verb = call.words[0];
   if (verb == "list" && call.words.size() == 1) return query(call, {{"/preset/list"}}, View::Names);
-  if (call.words.size() == 1 ||
-      (verb != "load" && (call.words.size() > 2 || (verb != "save" && verb != "delete")))) {
-    throw UsageError("preset takes: list | save NAME | load NAME [MS] | delete NAME");
-  }
-  return change(call, {messageOf("/preset/" + verb, wordsFrom(call, 1), 1)});
+  const std::size_t given = call.words.size() - 1;
+  const bool fits = verb == "mix"                       ? given >= 3
+                    : verb == "load" || verb == "merge" ? given == 1 || given == 2
+                                                        : (verb == "save" || verb == "delete") && given == 1;
+  if (!fits)
+    throw UsageError(
+        "preset takes: list | save NAME | load NAME [MS] | merge NAME [MS] | mix A B X [MS] | delete NAME");
+  return change(call, {messageOf("/preset/" + verb, wordsFrom(call, 1), verb == "mix" ? 2 : 1)});
 }
 
 /// The subscription is renewed often, which also notices a daemon that has gone or restarted.
@@ -142,9 +145,9 @@ bool stream(Call call, const std::vector<std::string>& topics, bool asMeters) {
   return fleet.allWell();
 }
 
-/// Each cue is sent a little ahead with its time tag, so it lands exactly, and Ctrl-C stops the score.
+/// Each line is sent a little ahead with its time tag, so it lands exactly, and Ctrl-C stops the score.
 bool play(Call call) {
-  const auto cues = protocol::loadScore(call.words[0]);
+  const auto score = protocol::loadScore(call.words[0]);
   Fleet fleet = connect(call, true);
   fleet.listener = [&](const Fleet::Daemon& daemon, const Message& message) {
     printEvent(fleet.daemons().size() > 1 ? daemon.name : "", message, call.json);
@@ -154,12 +157,13 @@ bool play(Call call) {
   const double lead = fleet.lead(true);
   const double steadyStart = steadySeconds();
   const double wallStart = wallSeconds() + lead;
-  for (const protocol::Cue& cue : cues) {
-    fleet.listen(steadyStart + cue.seconds);
-    const protocol::TimeTag time = lead > 0 ? protocol::timeTagAt(wallStart + cue.seconds) : protocol::kImmediately;
-    fleet.postCue(cue.messages, time);
+  for (const protocol::ScoreEntry& entry : score) {
+    fleet.listen(steadyStart + entry.seconds);
+    const protocol::TimeTag time =
+        lead > 0 ? protocol::timeTagAt(wallStart + entry.seconds) : protocol::kImmediately;
+    fleet.postEntry(entry.messages, time);
   }
-  fleet.awaitCues(lead);
+  fleet.awaitEntries(lead);
   return fleet.allWell();
 }
 
@@ -193,7 +197,8 @@ std::span<const Command> commands() {
        [](Call call) { return query(call, {{"/status"}}, View::Status); }},
       {"list", "", "Show the nodes and routes", 0, 0,
        [](Call call) {
-         return query(call, {{call.json ? "/node" : "/node/*/summary"}, {"/graph/routes"}}, View::Graph);
+         return query(call, {{call.json ? "/node" : "/node/*/summary"}, {"/graph/routes"}, {"/graph/modulations"}},
+                      View::Graph);
        }},
       {"plot", "NODE | FROM TO", "Draw a filter's response, or that of all between two channels", 1, 2, plot},
       {"watch", "[TOPIC...]", "Follow changes, or other topics", 0, 8,
@@ -216,9 +221,18 @@ std::span<const Command> commands() {
        [](Call call) { return change(call, {messageOf("/graph/disconnect", call.words, 2)}); }},
       {"level", "FROM TO DB [MS]", "Set a route's level", 3, 4,
        [](Call call) { return change(call, {messageOf("/graph/level", call.words, 2)}); }},
+      {"modulate", "FROM NODE.KEY DEPTH [MS]", "Set a modulation; a depth of 0 removes it", 3, 4,
+       [](Call call) { return change(call, {messageOf("/graph/modulate", call.words, 2)}); }},
+      {"cue", "[NAME]", "Fire a cue, or list them", 0, 1,
+       [](Call call) {
+         return call.words.empty() ? query(call, {{"/cues"}}, View::Cues)
+                                   : change(call, {{"/cue/" + call.words[0]}});
+       }},
+      {"learn", "", "Show the address of each MIDI knob or key that is moved", 0, 0,
+       [](Call call) { return stream(call, {"midi"}, false); }},
       {"routes", "", "Show the routes", 0, 0,
        [](Call call) { return query(call, {{"/graph/routes"}}, View::Routes); }},
-      {"preset", "list|save|load|delete [NAME] [MS]", "Work with presets", 1, 3, preset},
+      {"preset", "list|save|load|merge|mix|delete ...", "Work with presets", 1, 5, preset},
       {"reload", "", "Apply what differs in the config file", 0, 0,
        [](Call call) { return change(call, {{"/reload"}}); }},
       {"undo", "", "Take back the last change, preset load or reload", 0, 0,

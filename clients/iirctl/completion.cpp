@@ -24,9 +24,10 @@ _iirctl() {
     case "$current ${plain[0]:-} ${#plain[@]}" in
       -*) printf '%s\n' --to --port --all --json --tcp --timeout --delay --duration --token-file --help --version ;;
       *\ 0) printf '%s\n' "${_iirctl_commands[@]}" ;;
-      *\ set\ 1 | *\ plot\ [12] | *\ sweep\ 1 | *\ remove\ 1 | *\ meters\ 1 | *connect\ [12] | *\ level\ [12])
+      *\ set\ 1 | *\ plot\ [12] | *\ sweep\ 1 | *\ remove\ 1 | *\ meters\ 1 | *connect\ [12] | *\ level\ [12] | *\ modulate\ 1)
         _iirctl_ask get '/node/*/level' | cut -d/ -f3 ;;
       *\ set\ *) _iirctl_ask get "/node/${plain[1]}" | sed 's|^/node/[^/]*/\([a-z_]*\).*|\1=|' ;;
+      *\ cue\ 1) _iirctl_ask cue | cut -d' ' -f1 ;;
       *\ sweep\ 2) printf '%s\n' freq bandwidth q ripple attenuation gain level ;;
       /*\ get\ 1 | *\ send\ 1) _iirctl_ask get / | cut -d' ' -f1 ;;
       *\ get\ 1) _iirctl_ask get '/node/*/level' | cut -d/ -f3 ;;

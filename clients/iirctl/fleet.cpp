@@ -60,14 +60,14 @@ void Fleet::ask(std::vector<protocol::Message> messages, protocol::TimeTag time)
 }
 
 /// The /pong at its end is answered at once, like an error, so the answers come in the order of the cues.
-void Fleet::postCue(const std::vector<protocol::Message>& messages, protocol::TimeTag time) {
+void Fleet::postEntry(const std::vector<protocol::Message>& messages, protocol::TimeTag time) {
   for (Daemon& daemon : daemons_) daemon.cues.push_back(messages);
   std::vector<protocol::Message> marked = messages;
   marked.push_back({"/ping"});
   post(std::move(marked), time);
 }
 
-void Fleet::awaitCues(double ahead) {
+void Fleet::awaitEntries(double ahead) {
   for (Daemon& daemon : daemons_) daemon.awaited = daemon.connection && !daemon.cues.empty();
   awaitAnswers(ahead);
   ask({});

@@ -38,9 +38,9 @@ class Fleet {
   /// The same for a change, which several daemons get with one time tag.
   void change(std::vector<protocol::Message> messages);
   /// Sends the lines of a score that have one time, without waiting. A complaint about one is told with its line.
-  void postCue(const std::vector<protocol::Message>& messages, protocol::TimeTag time);
+  void postEntry(const std::vector<protocol::Message>& messages, protocol::TimeTag time);
   /// Waits until every cue has been answered. The last is due in `ahead` seconds.
-  void awaitCues(double ahead);
+  void awaitEntries(double ahead);
   /// Handles what arrives until the steady clock reaches `until`, or no daemon is left.
   void listen(double until);
 

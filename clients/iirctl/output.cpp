@@ -50,12 +50,12 @@ void print(const Json& json, int indent) {
 /// An address that answers with several messages is always a list, however many there are.
 Json jsonOf(const Messages& answers, View view, const std::string& asked) {
   nlohmann::json members = nlohmann::json::object();
-  if (view == View::Names || view == View::Routes) members[asked] = Json::array();
+  if (view == View::Names || view == View::Routes || view == View::Cues) members[asked] = Json::array();
   for (const auto& [address, arguments, line] : answers) {
     const Json value = arguments.size() == 1 ? jsonOf(arguments)[0] : jsonOf(arguments);
-    const bool repeats =
-        std::ranges::any_of(std::array{"/routes", "/list", "/response", "/coefficients", "/roots"},
-                            [&, &name = address](const char* ending) { return name.ends_with(ending); });
+    const bool repeats = std::ranges::any_of(
+        std::array{"/routes", "/modulations", "/cues", "/list", "/response", "/coefficients", "/roots"},
+        [&, &name = address](const char* ending) { return name.ends_with(ending); });
     auto& member = members[view == View::Status ? address.substr(address.rfind('/') + 1) : address];
     repeats ? member.push_back(nlohmann::json(value)) : void(member = value);
   }
@@ -67,6 +67,10 @@ std::vector<std::string> graphLines(const Messages& answers) {
   std::vector<std::string> lines;
   for (const protocol::Message& message : answers) {
     if (message.address == "/graph/routes") lines.push_back(routeLine(message));
+    if (message.address == "/graph/modulations" && message.arguments.size() == 3)
+      lines.push_back(fmt::format("{}  depth {:g}",
+                                  argumentsOf({"", {message.arguments[0], message.arguments[1]}}, " ~> "),
+                                  numberAt(message, 2)));
     if (message.address.ends_with("/summary")) {
       lines.push_back(fmt::format("{:<16}{}", protocol::printable(protocol::split(message.address, "/").at(2)),
                                   argumentsOf(message)));
@@ -90,6 +94,25 @@ std::vector<std::string> plotLines(const Messages& answers) {
   return lines;
 }
 
+/// Nodes and routes are listed as people count, and each node's own answers keep their order.
+Messages inNaturalOrder(Messages answers) {
+  const auto subjectOf = [](const protocol::Message& message) {
+    const auto parts = protocol::split(message.address, "/");
+    if (parts.size() < 3) return std::string();
+    return parts[1] == "node" ? std::string(parts[2]) : parts[1] == "graph" ? argumentsOf(message) : "";
+  };
+  for (auto first = answers.begin(); first != answers.end();) {
+    const std::string kind = first->address.starts_with("/node/") ? "/node/" : first->address;
+    const auto last = std::find_if(first, answers.end(),
+                                   [&](const protocol::Message& each) { return !each.address.starts_with(kind); });
+    std::stable_sort(first, last, [&](const auto& left, const auto& right) {
+      return protocol::naturalLess(subjectOf(left), subjectOf(right));
+    });
+    first = last;
+  }
+  return answers;
+}
+
 std::vector<std::string> linesOf(const Messages& answers, View view, const std::string& asked) {
   if (view == View::Graph) return graphLines(answers);
   if (view == View::Plot) return plotLines(answers);
@@ -99,6 +122,9 @@ std::vector<std::string> linesOf(const Messages& answers, View view, const std::
       lines.push_back(fmt::format("{:<10}{}",
                                   protocol::printable(message.address.substr(message.address.rfind('/') + 1)),
                                   argumentsOf(message)));
+    } else if (view == View::Cues && message.arguments.size() == 3) {
+      lines.push_back(
+          std::string(protocol::trimmed(argumentsOf({"", {message.arguments[0], message.arguments[2]}}))));
     } else if (view == View::Answers && (answers.size() > 1 || message.address != asked)) {
       lines.push_back(protocol::spell(message));
     } else {
@@ -116,7 +142,8 @@ void printAnswers(const Fleet& fleet, View view, const std::string& asked, bool 
   for (const Fleet::Daemon& daemon : fleet.daemons()) {
     if (json)
       all[daemon.name] = daemon.connection && !daemon.refused ? jsonOf(daemon.answers, view, asked) : Json();
-    for (const std::string& line : json ? std::vector<std::string>() : linesOf(daemon.answers, view, asked)) {
+    for (const std::string& line :
+         json ? std::vector<std::string>() : linesOf(inNaturalOrder(daemon.answers), view, asked)) {
       fmt::print("{}{}\n", several ? daemon.name + "  " : "", line);
     }
   }

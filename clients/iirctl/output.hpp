@@ -12,6 +12,7 @@ enum class View {
   Status,
   Names,  ///< the arguments alone
   Routes,
+  Cues,
   Graph,
   Plot,
 };

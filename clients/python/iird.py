@@ -186,6 +186,24 @@ class Iird:
     def routes(self) -> list[tuple[str, str]]:
         return [(str(each.arguments[0]), str(each.arguments[1])) for each in self.send("/graph/routes")]
 
+    def modulate(self, modulator: str, target: str, depth: Value, time: Optional[Value] = None) -> None:
+        """As from "drift" to "lp.freq". A depth of 0 removes it."""
+        self.send("/graph/modulate", modulator, target, depth, _optional(time))
+
+    def modulations(self) -> dict[tuple[str, str], float]:
+        return {(str(start), str(end)): float(str(depth)) for _, (start, end, depth) in self.send("/graph/modulations")}
+
+    def now(self, node: str, key: str) -> Argument:
+        """The value with its glide and modulation."""
+        return self.get(f"/node/{node}/{key}/now")
+
+    def set_each(self, pattern: str, key: str, values: Iterable[Value], time: Optional[Value] = None) -> None:
+        """One value for each node that matches, in natural order."""
+        self.send(f"/node/{pattern}/{key}/each", list(values), _optional(time))
+
+    def cue(self, name: str) -> None:
+        self.send(f"/cue/{name}")
+
     def presets(self) -> list[str]:
         return [str(each.arguments[0]) for each in self.send("/preset/list")]
 
@@ -194,6 +212,12 @@ class Iird:
 
     def load_preset(self, name: str, time: Optional[Value] = None) -> None:
         self.send("/preset/load", name, _optional(time))
+
+    def merge_preset(self, name: str, time: Optional[Value] = None) -> None:
+        self.send("/preset/merge", name, _optional(time))
+
+    def mix_presets(self, first: str, second: str, share: float, time: Optional[Value] = None) -> None:
+        self.send("/preset/mix", first, second, share, _optional(time))
 
     def delete_preset(self, name: str) -> None:
         self.send("/preset/delete", name)

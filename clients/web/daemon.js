@@ -7,6 +7,7 @@ import { Connection } from "./connection.js";
 
 const RESPONSE_POINTS = 600;
 const PRESET_POLL_MS = 5000;
+const NATURAL = new Intl.Collator("en", { numeric: true });
 
 /** @type {(replies: Message[], address: string) => Value[][]} */
 const valuesAt = (replies, address) => replies.filter((reply) => reply[0] === address).map((reply) => reply.slice(1));
@@ -173,6 +174,7 @@ export class Daemon extends EventTarget {
     for (const [address, ...words] of replies.filter((reply) => reply[0].endsWith("/summary"))) {
       this.nodes.set(address.split("/")[2], Object.fromEntries(words.map((word) => String(word).split(/=(.*)/s))));
     }
+    if (!names) this.nodes = new Map([...this.nodes].sort(([left], [right]) => NATURAL.compare(left, right)));
     // A node that was just added is not known until the whole graph has been read since.
     if (!names && !this.#stale.has("*") && !this.nodes.has(this.chosen)) {
       const filter = [...this.nodes].find(([, summary]) => this.#filterTypes.includes(summary.type));
