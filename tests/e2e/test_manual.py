@@ -10,7 +10,7 @@ from support.programs import IIRD, ROOT, run
 from support.sound import decibels, noise, peak_db
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-PLAYING = {"loudspeakers.md": "examples/two-way.toml"}
+PLAYING = {"loudspeakers.md": "examples/two-way.toml", "installations.md": "examples/gallery.toml"}
 
 
 def blocks(language):

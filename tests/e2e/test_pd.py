@@ -98,3 +98,10 @@ def test_pd_reads_values_errors_meters_and_the_response(start, tmp_path):
     with iird.Iird(port=daemon.port) as client:
         expected = [max(point.decibels, -90) for point in client.response("lp", 100)]
     assert numbers["curve"] == pytest.approx(expected, abs=1e-3)
+
+
+def test_pd_plays_the_resonators(start, pd):
+    daemon = start((ROOT / "config/examples/resonators.toml").read_text())
+    daemon.osc.ask("/subscribe", "changes")
+    pd("resonators.pd", daemon.port).send("key 9")
+    assert [daemon.osc.until("/node/key10/level")[-1][1] for _ in range(2)] == [0, -80]
