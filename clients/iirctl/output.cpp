@@ -123,8 +123,7 @@ std::vector<std::string> linesOf(const Messages& answers, View view, const std::
                                   protocol::printable(message.address.substr(message.address.rfind('/') + 1)),
                                   argumentsOf(message)));
     } else if (view == View::Cues && message.arguments.size() == 3) {
-      lines.push_back(
-          std::string(protocol::trimmed(argumentsOf({"", {message.arguments[0], message.arguments[2]}}))));
+      lines.emplace_back(protocol::trimmed(argumentsOf({"", {message.arguments[0], message.arguments[2]}})));
     } else if (view == View::Answers && (answers.size() > 1 || message.address != asked)) {
       lines.push_back(protocol::spell(message));
     } else {

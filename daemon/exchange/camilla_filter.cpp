@@ -92,6 +92,7 @@ std::vector<Keys> graphicBands(YamlFields& fields) {
   const std::vector<double> gains = fields.numbers("gains");
   const double octaves = span / static_cast<double>(gains.size());
   std::vector<Keys> steps;
+  steps.reserve(gains.size());
   for (const double gain : gains)
     steps.push_back(peakStep(lowest * std::exp2((static_cast<double>(steps.size()) + 0.5) * octaves), gain,
                              "octaves", octaves));

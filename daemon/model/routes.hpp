@@ -3,6 +3,7 @@
 #include <set>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 namespace iird::model {
@@ -33,7 +34,7 @@ struct Route {
   bool hasEndsOf(const Route& other) const { return from == other.from && to == other.to; }
 
   bool operator==(const Route&) const = default;
-  std::partial_ordering operator<=>(const Route&) const = default;
+  bool operator<(const Route& other) const { return std::tie(from, to, level, invert) < std::tie(other.from, other.to, other.level, other.invert); }
 };
 
 /// The one among `routes` that has these ends, or null.

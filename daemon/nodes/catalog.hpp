@@ -11,7 +11,7 @@ namespace iird::nodes {
 /// A constant of this class, anywhere in the program, adds a type. Nothing here may be asked before main().
 class Registration {
  public:
-  explicit Registration(NodeType type);
+  explicit Registration(NodeType described);
   Registration(const Registration&) = delete;
   Registration& operator=(const Registration&) = delete;
 

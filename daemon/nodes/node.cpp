@@ -184,7 +184,7 @@ protocol::Values Node::written(const Parameter& key) const {
   switch (key.kind) {
     case ValueKind::Text: return text(key).empty() ? protocol::Values() : protocol::Values{text(key)};
     case ValueKind::Edges:
-    case ValueKind::Sections: return protocol::Values(list(key).begin(), list(key).end());
+    case ValueKind::Sections: return {list(key).begin(), list(key).end()};
     case ValueKind::Word: return get(key, kDefaultRate);
     case ValueKind::Switch: return {isOn(key)};
     case ValueKind::Number:
@@ -202,7 +202,7 @@ std::vector<std::pair<const Parameter*, protocol::Values>> Node::saved() const {
     if (protocol::Values values = written(*key); !values.empty()) settings.emplace_back(key, std::move(values));
   }
   // Setting a width ends a specification.
-  std::ranges::stable_partition(settings, [](const auto& setting) { return *setting.first != kSpec; });
+  std::stable_partition(settings.begin(), settings.end(), [](const auto& setting) { return *setting.first != kSpec; });
   return settings;
 }
 

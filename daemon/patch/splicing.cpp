@@ -36,7 +36,7 @@ std::optional<MorphPlan> morphBetweenPaths(RunningNode* leaving, RunningNode* en
   const MorphSide to = sideOf(entering);
   // A change of polarity passes through silence whatever is done.
   if (from.gain * to.gain <= 0) return std::nullopt;
-  const std::optional<MorphPlan> plan = planBetween(from, to, milliseconds, builder);
+  std::optional<MorphPlan> plan = planBetween(from, to, milliseconds, builder);
   if (!plan) return std::nullopt;
   int first = 0;
   for (RunningNode* node : {leaving, entering}) {

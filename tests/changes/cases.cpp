@@ -184,7 +184,7 @@ class Maker {
 
   std::string another(const Keys& keys, const std::string& key) {
     while (true) {
-      const std::string value = filter(key == "type" ? kFilters : Words{keys.at("type")})[key];
+      std::string value = filter(key == "type" ? kFilters : Words{keys.at("type")})[key];
       if (value != keys.at(key)) return value;
     }
   }
