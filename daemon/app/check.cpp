@@ -30,6 +30,11 @@ int checkConfig(const std::string& config, const FormatOptions& format) {
   for (const std::string& warning : control::Dispatcher().faultsOf(loaded.setup.aliases)) warn(warning);
   for (const auto& [address, targets] : loaded.setup.aliases) {
     for (const model::Alias& alias : targets) {
+      const auto parts = protocol::split(alias.target().address, "/");
+      if (parts.size() > 2 && parts[1] == "cue" &&
+          std::ranges::count(loaded.setup.cues, parts[2], &model::Cues::value_type::first) == 0)
+        warn(fmt::format("the alias {} is for a cue {} that this config does not have", address,
+                         protocol::quote(parts[2])));
       if (alias.parameter() == nullptr || protocol::isPattern(alias.node()) ||
           loaded.graph.nodes.contains(alias.node()))
         continue;

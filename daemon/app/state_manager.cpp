@@ -51,7 +51,7 @@ void StateManager::look(bool urgent) {
     seenRevision_ = controller_.revision();
     if (untried_.size() == kMostSnapshots) untried_.pop_back();
     const std::string_view mark = seenRevision_ == untouchedRevision_ ? io::kUntouched : "";
-    untried_.push_back({controller_.graph(), fingerprint_ + std::string(mark), controller_.mark()});
+    untried_.push_back({controller_.lastingGraph(), fingerprint_ + std::string(mark), controller_.mark()});
   }
   const bool keeps = !untried_.empty() && controller_.hasRun(untried_.front().mark);
   for (; !untried_.empty() && controller_.hasRun(untried_.front().mark); untried_.pop_front())

@@ -8,6 +8,7 @@ namespace iird::control {
 namespace {
 
 constexpr std::size_t kMaxWaitingSyncs = 16384;
+constexpr std::uint64_t kMostSilentChanges = 64;
 
 std::optional<engine::Frame> earlierOf(std::optional<engine::Frame> one, std::optional<engine::Frame> other) {
   return one && other ? std::min(one, other) : one ? one : other;
@@ -15,7 +16,7 @@ std::optional<engine::Frame> earlierOf(std::optional<engine::Frame> one, std::op
 
 /// The values that a piece sets by itself come back by themselves, so they need not wear out a memory card.
 bool isPassing(const GraphDiff& changes, const Client& client) {
-  return client.isAutomatic() && changes.onlyValues;
+  return client.isAutomatic() && changes.keepsNodesAndRoutes;
 }
 
 }  // namespace
@@ -43,6 +44,7 @@ void Controller::startEngine() {
 void Controller::restart(model::Graph graph, const model::Format& format) {
   graph_ = std::move(graph);
   format_ = format;
+  automatic_ = {};
   ++revision_;
   startEngine();
 }
@@ -91,7 +93,12 @@ GraphDiff Controller::conclude(Transaction& transaction, const ClientPointer& cl
     patience.breathe();
   }
   if (changes.empty()) return changes;
-  if (!isPassing(changes, *client)) ++revision_;
+  if (isPassing(changes, *client)) {
+    automatic_.noteAutomatic(changes, graph_);
+  } else {
+    automatic_.noteEdit(changes, graph_);
+    ++revision_;
+  }
   if (transaction.replaced) onReplaced(std::move(*transaction.replaced));
   if (onChange) onChange(changes, client);
   return changes;
@@ -138,8 +145,7 @@ void Controller::execute(const std::vector<protocol::Message>& messages, const C
   const protocol::Message* current = nullptr;
   try {
     Transaction transaction(subject());
-    if (client->isAutomatic())
-      transaction.lateness = {cues_.latenessAt(frame), earlierSeconds_ > 0 || engine_->now() > 0};
+    if (client->isAutomatic()) transaction.lateness = {cues_.latenessAt(frame), hasSounded()};
     const bool fromController = dispatcher_.holdsOnlyControls(messages);
     for (const protocol::Message& message : messages) {
       patience.breathe();
@@ -168,6 +174,16 @@ void Controller::execute(const std::vector<protocol::Message>& messages, const C
   }
 }
 
+void Controller::setCues(model::Cues cues, const ClientPointer& reporter) {
+  schedule_.dropIf([](const Schedule::Entry& entry) { return entry.client->isAutomatic(); });
+  cues_.setCues(std::move(cues), reporter, engine_->now(), format_.rate);
+  // At a start these would play, and end.
+  for (const auto& [name, node] : graph_.nodes) {
+    if (node.playsFile() && node.isOn(nodes::kPlaying) && readings().hasEnded(name))
+      cues_.noteEnded(name, engine_->now());
+  }
+}
+
 void Controller::listen() {
   for (const std::string& name : patcher_->takeEndedFiles()) {
     cues_.noteEnded(name, engine_->now());
@@ -186,7 +202,7 @@ std::optional<engine::Frame> Controller::nextScheduled() const {
 }
 
 Schedule::Entry Controller::takeScheduled() {
-  return cues_.next() == nextScheduled() ? cues_.take() : schedule_.take(frameAt);
+  return cues_.next() == nextScheduled() ? cues_.take(schedule_) : schedule_.take(frameAt);
 }
 
 void Controller::advance(engine::Frame lookahead) {
@@ -201,6 +217,10 @@ void Controller::advance(engine::Frame lookahead) {
     if (*frame > open) commit(std::exchange(open, *frame));
     const Schedule::Entry entry = takeScheduled();
     const bool isOfThePast = entry.client->isAutomatic() && cues_.latenessAt(entry.frame) > 0;
+    // A fade of a route that is still under way needs to know where it set off.
+    if (isOfThePast && !hasSounded() && cues_.latenessAt(entry.frame) < kLongestGlideMs && patcher_->isRewiring() &&
+        patcher_->sent() < kMostSilentChanges)
+      commit(open);
     execute(entry.messages, entry.client, isOfThePast ? entry.frame : std::max(entry.frame, now - lookahead));
     if (!hasTime()) break;
   }

@@ -33,9 +33,7 @@ class Controller {
   void advance(engine::Frame lookahead);
 
   /// `reporter` gets the faults of cues that fire by themselves. Times of day need setClock() after this.
-  void setCues(model::Cues cues, const ClientPointer& reporter) {
-    cues_.setCues(std::move(cues), reporter, engine_->now(), format_.rate);
-  }
+  void setCues(model::Cues cues, const ClientPointer& reporter);
   /// Seconds since 1970.
   void setClock(double now) { cues_.setClock(now, engine_->now()); }
   /// Looks for files that have ended and thresholds that have been crossed. Their cues fire at the next advance().
@@ -80,6 +78,9 @@ class Controller {
   const CueRunner& cues() const { return cues_; }
   Storage& storage() { return storage_; }
   const History& history() const { return history_; }
+  const AutomaticValues& automaticValues() const { return automatic_; }
+  /// What is to be saved.
+  model::Graph lastingGraph() const { return automatic_.takenFrom(graph_, format_.rate); }
   Dispatcher& dispatcher() { return dispatcher_; }
   Status status() const;
   /// Counts up whenever the graph changes, unless a cue has only set values by itself.
@@ -106,6 +107,7 @@ class Controller {
     std::optional<std::uint64_t> change;  ///< the last change that must have been applied, once that is known
   };
 
+  bool hasSounded() const { return earlierSeconds_ > 0 || engine_->now() > 0; }
   void startEngine();
   void answerSyncs();
   std::optional<engine::Frame> nextScheduled() const;
@@ -120,6 +122,7 @@ class Controller {
   Storage& storage_;
   model::WiringIndex wiring_;
   History history_;
+  AutomaticValues automatic_;
   Dispatcher dispatcher_;
   Schedule schedule_;
   CueRunner cues_;

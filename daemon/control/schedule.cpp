@@ -26,6 +26,12 @@ void Schedule::admit(const Entry& entry) {
   adding_ += countAdding(entry);
 }
 
+void Schedule::dismiss(const Entry& entry) {
+  adding_ -= countAdding(entry);
+  messages_ -= entry.messages.size();
+  bytes_ -= protocol::bytesOf(entry.messages);
+}
+
 void Schedule::add(Entry entry) {
   admit(entry);
   const dsp::Frame frame = entry.frame;
@@ -49,10 +55,16 @@ Schedule::Entry Schedule::take(const FrameAt& frameAt) {
                     ? std::move(byFrame_.extract(byFrame_.begin()).mapped())
                     : std::move(bySecond_.extract(bySecond_.begin()).mapped());
   entry.frame = frame;
-  adding_ -= countAdding(entry);
-  messages_ -= entry.messages.size();
-  bytes_ -= protocol::bytesOf(entry.messages);
+  dismiss(entry);
   return entry;
+}
+
+void Schedule::dropIf(const std::function<bool(const Entry&)>& goes) {
+  std::erase_if(byFrame_, [&](const auto& each) {
+    if (!goes(each.second)) return false;
+    dismiss(each.second);
+    return true;
+  });
 }
 
 void Schedule::rebase(const std::function<dsp::Frame(dsp::Frame)>& moved) {

@@ -34,6 +34,8 @@ class Schedule {
   /// Whether anything that waits may change which nodes there are.
   bool mayAddNodes() const { return adding_ > 0; }
   std::size_t size() const { return messages_; }
+  /// Of those that wait for a frame.
+  void dropIf(const std::function<bool(const Entry&)>& goes);
   void clear() { *this = {}; }
 
   /// Moves the frames to a new audio clock.
@@ -41,6 +43,7 @@ class Schedule {
 
  private:
   void admit(const Entry& entry);
+  void dismiss(const Entry& entry);
 
   std::multimap<dsp::Frame, Entry> byFrame_;
   std::multimap<double, Entry> bySecond_;

@@ -17,9 +17,11 @@ Event Event::parse(std::string_view text) {
     event = {Kind::Ended, std::string(words[1])};
   } else if (words.size() >= 3 && (says(1, "above") || says(1, "below"))) {
     const std::string number = protocol::lowercase(protocol::trimmed(text.substr(words[2].data() - text.data())));
-    event = {says(1, "above") ? Kind::Above : Kind::Below, std::string(words[0]),
-             finiteNumber("the threshold", protocol::Token{number}, Unit::Decibels)};
-    event.inDecibels = number.find("db") != std::string::npos || event.threshold < -1;
+    event = {says(1, "above") ? Kind::Above : Kind::Below, std::string(words[0]), 0};
+    const bool saysDecibels = number.find("db") != std::string::npos;
+    event.threshold = saysDecibels ? finiteNumber("the threshold", protocol::Token{number}, Unit::Decibels)
+                                   : finiteNumber("the threshold", protocol::Token{number});
+    event.inDecibels = saysDecibels || event.threshold < -1;
   } else {
     refuse("on cannot be {}: write start, ended NODE, NODE above X or NODE below X", protocol::quote(text));
   }

@@ -67,8 +67,8 @@ void keepUnlessEmpty(std::map<const Parameter*, Value>& kept, const Parameter& k
   if (!value.empty()) kept.emplace(&key, std::move(value));
 }
 
-template <typename Keys>
-bool isAmong(const Parameter& key, const Keys& keys) {
+template <typename List>
+bool isAmong(const Parameter& key, const List& keys) {
   return std::ranges::find(keys, &key) != keys.end();
 }
 
@@ -146,6 +146,36 @@ void Node::settle(double rate, Warnings& warnings, const Node* settled) {
   if (type_->check) type_->check(*this, rate, warnings, settled);
 }
 
+Keys Node::differencesFrom(const Node& other) const {
+  Keys keys;
+  for (const Parameter* key : parameters())
+    keys[key->index] =
+        number(*key) != other.number(*key) || list(*key) != other.list(*key) || text(*key) != other.text(*key);
+  if (type_ != other.type_) keys.set(kType.index);
+  if (heldWidth != other.heldWidth) keys.set(heldWidth->index).set(other.heldWidth->index);
+  return keys;
+}
+
+void Node::takeOver(const Node& other, const Keys& keys, double rate) {
+  if (keys.none()) return;
+  Node node = *this;
+  for (const Parameter* key : parameters()) {
+    if (!keys[key->index]) continue;
+    node.keep(*key, other.number(*key));
+    node.keep(*key, other.list(*key));
+    keepUnlessEmpty(node.texts_, *key, other.text(*key));
+  }
+  if (keys[kType.index]) node.type_ = other.type_;
+  if (keys[other.heldWidth->index]) node.heldWidth = other.heldWidth;
+  if (node.file() != file()) node.fileChannels = other.fileChannels;
+  try {
+    Warnings told;  // when they were set
+    node.settle(rate, told, this);
+    *this = std::move(node);
+  } catch (const Refusal&) {  // it stays as it is
+  }
+}
+
 void Node::adapt(double rate, Warnings& warnings, const Node* settled) {
   if (uses(kFreq) && number(kFreq) > design::highestFrequency(rate))
     warnings.push_back(nyquistWarning("freq", number(kFreq), rate));
@@ -202,7 +232,8 @@ std::vector<std::pair<const Parameter*, protocol::Values>> Node::saved() const {
     if (protocol::Values values = written(*key); !values.empty()) settings.emplace_back(key, std::move(values));
   }
   // Setting a width ends a specification.
-  std::stable_partition(settings.begin(), settings.end(), [](const auto& setting) { return *setting.first != kSpec; });
+  std::stable_partition(settings.begin(), settings.end(),
+                        [](const auto& setting) { return *setting.first != kSpec; });
   return settings;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <map>
 
 #include "design/types.hpp"
@@ -8,6 +9,8 @@
 namespace iird::nodes {
 
 struct NodeType;
+
+using Keys = std::bitset<kMaxParameters>;  ///< by Parameter::index
 
 /// The parameters of one node. Whatever its type does not use is kept, for when the type changes.
 class Node {
@@ -52,6 +55,10 @@ class Node {
   // These check nothing, and change nothing else.
   void keep(const Parameter& key, double number) { numbers_[key.index] = number; }
   void keep(const Parameter& key, std::vector<double> list);
+
+  Keys differencesFrom(const Node& other) const;
+  /// Takes these keys from another node and settles. If they do not fit the rest, nothing changes.
+  void takeOver(const Node& other, const Keys& keys, double rate);
 
   bool playsFile() const;
   /// The file that it plays, or nothing.

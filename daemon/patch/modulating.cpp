@@ -51,8 +51,10 @@ void remodulate(RunningGraph& graph, const Directory& directory, const Topology&
   for (std::size_t index = 0; index < depths.size(); ++index) {
     RunningModulation& each = graph.modulations[index];
     const double depth = depths[index].value_or(0);
-    if (!each.to->removed && depth != each.depth.target.value)
-      fadeDepth(each, depth, times.of(each.from->name, each.to->name), builder);
+    if (each.to->removed || depth == each.depth.target.value) continue;
+    const double time = times.of(each.from->name, each.to->name);
+    if (times.headStart > 0) fadeDepth(each, times.startOf(each.depth.target.value, depth, time), 0, builder);
+    fadeDepth(each, depth, time, builder);
   }
 }
 

@@ -34,6 +34,7 @@ void Patcher::setTopology(std::function<Topology()> topology, const FadeTimes& t
   if (!topology_) fadeTimes_ = {};
   topology_ = std::move(topology);
   fadeTimes_.usual = times.usual;
+  fadeTimes_.headStart = times.headStart;
   for (const auto& [nodes, milliseconds] : times.between) fadeTimes_.between[nodes] = milliseconds;
 }
 

@@ -51,6 +51,7 @@ class Patcher {
   bool pending() const {
     return !edited_.empty() || topology_ != nullptr || !outputFades_.empty() || probingChanged_ || routesWithin_;
   }
+  bool isRewiring() const { return topology_ != nullptr; }
   /// How many nodes there are, with those that are fading out.
   std::size_t size() const { return graph_.nodes.size(); }
   /// Whether commit() has anything to do at this frame.

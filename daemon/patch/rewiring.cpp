@@ -106,8 +106,10 @@ std::vector<RouteChange> rewire(RunningGraph& graph, Directory& directory, const
 
   std::vector<RouteChange> changes;
   const auto change = [&](RunningRoute& route, double gain, bool isNew) {
-    changes.push_back({static_cast<std::size_t>(&route - graph.routes.data()), std::exchange(route.gain, gain),
-                       times.of(route.from->name, route.to->name), isNew});
+    const double time = times.of(route.from->name, route.to->name);
+    if (times.headStart > 0) builder.move(*route.fader, {kFadeGlide, times.startOf(route.gain, gain, time)}, 0);
+    changes.push_back(
+        {static_cast<std::size_t>(&route - graph.routes.data()), std::exchange(route.gain, gain), time, isNew});
   };
   for (RunningRoute& route : graph.routes) {
     if (route.to->removed) continue;  // it keeps its input for as long as it is heard

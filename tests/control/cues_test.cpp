@@ -3,6 +3,7 @@
 
 #include <random>
 
+#include "nodes/filter_keys.hpp"
 #include "protocol/text_file.hpp"
 #include "support/rig.hpp"
 
@@ -71,7 +72,7 @@ TEST_P(GalleryWeek, ThePieceIsAlwaysInTheRightStateWhateverKillsIt) {
     ASSERT_EQ(rig->controller.revision(), savedRevision) << "the piece itself has something saved";
     if (bits() % 5000 == 0) {
       rig->send(fmt::format("/node/band1/q {}", 3 + bits() % 1000 / 1000.0));
-      saved = model::writeGraph(rig->controller.graph());
+      saved = model::writeGraph(rig->controller.lastingGraph());
       savedRevision = rig->controller.revision();
     }
     std::tm local{};
@@ -124,6 +125,55 @@ TEST_F(Cues, ANewTimeZoneIsFollowed) {
   setZone("JST-9");
   turnTo(rig, time + 61);
   EXPECT_EQ(levelOf(rig), -40);
+}
+
+constexpr const char* kMovingPiece = R"(
+nodes = { lp = { type = "lowpass", q = 2 }, drift.type = "lfo" }
+graph.routes = ["in -> lp -> out"]
+cues.go = { on = "start", do = ["/node/lp/set level -40 freq 5k bandwidth 90", "/graph/level in lp -9", "/graph/modulate drift lp.freq 1"] }
+)";
+
+TEST_F(Cues, WhatTheySetIsNeitherSavedNorUndone) {
+  Rig rig(kMovingPiece);
+  const model::Graph written = rig.controller.graph();
+  const std::uint64_t revision = rig.controller.revision();
+  rig.send("/node/lp/order 6");
+  rig.run(1);
+  EXPECT_EQ(rig.controller.revision(), revision + 1);
+  rig.send("/undo");
+  EXPECT_EQ(rig.send("/node/lp/level\n/node/lp/order"), "/node/lp/level -40\n/node/lp/order 2\n");
+  EXPECT_EQ(model::writeGraph(rig.controller.lastingGraph()), model::writeGraph(written));
+  rig.send("/node/lp/freq 300\n/graph/level in lp -1");
+  const model::Graph edited = rig.controller.lastingGraph();
+  EXPECT_EQ(edited.node("lp").number(nodes::kFreq), 300);
+  EXPECT_EQ(edited.node("lp").number(nodes::kLevel), 0);
+  EXPECT_EQ(edited.routes.begin()->level, -1);
+}
+
+TEST_F(Cues, AFaderBetweenPresetsLeavesTheNightAndTheMasterLevel) {
+  Rig rig(
+      "nodes.lp.type = 'lowpass'\nnodes.out.level = -3\ncues.night = { at = '18:00', do = '/node/out/level -40' }");
+  rig.send("/preset/save a");
+  rig.send("/node/lp/freq 4k\n/preset/save b\n/node/in/level -7");
+  turnTo(rig, model::parseLocalTime("2027-01-04 20:00"));
+  EXPECT_EQ(rig.send("/preset/mix a b 0.5\n/node/*/level\n/node/lp/freq"),
+            "/node/in/level -7\n/node/lp/level 0\n/node/out/level -40\n/done "
+            "/node/*/level\n/node/lp/freq 2000\n");
+}
+
+TEST_F(Cues, OneChainIsRunningHoweverOftenItsTimeOfDayHasCome) {
+  Rig rig(R"(
+cues.open = { at = "10:00", do = "/cue/step" }
+cues.step.do = ["/node/out/level -20", "/after 1s /cue/step"]
+)");
+  for (const char* time : {"2027-01-04 23:00", "2027-01-04 09:59:58", "2027-01-04 10:00:01"}) {
+    turnTo(rig, model::parseLocalTime(time));
+    EXPECT_EQ(rig.controller.schedule().size(), 1U) << time;
+  }
+  rig.controller.setCues(rig.config.setup.cues, rig.inbox);
+  turnTo(rig, model::parseLocalTime("2027-01-04 10:00:02"));
+  EXPECT_EQ(rig.controller.schedule().size(), 1U);
+  EXPECT_EQ(rig.inbox->take(), "");
 }
 
 TEST_F(Cues, ThoseThatFireEachOtherAreStopped) {

@@ -37,6 +37,31 @@ def test_a_start_in_the_night_is_quiet_at_once_and_one_in_a_glide_goes_on_with_i
     assert levels(DAY_AND_NIGHT, "2027-01-04 18:00:05")[[0, RATE]] == pytest.approx([-20, -24], abs=0.01)
 
 
+@pytest.mark.parametrize("earlier, fade, heard", [
+    ("/graph/level in out -20", "/graph/level in out 0 600s", 0.55),
+    ("/graph/level in out -20 9s", "/graph/disconnect in out 600s", 0.05),
+    ("/graph/modulate knob out.level -40", "/graph/modulate knob out.level 0 600s", 0.1),
+    ("/graph/level in out -20", "/graph/modulate knob out.level -40", 0.001)])
+def test_fades_of_routes_and_depths_are_joined_where_they_would_be(levels, earlier, fade, heard):
+    config = WIRE + f"""nodes.knob = {{ type = "control", value = 1 }}
+        cues.first = {{ at = "10:00", do = "{earlier}" }}
+        cues.second = {{ at = "11:55", do = "{fade}" }}"""
+    assert levels(config, "2027-01-05 12:00", 1) == pytest.approx(decibels(heard), abs=0.1)
+
+
+def test_what_lasts_of_a_trigger_is_caught_up_with(levels, tmp_path):
+    wavfile.write(tmp_path / "dc.wav", RATE, np.full(RATE, 0.5, np.float32))
+    config = """nodes.a = { type = "file", file = "dc.wav", playing = false, loop = LOOP }
+        graph.routes = ["a -> out", "in -> out"]
+        cues.open = { at = "10:00", do = ["/node/in/level -40", "/node/a/trigger"] }
+        """
+    for loop, ended, heard in [("true", "/ping", 0.51), ("false", "/node/in/level -20", 0.1),
+                               ("false", "/node/a/trigger", 0.51)]:
+        cue = f'cues.next = {{ on = "ended a", do = "{ended}" }}'
+        assert levels(config.replace("LOOP", loop) + cue, "2027-01-05 12:00")[RATE // 2] == pytest.approx(decibels(heard),
+                                                                                                          abs=0.01)
+
+
 def test_the_time_of_day_wins_over_the_start(levels):
     config = DAY_AND_NIGHT + 'cues.go = { on = "start", do = ["/node/out/level -6 0", "/node/in/level -1 0"] }'
     assert levels(config, "2027-01-05 03:00") == pytest.approx(-41, abs=1e-4)
@@ -104,6 +129,22 @@ def test_the_daemon_fires_at_the_time_by_hand_and_after_a_reload(start):
     daemon.config.write_text(daemon.config.read_text() + '\ncues.new = { on = "start", do = "/node/in/level -7" }')
     daemon.osc.do("/reload")
     assert [daemon.osc.get(f"/node/{name}/level") for name in ("in", "out")] == [-7, -9]
+
+
+def test_a_playlist_goes_on_after_a_reload_and_a_restart(start, tmp_path):
+    for name, seconds in [("a", 0.05), ("b", 60)]:
+        wavfile.write(tmp_path / f"{name}.wav", RATE, np.zeros(round(seconds * RATE), np.int16))
+    daemon = start("""nodes.a = { type = "file", file = "a.wav" }
+        nodes.b = { type = "file", file = "b.wav", playing = false, level = -80 }
+        graph.routes = ["a -> out", "b -> out"]
+        cues.go = { on = "start", do = "/node/b/level -6" }
+        cues.next = { on = "ended a", do = "/node/b/trigger" }""", "--state", tmp_path / "state.toml")
+    wait_for(lambda: daemon.osc.get("/node/b/playing/now") == 1)
+    daemon.osc.do("/reload")
+    assert [daemon.osc.get(f"/node/b/{key}") for key in ("playing", "level")] == [1, -6]
+    daemon.osc.do("/node/in/level", -3)
+    wait_for(lambda: (tmp_path / "state.toml").exists() and "level = -3" in (tmp_path / "state.toml").read_text())
+    assert "playing = false" in (tmp_path / "state.toml").read_text() and "-80" in (tmp_path / "state.toml").read_text()
 
 
 def test_a_cue_at_fault_is_logged_and_the_rest_play(start):

@@ -10,7 +10,8 @@ void stepThroughHistory(const Request& request, History::Way way) {
   if (transaction.hasEdits()) refuse("{} cannot follow another change in a bundle", request.message.address);
   const History& history = request.controller.history();
   transaction.way = way;
-  if (const GraphDiff* step = history.next(way)) return transaction.takeBack(*step);
+  if (const GraphDiff* step = history.next(way))
+    return transaction.takeBack(*step, request.controller.automaticValues());
   // Before this run's first step lies the last wholesale change of an earlier one.
   nodes::Warnings warnings;
   std::optional<model::Graph> replaced;

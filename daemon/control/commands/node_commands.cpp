@@ -82,13 +82,27 @@ std::size_t valueCount(const Parameter& row, const nodes::Node& node, std::size_
   return std::min<std::size_t>(given, twoEdges ? 2 : 1);
 }
 
+/// A trigger of the past is not heard, but what lasts of it is caught up with.
+void trigger(const Request& request, const std::string& name) {
+  Transaction& transaction = request.transaction;
+  const nodes::Node& node = transaction.graph().node(name);
+  if (!node.type().canBeTriggered) refuse("only an impulse or a file can be triggered");
+  if (!transaction.isCatchingUp()) return transaction.trigger(name);
+  if (!node.playsFile()) return;
+  CueRunner& cues = request.controller.cues();
+  if (node.isOn(nodes::kLoop)) return transaction.set(name, nodes::kPlaying, protocol::Values{true}, {});
+  // A playlist that has come round would have been going on until now.
+  if (cues.hasEndedLate(name)) return transaction.trigger(name);
+  request.afterwards([&cues, name, frame = request.frame] { cues.noteEnded(name, frame); });
+}
+
 /// To play a file that has ended starts it again.
 void setKey(const Request& request, const std::string& name, const Parameter& row, nodes::Arguments values,
             Transaction::Time time) {
   request.transaction.set(name, row, values, time);
   if (row == nodes::kPlaying && request.transaction.graph().node(name).isOn(row) &&
       request.controller.readings().hasEnded(name))
-    request.transaction.trigger(name);
+    trigger(request, name);
 }
 
 void setOne(const Request& request, const std::string& name, const nodes::Node& node, const Parameter& row) {
@@ -189,7 +203,7 @@ void handleVerb(const Request& request, std::string_view verb, std::vector<std::
     for (const std::string& name : names) setMany(request, name, request.arguments);
   } else if (verb == "trigger") {
     if (!nodes::isPress("trigger", request.arguments)) return;
-    for (const std::string& name : names) request.transaction.trigger(name);
+    for (const std::string& name : names) trigger(request, name);
   } else {
     const bool isReading = verb == "reduction" && !patterned;  // one reply, as for a parameter
     if (isReading && !request.transaction.graph().node(names[0]).type().isLimiter)

@@ -1,6 +1,7 @@
 // Messages that read or write the whole graph: presets and /reload.
 #include "control/controller.hpp"
 #include "model/mixing.hpp"
+#include "nodes/filter_keys.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::control {
@@ -63,13 +64,25 @@ void mix(const Request& request) {
                                            nodes::Range::Clamp, warnings);
   request.transaction.warn(std::move(warnings));
   const model::Graph first = presetAt(request, 0, Storage::Laying::Instead);
-  model::Graph graph =
-      model::mixOf(first, presetAt(request, 1, Storage::Laying::Instead), share, request.transaction.format().rate);
+  const model::Graph second = presetAt(request, 1, Storage::Laying::Instead);
+  const double rate = request.transaction.format().rate;
+  model::Graph graph = model::mixOf(first, second, share, rate);
   // With other nodes it takes the graph's place, and a copy of that must be kept.
   const auto name = &model::Nodes::value_type::first;
   const bool isSameGraph = std::ranges::equal(graph.nodes, request.transaction.graph().nodes, {}, name, name);
-  isSameGraph ? request.transaction.adoptAll(std::move(graph), request.timeAt(3))
-              : request.transaction.replace(std::move(graph), request.timeAt(3));
+  if (!isSameGraph) return request.transaction.replace(std::move(graph), request.timeAt(3));
+  // A fader must not take back the master level, or the night.
+  for (auto& [own, node] : graph.nodes) {
+    const nodes::Node& running = request.transaction.graph().node(own);
+    const bool isPlacedAlike =
+        running.heldWidth == node.heldWidth && !running.isOn(nodes::kSpec) && !node.isOn(nodes::kSpec);
+    if (running.type() != node.type() || !isPlacedAlike) continue;
+    const Keys named = first.node(own).differencesFrom(nodes::Node(node.type()));
+    const Keys moved = first.node(own).differencesFrom(second.node(own));
+    const Keys kept = ~moved & (~named | request.controller.automaticValues().keysOf(own));
+    node.takeOver(running, kept & node.differencesFrom(running), rate);
+  }
+  request.transaction.adoptAll(std::move(graph), request.timeAt(3));
 }
 
 void load(const Request& request) {

@@ -23,6 +23,7 @@ void after(const Request& request) {
   Schedule::Entry entry{{{address, {rest.begin(), rest.end()}, request.message.line}},
                         request.client,
                         request.frame + std::llround(wait * request.transaction.format().rate / 1000)};
+  entry.frame = request.controller.cues().frameOfLink(address, entry.frame);
   if (const std::string fault = request.controller.dispatcher().faultOf(request, entry.messages[0]); !fault.empty())
     request.transaction.warn({std::string(kWillBeRefused) + fault});
   request.afterwards(

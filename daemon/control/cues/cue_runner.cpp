@@ -12,8 +12,11 @@ namespace {
 using engine::Frame;
 using model::Event;
 
-/// A cue that schedules itself would otherwise be run for all the days that are caught up with.
-constexpr int kMostLateFirings = 20000;
+/// After so many firings of the past, a cue that has had its share of them is no longer run for all the days that
+/// are caught up with.
+constexpr int kManyLateFirings = 20000;
+constexpr int kShareOfLateFirings = 100;
+constexpr int kMostLateFirings = 3 * kManyLateFirings;
 
 class CueClient : public Client {
  public:
@@ -36,17 +39,18 @@ class CueClient : public Client {
 void CueRunner::setCues(model::Cues cues, const ClientPointer& reporter, Frame now, double rate) {
   rate_ = rate;
   starting_.clear();
+  missed_.clear();
   queue_.clear();
   listens_ = false;
   std::vector<Progress> progress;
   for (const auto& entry : cues) {
     const auto& [name, cue] = entry;
     for (const Event& event : cue.events) listens_ = listens_ || event.kind != Event::Kind::Start;
+    if (std::ranges::count(cue.events, Event()) > 0) starting_.emplace_back(now, progress.size());
     if (const auto same = std::ranges::find(cues_, entry); same != cues_.end()) {
       progress.push_back(std::move(progress_[same - cues_.begin()]));
       continue;
     }
-    if (std::ranges::count(cue.events, Event()) > 0) starting_.emplace_back(now, progress.size());
     Progress& own = progress.emplace_back(Progress{std::make_shared<CueClient>(name, reporter)});
     own.thresholds.resize(cue.events.size());
     if (cue.everyMs) own.nextInterval = static_cast<double>(now) + *cue.everyMs * rate / 1000;
@@ -63,8 +67,9 @@ void CueRunner::setClock(double time, Frame frame) {
   if (past.empty()) return;
   caughtUpAt_ = frame;
   lateFirings_ = 0;
+  for (Progress& each : progress_) each.lateFirings = 0;
   for (const Timetable::Firing& firing : past)
-    queue_.emplace(std::min(frameAt(firing.time), frame - 1), firing.cue);
+    missed_.emplace(std::min(frameAt(firing.time), frame - 1), firing.cue);
 }
 
 void CueRunner::rebase(const std::function<Frame(Frame)>& moved, double rate) {
@@ -74,7 +79,9 @@ void CueRunner::rebase(const std::function<Frame(Frame)>& moved, double rate) {
     if (each.playing) move(each.playing->start);
   }
   for (auto& entry : starting_) entry.first = moved(entry.first);
-  for (const auto& [frame, cue] : std::exchange(queue_, {})) queue_.emplace(moved(frame), cue);
+  for (auto* queue : {&missed_, &queue_}) {
+    for (const auto& [frame, cue] : std::exchange(*queue, {})) queue->emplace(moved(frame), cue);
+  }
   if (caughtUpAt_ != INT64_MIN) caughtUpAt_ = moved(caughtUpAt_);
   clockFrame_ = moved(clockFrame_);
   rate_ = rate;
@@ -90,10 +97,20 @@ std::size_t CueRunner::indexOf(const std::string& name) const {
 }
 
 void CueRunner::admit(const std::string& name, Frame frame) {
-  const bool isAdmitted = latenessAt(frame) > 0
-                              ? ++lateFirings_ <= kMostLateFirings
-                              : progress_[indexOf(name)].firings.allow(static_cast<double>(frame) / rate_);
+  Progress& own = progress_[indexOf(name)];
+  const bool isLate = latenessAt(frame) > 0;
+  if (isLate) ++own.lateFirings;
+  const bool isAdmitted =
+      isLate ? ++lateFirings_ <= kMostLateFirings : own.firings.allow(static_cast<double>(frame) / rate_);
   if (!isAdmitted) refuse("cue '{}' fires too often; cues may be firing one another without end", name);
+}
+
+Frame CueRunner::frameOfLink(const std::string& address, Frame frame) const {
+  for (std::size_t cue = 0; lateFirings_ >= kManyLateFirings && cue < cues_.size(); ++cue) {
+    if (progress_[cue].lateFirings >= kShareOfLateFirings && address == "/cue/" + cues_[cue].first)
+      return std::max(frame, caughtUpAt_);
+  }
+  return frame;
 }
 
 void CueRunner::forgetFirings() {
@@ -111,9 +128,11 @@ void CueRunner::stopScores() {
   for (Progress& each : progress_) each.playing.reset();
 }
 
-void CueRunner::noteEnded(const std::string& node, Frame now) {
+void CueRunner::noteEnded(const std::string& node, Frame frame) {
   for (std::size_t cue = 0; cue < cues_.size(); ++cue) {
-    if (std::ranges::count(cues_[cue].second.events, Event{Event::Kind::Ended, node}) > 0) queue_.emplace(now, cue);
+    if (std::ranges::count(cues_[cue].second.events, Event{Event::Kind::Ended, node}) == 0) continue;
+    queue_.emplace(frame, cue);
+    if (latenessAt(frame) > 0) endedLate_.insert(node);
   }
 }
 
@@ -142,10 +161,12 @@ std::optional<CueRunner::Due> CueRunner::firstDue() const {
   std::optional<Due> first;
   const auto note = [&](Due due) { first = first && first->frame <= due.frame ? first : due; };
   if (!queue_.empty()) note({queue_.begin()->first, Source::Queue, queue_.begin()->second});
+  if (!missed_.empty()) note({missed_.begin()->first, Source::Missed, missed_.begin()->second});
   if (const auto firing = timetable_.next())
     note({std::max(frameAt(firing->time), caughtUpAt_), Source::Timetable, firing->cue});
   for (std::size_t cue = 0; cue < cues_.size(); ++cue) {
-    const auto& [client, interval, playing, thresholds, firings] = progress_[cue];
+    const std::optional<double>& interval = progress_[cue].nextInterval;
+    const std::optional<Playing>& playing = progress_[cue].playing;
     if (interval) note({std::llround(*interval), Source::Interval, cue});
     if (playing)
       note({std::llround(playing->start + cues_[cue].second.score[playing->entry].seconds * rate_), Source::Score,
@@ -176,10 +197,18 @@ Schedule::Entry CueRunner::takeScoreEntry(std::size_t cue, Frame frame) {
   return entry;
 }
 
-Schedule::Entry CueRunner::take() {
+Schedule::Entry CueRunner::take(Schedule& schedule) {
   const auto [frame, source, cue] = firstDue().value();
+  if (source == Source::Missed || source == Source::Timetable) {
+    endedLate_.clear();
+    schedule.dropIf(
+        [&own = progress_[cue].client, isRepeated = source == Source::Missed](const Schedule::Entry& entry) {
+          return entry.client == own && (isRepeated || entry.messages[0].address.starts_with("/cue/"));
+        });
+  }
   switch (source) {
     case Source::Start: starting_.pop_front(); break;
+    case Source::Missed: missed_.erase(missed_.begin()); break;
     case Source::Queue: queue_.erase(queue_.begin()); break;
     case Source::Timetable: timetable_.advance(); break;
     case Source::Interval: *progress_[cue].nextInterval += *cues_[cue].second.everyMs * rate_ / 1000; break;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <set>
 
 #include "control/clients/rate_limit.hpp"
 #include "control/cues/threshold.hpp"
@@ -15,7 +16,8 @@ namespace iird::control {
 /// handled like a scheduled message. What should have happened in the past has a frame in the past.
 class CueRunner {
  public:
-  /// Cues that are as they were go on as they were. `reporter` gets the faults of those that fire by themselves.
+  /// The piece starts again, but the intervals and scores of cues that are as they were go on.
+  /// `reporter` gets the faults of those that fire by themselves.
   void setCues(model::Cues cues, const ClientPointer& reporter, engine::Frame now, double rate);
   /// Seconds since 1970 at this frame.
   void setClock(double time, engine::Frame frame);
@@ -29,18 +31,22 @@ class CueRunner {
   /// Throws a Refusal if the cue has lately fired so often that it is likely to be firing itself.
   void admit(const std::string& name, engine::Frame frame);
   void forgetFirings();
+  /// When a firing that a cue has scheduled is due. A long chain of the past skips the rest of its way.
+  engine::Frame frameOfLink(const std::string& address, engine::Frame frame) const;
   void startScore(const std::string& name, engine::Frame frame);
   void stopScore(const std::string& name);
   void stopScores();
 
   /// Whether a cue waits for something that happens in the sound.
   bool listens() const { return listens_; }
-  void noteEnded(const std::string& node, engine::Frame now);
+  void noteEnded(const std::string& node, engine::Frame frame);
+  /// Whether a cue has waited for this file's end since the time of day that is being caught up with.
+  bool hasEndedLate(const std::string& node) const { return endedLate_.contains(node); }
   void watchSignals(const model::Graph& graph, const patch::Patcher& patcher, engine::Frame now);
 
   std::optional<engine::Frame> next() const;
-  /// Removes what next() spoke of.
-  Schedule::Entry take();
+  /// Removes what next() spoke of. A time of day ends the chain of cues that it began the last time.
+  Schedule::Entry take(Schedule& schedule);
   /// By how many ms something of a cue is being caught up with; 0 if it is on time.
   double latenessAt(engine::Frame frame) const;
 
@@ -64,8 +70,9 @@ class CueRunner {
     std::optional<Playing> playing;
     std::vector<Threshold> thresholds;  ///< one for each event
     RateLimit firings{200, 100};
+    int lateFirings = 0;
   };
-  enum class Source { Start, Queue, Timetable, Interval, Score };
+  enum class Source { Start, Missed, Queue, Timetable, Interval, Score };
   struct Due {
     engine::Frame frame;
     Source source;
@@ -81,7 +88,9 @@ class CueRunner {
   std::vector<Progress> progress_;
   Timetable timetable_;
   std::deque<std::pair<engine::Frame, std::size_t>> starting_;
+  std::multimap<engine::Frame, std::size_t> missed_;  ///< times of day
   std::multimap<engine::Frame, std::size_t> queue_;
+  std::set<std::string> endedLate_;
   double rate_ = 0;
   double clockTime_ = 0;
   engine::Frame clockFrame_ = 0;

@@ -11,16 +11,6 @@ namespace iird::control {
 
 using nodes::Node;
 
-namespace {
-
-/// Whether widths, or the routes that are allowed, may differ between the two.
-bool wiresDifferently(const Node& left, const Node& right) {
-  return left.type().ports != right.type().ports || left.playsFile() != right.playsFile() ||
-         left.number(nodes::kChannels) != right.number(nodes::kChannels) || left.fileChannels != right.fileChannels;
-}
-
-}  // namespace
-
 Transaction::Transaction(const Subject& subject)
     : graph_(subject.graph),
       format_(subject.format),
@@ -75,7 +65,7 @@ Transaction::Edit& Transaction::edit(const std::string& name, Time time) {
 
 void Transaction::rewire(Time time, const Node& affected) {
   wiringCause_ = cause_;
-  wiringTime_ = time.value_or(affected.number(nodes::kGlide));
+  wiringTime_ = time.value_or(restOf(affected.number(nodes::kGlide)));
 }
 
 void Transaction::addRoute(const model::Route& route) {
@@ -105,6 +95,7 @@ void Transaction::timeRoute(const model::Route& route, Time time) {
 /// Routes that were given no time share the bundle's, so that those which replace one another cross evenly.
 patch::FadeTimes Transaction::fadeTimes() const {
   patch::FadeTimes times{wiringTime_};
+  times.headStart = lateness.headStart();
   for (const auto& [nodes, time] : routeTimes_) times.between[nodes] = time.value_or(wiringTime_);
   return times;
 }
@@ -130,8 +121,6 @@ void Transaction::set(const std::string& name, const nodes::Parameter& parameter
 }
 
 void Transaction::trigger(const std::string& name) {
-  if (!graph_.node(name).type().canBeTriggered) refuse("only an impulse or a file can be triggered");
-  if (isCatchingUp()) return;
   if (const Node& node = graph_.node(name); node.playsFile() && !node.isOn(nodes::kPlaying))
     set(name, nodes::kPlaying, protocol::Values{true}, 0);
   restart(name);
@@ -295,7 +284,7 @@ void Transaction::refitToFiles() {
   adoptAll(std::move(graph), {});
 }
 
-void Transaction::takeBack(const GraphDiff& changes) {
+void Transaction::takeBack(const GraphDiff& changes, const AutomaticValues& automatic) {
   if (changes.wholesale) replaced = graph_;
   for (const model::Route& route : changes.routes.added) removeRoute(route);
   for (const auto& [name, change] : changes.nodes) {
@@ -303,7 +292,10 @@ void Transaction::takeBack(const GraphDiff& changes) {
     nodes::Warnings warnings;
     if (node && changes.rate != format_.rate) node->adapt(format_.rate, warnings);
     warn(std::move(warnings));
-    if (node && node->playsFile()) followFile(*node, graph_.find(name));
+    const Node* running = graph_.find(name);
+    if (node && running != nullptr && !changes.wholesale)
+      node->takeOver(*running, automatic.keysOf(name) & ~change.namedKeys(), format_.rate);
+    if (node && node->playsFile()) followFile(*node, running);
     if (!node)
       std::ranges::for_each(graph_.routes.touching(name), [&](const model::Route& route) { removeRoute(route); });
     if (!node) removeModulationsOf(name, {});
@@ -410,7 +402,7 @@ void Transaction::validate() {
 patch::Times Transaction::timesOf(const Edit& edit, const Node& node) const {
   const double usual = node.number(nodes::kGlide);
   patch::Times times{edit.lastTime.value_or(usual)};
-  times.headStart = lateness.isHeard ? 0 : lateness.milliseconds;
+  times.headStart = lateness.headStart();
   for (const auto& [clock, time] : edit.times) {
     if (time != edit.lastTime) times.own[clock] = time.value_or(usual);
   }
@@ -432,7 +424,7 @@ GraphDiff Transaction::commit(patch::Patcher& patcher) {
     }
     if (exists ? found->second == edit.before : !edit.before) continue;
     membersChanged = membersChanged || !exists || !edit.before || wiresDifferently(*edit.before, found->second);
-    changes.onlyValues = changes.onlyValues && exists && edit.before;
+    changes.keepsNodesAndRoutes = changes.keepsNodesAndRoutes && exists && edit.before;
     changes.nodes.emplace_hint(changes.nodes.end(), name, GraphDiff::Node{std::move(edit.before), edit.set});
   }
   changes.routes = std::exchange(routeChanges_, {});
@@ -443,8 +435,9 @@ GraphDiff Transaction::commit(patch::Patcher& patcher) {
   }
   if (heldBefore_ != graph_.held) changes.heldBefore = std::move(heldBefore_);
   heldBefore_.reset();
-  changes.onlyValues =
-      changes.onlyValues && changes.routes.onlyLevels() && !changes.heldBefore && !changes.wholesale;
+  changes.keepsNodesAndRoutes =
+      changes.keepsNodesAndRoutes && changes.routes.onlyLevels() && !changes.heldBefore && !changes.wholesale;
+  changes.onlyValues = changes.onlyValues && changes.keepsNodesAndRoutes;
   if (membersChanged || !changes.routes.empty() || !changes.depthsBefore.empty())
     patcher.setTopology([&graph = graph_, &format = format_] { return model::resolve(graph, format); },
                         fadeTimes());

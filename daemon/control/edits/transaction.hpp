@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "control/clients/client.hpp"
+#include "control/edits/automatic_values.hpp"
 #include "control/edits/history.hpp"
 #include "control/storage.hpp"
 #include "model/wiring_index.hpp"
@@ -53,10 +54,12 @@ class Transaction {
   void spend(std::size_t steps);
   void forgetWork() { steps_ = 0; }
 
-  /// While a cue of the past is caught up with, nothing is triggered, and what has been done already is no fault.
+  /// While a cue of the past is caught up with, what has been done already is no fault.
   struct Lateness {
     double milliseconds = 0;
     bool isHeard = true;  ///< or else the sound has yet to start
+
+    double headStart() const { return isHeard ? 0 : milliseconds; }
   };
   Lateness lateness;
   bool isCatchingUp() const { return lateness.milliseconds > 0; }
@@ -78,7 +81,7 @@ class Transaction {
   void adoptAll(model::Graph graph, Time time);
   /// The same as a wholesale change, before which a copy of the graph is kept.
   void replace(model::Graph graph, Time time);
-  void takeBack(const GraphDiff& changes);
+  void takeBack(const GraphDiff& changes, const AutomaticValues& automatic);
 
   /// Whatever is still on its way from earlier changes arrives within the time too. Without one, only routes do.
   void hasten(Time time);
