@@ -77,6 +77,16 @@ Designer::Designer(const Filter& filter)
   if (hasPrototype(shape_.type)) prototype_ = solvePrototype(shape_, ripple_, attenuation_);
 }
 
+const Prototype& Designer::prototypeFor(double ripple, double attenuation) {
+  if ((usesRipple(shape_.family) && ripple != ripple_) ||
+      (usesAttenuation(shape_.family) && attenuation != attenuation_)) {
+    ripple_ = ripple;
+    attenuation_ = attenuation;
+    prototype_ = solvePrototype(shape_, ripple_, attenuation_);
+  }
+  return prototype_;
+}
+
 void Designer::design(const Tuning& tuning, Sections& sections) {
   sections.clear();
   if (shape_.type == Type::Sos) {
@@ -84,15 +94,9 @@ void Designer::design(const Tuning& tuning, Sections& sections) {
     return;
   }
   if (!hasPrototype(shape_.type)) return designEqualiser(shape_, tuning, rate_, sections);
-  if ((usesRipple(shape_.family) && tuning.ripple != ripple_) ||
-      (usesAttenuation(shape_.family) && tuning.attenuation != attenuation_)) {
-    ripple_ = tuning.ripple;
-    attenuation_ = tuning.attenuation;
-    prototype_ = solvePrototype(shape_, ripple_, attenuation_);
-  }
   const Placement placement = isBand(shape_.type) ? placementOf(tuning, rate_, shape_.method)
                                                   : Placement{centreOf(tuning, rate_, shape_.method)};
-  transform(prototype_, shape_.type, placement, sections);
+  transform(prototypeFor(tuning.ripple, tuning.attenuation), shape_.type, placement, sections);
   if (shape_.family == Family::Resonant) sections[sections.size() - 1].k *= resonanceFactor(tuning);
   if (parallel()) sampleResponse(shape_.method, sections);
 }

@@ -14,6 +14,9 @@ class Designer {
   void design(const Tuning& tuning, Sections& sections);
 
   /// Whether the sections' outputs add up. Otherwise each feeds the next.
+  /// It is solved again if one of these has changed, and stays where it is.
+  const Prototype& prototypeFor(double ripple, double attenuation);
+  const Shape& shape() const { return shape_; }
   bool parallel() const { return shape_.method != Method::Bilinear; }
 
  private:

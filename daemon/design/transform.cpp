@@ -97,9 +97,9 @@ bool warpsWidth(const Shape& shape) {
 
 double widthFromQ(double ratio, double rate) {
   // The warped width is 1 at a quarter of the rate. It goes on from there without a corner, and levels off.
-  constexpr double kRoom = 0.2;
   const double beyond = ratio / rate - 0.25;
-  return beyond <= 0 ? ratio : fromAxis(1 + kRoom * std::tanh(2 * kPi * beyond / kRoom), rate, Method::Bilinear);
+  return beyond <= 0 ? ratio
+                     : fromAxis(1 + kWidthRoom * std::tanh(2 * kPi * beyond / kWidthRoom), rate, Method::Bilinear);
 }
 
 double bandwidthOfQ(const Shape& shape, double frequency, double q, double rate) {

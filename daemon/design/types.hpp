@@ -18,6 +18,8 @@ inline constexpr int kMaxOrder = 32;
 inline constexpr int kMaxSections = 32;
 inline constexpr double kLowestFrequency = 0.1;
 inline constexpr double kLowestBandwidth = 0.01;
+/// How far past 1 a held q may take a warped width.
+inline constexpr double kWidthRoom = 0.2;
 
 /// The bilinear transform sends Nyquist to infinity, so frequencies stop just short of it.
 constexpr double highestFrequency(double rate) { return rate * 4999 / 10000; }

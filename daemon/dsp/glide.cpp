@@ -35,6 +35,18 @@ void Glide::moveTo(double target, Frame now, double length, double rounding) {
   moving_ = true;
 }
 
+void Glide::advanceThrough(Frame time, int count, double* values) {
+  const Move& move = moves_[0];
+  const double left = move.start + move.length - static_cast<double>(time);
+  const bool isStraight = moving_ && count_ == 1 && left <= move.length && left - count * kGridStep > move.blend;
+  if (!isStraight) {
+    for (int point = 0; point < count; ++point) values[point] = advanceTo(time + point * kGridStep);
+    return;
+  }
+  const double slope = (move.from - move.to) / move.length;
+  for (int point = 0; point < count; ++point) values[point] = move.to + slope * (left - point * kGridStep);
+}
+
 void Glide::shiftTo(double target) {
   for (Move& move : std::span(moves_).first(count_)) {
     move.from += target - target_;

@@ -22,6 +22,9 @@ class Glide {
   /// The value at `time`, which must not go backwards from one call to the next.
   double advanceTo(Frame time) { return moving_ ? advanceMoves(static_cast<double>(time)) : target_; }
 
+  /// The same for `count` points of the grid in a row.
+  void advanceThrough(Frame time, int count, double* values);
+
   /// Moves its whole course up or down, so that it ends at `target`.
   void shiftTo(double target);
 

@@ -10,6 +10,7 @@
 #include "dsp/moving-inl.hpp"
 #include "dsp/narrow-inl.hpp"
 #include "dsp/steady-inl.hpp"
+#include "dsp/sweep-inl.hpp"
 #include "dsp/weighted-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -17,13 +18,16 @@ namespace iird::dsp::HWY_NAMESPACE {
 
 const Kernels* kernelTable() {
   static const Kernels kTable{hwy::TargetName(HWY_TARGET),
-                              kNarrowLanes,
+                              kWidth,
                               filterScaled,
-                              filterBlocks,
+                              filterAcross,
                               filterMoving,
                               filterWeighted,
+                              designSweep,
                               shuffle,
-                              scale,
+                              mixTerms<false>,
+                              mixTerms<true>,
+                              addAcross,
                               shape,
                               measure,
                               read,

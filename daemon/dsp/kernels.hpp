@@ -3,10 +3,11 @@
 #include <array>
 #include <cstddef>
 #include <new>
+#include <span>
 #include <vector>
 
 #include "dsp/coefficients.hpp"
-#include "dsp/time.hpp"
+#include "dsp/sweep.hpp"
 
 namespace iird::dsp {
 
@@ -40,10 +41,33 @@ struct FilterJob {
   int lanes;
   bool parallel;
   Chunk chunk;
-  // From one narrow bank to the next, audio may stay as [lane][frame], kMaxChunk apart.
-  bool planarIn = false;
-  bool planarOut = false;
 };
+
+/// A section that changes nothing.
+inline constexpr std::array<double, kCoefficients> kThrough{0, 0, 0, 1, 0, 1};
+
+/// One section of a bank at rest, with its rows as in steady.hpp.
+struct SteadySection {
+  const double* rows;
+  double* state;
+};
+
+/// The sections may be those of several banks in a row.
+struct SteadyJob {
+  const double* in;
+  double* out;
+  std::span<const SteadySection> sections;
+  int lanes;
+  bool parallel;
+  int frames;
+};
+
+/// A bank's audio, or one lane of it, with a gain for each lane that it goes to.
+struct Term {
+  const double* in;
+  const double* gains;
+};
+inline constexpr int kMaxTerms = 8;
 
 /// Where one lane's coefficients are: the rows of a Spline, `stride` apart (0 if it is at rest).
 struct LanePath {
@@ -54,7 +78,6 @@ struct LanePath {
   /// A lane that has fewer sections than its neighbours is padded with ones that change nothing.
   const double* section(int index, bool parallel) const {
     static constexpr std::array<double, kCoefficients> kSilent{};
-    static constexpr std::array<double, kCoefficients> kThrough{0, 0, 0, 1, 0, 1};
     return index < sections ? points + index * kCoefficients : parallel ? kSilent.data() : kThrough.data();
   }
   bool operator==(const LanePath&) const = default;
@@ -79,24 +102,28 @@ struct Weighing {
   double* sum;           ///< is added to
 };
 
-struct BlockSection;
-
 /// The inner loops, compiled for one kind of processor. All are real-time safe.
 struct Kernels {
   const char* target;
 
-  /// A bank of at most this many lanes runs faster in blocks than scaled (see steady.hpp).
-  int narrowLanes;
-  void (*filterScaled)(const FilterJob& job, const double* rows);
-  void (*filterBlocks)(const FilterJob& job, const BlockSection* blocks);
+  int width;  ///< the doubles in a vector
+  void (*filterScaled)(const SteadyJob& job);
+  /// The same for a cascade, one lane after another.
+  void (*filterAcross)(const SteadyJob& job);
   void (*filterMoving)(const FilterJob& job, const LanePaths& paths);
   /// The same, with a weighted sum of its signals.
   void (*filterWeighted)(const FilterJob& job, const LanePaths& paths, const Weighing& weighing);
+  /// Returns whether a state is being drained.
+  bool (*designSweep)(const Sweep& sweep, const SweptRows& out);
   /// Adds to `out`.
   void (*shuffle)(const double* in, const Shuffle& lanes, double* out, int frames);
-  /// out = in * gains, or out += in * gains, with one gain for each lane.
-  void (*scale)(const double* in, const double* gains, bool add, double* out, int frames);
-  /// The same with one gain for each frame.
+  /// out = the sum of the terms, or out += that.
+  void (*mix)(std::span<const Term> terms, bool add, double* out, int frames);
+  /// The same where each term is one lane, which goes to all.
+  void (*spread)(std::span<const Term> terms, bool add, double* out, int frames);
+  /// Adds the sum of a bank's lanes to one lane.
+  void (*addAcross)(const double* in, double* out, int frames);
+  /// out = in * gains, or out += that, with one gain for each frame.
   void (*shape)(const double* in, const double* gains, bool add, double* out, int frames);
 
   /// Each lane's largest magnitude and sum of squares.

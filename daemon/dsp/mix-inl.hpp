@@ -21,10 +21,40 @@ HWY_INLINE void storeProduct(const double* in, Vector gain, bool add, double* ou
   store(add ? hn::MulAdd(load(in), gain, load(out)) : hn::Mul(load(in), gain), out);
 }
 
-inline void scale(const double* in, const double* gains, bool add, double* out, int frames) {
+template <bool Spreads, int Count>
+HWY_INLINE void mixSome(const Term* terms, bool add, double* out, int frames) {
   for (int lane = 0; lane < kLanes; lane += kWidth) {
-    const Vector gain = hn::LoadU(Doubles(), gains + lane);
-    for (int at = lane; at < frames * kLanes; at += kLanes) storeProduct(in + at, gain, add, out + at);
+    Vector gains[Count];
+    const double* ins[Count];
+    for (int i = 0; i < Count; ++i) {
+      gains[i] = hn::LoadU(Doubles(), terms[i].gains + lane);
+      ins[i] = terms[i].in + (Spreads ? 0 : lane);
+    }
+    for (int at = 0; at < frames * kLanes; at += kLanes) {
+      Vector sum = add ? load(out + at + lane) : splat(0);
+      HWY_UNROLL(8)
+      for (int i = 0; i < Count; ++i)
+        sum = hn::MulAdd(Spreads ? splat(ins[i][at]) : load(ins[i] + at), gains[i], sum);
+      store(sum, out + at + lane);
+    }
+  }
+}
+
+template <bool Spreads>
+void mixTerms(std::span<const Term> terms, bool add, double* out, int frames) {
+  for (; !terms.empty(); add = true) {
+    const std::size_t count = terms.size() >= 4 ? 4 : 1;
+    count == 4 ? mixSome<Spreads, 4>(terms.data(), add, out, frames)
+               : mixSome<Spreads, 1>(terms.data(), add, out, frames);
+    terms = terms.subspan(count);
+  }
+}
+
+inline void addAcross(const double* in, double* out, int frames) {
+  for (int at = 0; at < frames * kLanes; at += kLanes) {
+    Vector sum = load(in + at);
+    for (int lane = kWidth; lane < kLanes; lane += kWidth) sum = hn::Add(sum, load(in + at + lane));
+    out[at] += hn::GetLane(hn::SumOfLanes(Doubles(), sum));
   }
 }
 
@@ -71,19 +101,29 @@ inline void measure(const double* in, int frames, double* peaks, double* energie
   }
 }
 
+HWY_INLINE auto isFinite(Vector x) { return hn::Lt(hn::Abs(x), splat(std::numeric_limits<double>::infinity())); }
+
 inline int read(const float* samples, int channels, int lanes, double* out, int frames) {
   std::size_t good = 0;
   int lane = 0;
   for (; lane + kWidth <= lanes; lane += kWidth) {
     for (int frame = 0; frame < frames; ++frame) {
       const Vector x = hn::PromoteTo(Doubles(), hn::LoadU(Floats(), samples + frame * channels + lane));
-      const auto finite = hn::Lt(hn::Abs(x), splat(std::numeric_limits<double>::infinity()));
+      const auto finite = isFinite(x);
       good += hn::CountTrue(Doubles(), finite);
       store(hn::IfThenElseZero(finite, x), out + frame * kLanes + lane);
     }
   }
+  // The rest also take whole vectors, as far as those lie within the samples.
+  const int whole = lane < lanes ? std::max(0, frames - (kWidth + channels - 1) / channels) : 0;
+  for (int frame = 0; frame < whole; ++frame) {
+    const Vector x = hn::PromoteTo(Doubles(), hn::LoadU(Floats(), samples + frame * channels + lane));
+    const auto finite = hn::And(hn::FirstN(Doubles(), lanes - lane), isFinite(x));
+    good += hn::CountTrue(Doubles(), finite);
+    store(hn::IfThenElseZero(finite, x), out + frame * kLanes + lane);
+  }
   for (; lane < lanes; ++lane) {
-    for (int frame = 0; frame < frames; ++frame) {
+    for (int frame = whole; frame < frames; ++frame) {
       const float x = samples[frame * channels + lane];
       good += std::isfinite(x) ? 1 : 0;
       out[frame * kLanes + lane] = std::isfinite(x) ? x : 0;
@@ -97,16 +137,20 @@ inline int write(const double* in, int lanes, float ceiling, float* samples, int
   const double tolerated = ceiling * (1 + 1e-7);
   std::size_t good = 0;
   int lane = 0;
-  for (; lane + kWidth <= lanes; lane += kWidth) {
-    for (int frame = 0; frame < frames; ++frame) {
+  // With fewer channels than a vector holds, each frame is written over the excess of the one before.
+  const bool overlaps = lanes == channels && lanes < kWidth;
+  const int whole = overlaps ? std::max(0, frames - (kWidth + channels - 1) / channels) : frames;
+  for (; lane + (overlaps ? 1 : kWidth) <= lanes; lane += kWidth) {
+    const auto counts = hn::FirstN(Doubles(), std::min(lanes, kWidth));
+    for (int frame = 0; frame < whole; ++frame) {
       const Vector x = load(in + frame * kLanes + lane);
-      good += hn::CountTrue(Doubles(), hn::Le(hn::Abs(x), splat(tolerated)));
+      good += hn::CountTrue(Doubles(), hn::And(counts, hn::Le(hn::Abs(x), splat(tolerated))));
       const Vector held = hn::Min(hn::Max(hn::IfThenElseZero(hn::Eq(x, x), x), splat(-ceiling)), splat(ceiling));
       hn::StoreU(hn::DemoteTo(Floats(), held), Floats(), samples + frame * channels + lane);
     }
   }
-  for (; lane < lanes; ++lane) {
-    for (int frame = 0; frame < frames; ++frame) {
+  for (lane = overlaps ? 0 : lane; lane < lanes; ++lane) {
+    for (int frame = overlaps ? whole : 0; frame < frames; ++frame) {
       const double x = in[frame * kLanes + lane];
       good += std::abs(x) <= tolerated ? 1 : 0;
       samples[frame * channels + lane] =

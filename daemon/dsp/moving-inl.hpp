@@ -95,36 +95,82 @@ HWY_NOINLINE void sharedGroup(const FilterJob& job, const LanePath& path, int fi
   }
 }
 
+#if HWY_TARGET != HWY_SCALAR
+/// Two neighbouring numbers from every second source.
+template <typename Tag>
+HWY_INLINE hn::Vec<Tag> pairsFrom(Tag tag, const double* const* sources, int at) {
+  constexpr std::size_t kCount = hn::MaxLanes(Tag());
+  if constexpr (kCount == 2) {
+    return hn::LoadU(tag, sources[0] + at);
+  } else {
+    return hn::Combine(tag, pairsFrom(hn::Half<Tag>(), sources + kCount / 2, at),
+                       pairsFrom(hn::Half<Tag>(), sources, at));
+  }
+}
+#endif
+
+/// Writes one section's points as [point][coefficient][lane].
 inline void gatherPoints(const FilterJob& job, const LanePaths& paths, int section, double* HWY_RESTRICT points) {
-  const int rows = job.chunk.cells() + 2;
-  for (int lane = 0; lane < (job.lanes + kWidth - 1) / kWidth * kWidth; ++lane) {
-    const double* from = paths[lane].section(section, job.parallel);
-    const std::size_t stride = section < paths[lane].sections ? paths[lane].stride : 0;
-    for (int row = 0; row < rows; ++row, from += stride) {
-      HWY_UNROLL(6)
-      for (int i = 0; i < kCoefficients; ++i) points[(row * kCoefficients + i) * kLanes + lane] = from[i];
+  for (int first = 0; first < job.lanes; first += kWidth) {
+    const double* sources[kWidth];
+    std::size_t strides[kWidth];
+    for (int lane = 0; lane < kWidth; ++lane) {
+      sources[lane] = paths[first + lane].section(section, job.parallel);
+      strides[lane] = section < paths[first + lane].sections ? paths[first + lane].stride : 0;
+    }
+    double* to = points + first;
+    for (int rows = job.chunk.cells() + 2; rows > 0; --rows) {
+      HWY_UNROLL(3)
+      for (int at = 0; at < kCoefficients; at += 2, to += 2 * kLanes) {
+#if HWY_TARGET == HWY_SCALAR
+        to[0] = sources[0][at];
+        to[kLanes] = sources[0][at + 1];
+#else
+        const Vector even = pairsFrom(Doubles(), sources, at);
+        const Vector odd = pairsFrom(Doubles(), sources + 1, at);
+        store(hn::InterleaveLower(Doubles(), even, odd), to);
+        store(hn::InterleaveUpper(Doubles(), even, odd), to + kLanes);
+#endif
+      }
+      HWY_UNROLL(8)
+      for (int lane = 0; lane < kWidth; ++lane) sources[lane] += strides[lane];
     }
   }
 }
 
-template <bool Add>
-HWY_NOINLINE void ownSection(const double* in, double* out, const double* HWY_RESTRICT points, double* memory,
-                             Chunk chunk) {
+inline constexpr int kSectionPoints = kMaxPoints * kCoefficients * kLanes;
+/// A section takes 14 registers.
+inline constexpr int kMovingGroupSize = HWY_ARCH_ARM_A64 || kWidth == 8 ? 2 : 1;
+
+/// Each lane has its own filter. The bends are kept in `spare`, or the compiler would spill what changes.
+template <int Count, bool Add>
+HWY_NOINLINE void ownGroup(const double* in, double* out, const double* points, double* memory, Chunk chunk,
+                           double* spare) {
   constexpr int kStride = kCoefficients * kLanes;
-  State state;
-  state.loadFrom(memory);
+  State states[Count];
+  for (int i = 0; i < Count; ++i) states[i].loadFrom(memory + i * kStates * kLanes);
   for (int frame = 0, phase = chunk.phase(); frame < chunk.frames; phase = 0, points += kStride) {
-    OwnCoefficients coefficients;
-    HWY_UNROLL(6)
-    for (int i = 0; i < kCoefficients; ++i) coefficients.parabolas[i].fit(points + i * kLanes, kStride, phase);
+    OwnCoefficients coefficients[Count];
+    HWY_UNROLL(12)
+    for (int at = 0; at < Count * kCoefficients; ++at) {
+      Parabola& parabola = coefficients[at / kCoefficients].parabolas[at % kCoefficients];
+      parabola.fit(points + at / kCoefficients * kSectionPoints + at % kCoefficients * kLanes, kStride, phase);
+      store(parabola.bend, spare + at * kWidth);
+    }
     for (const int end = std::min(chunk.frames, frame + kGridStep - phase); frame < end; ++frame) {
-      const Vector y = foldedStep(load(in + frame * kLanes), state, coefficients);
-      store(Add ? hn::Add(y, load(out + frame * kLanes)) : y, out + frame * kLanes);
-      HWY_UNROLL(6)
-      for (Parabola& parabola : coefficients.parabolas) parabola.advance();
+      Vector x = load(in + frame * kLanes);
+      HWY_UNROLL(2)
+      for (int i = 0; i < Count; ++i) x = foldedStep(x, states[i], coefficients[i]);
+      store(Add ? hn::Add(x, load(out + frame * kLanes)) : x, out + frame * kLanes);
+      HWY_UNROLL(12)
+      for (int at = 0; at < Count * kCoefficients; ++at) {
+        Parabola& parabola = coefficients[at / kCoefficients].parabolas[at % kCoefficients];
+        parabola.bend = load(spare + at * kWidth);
+        parabola.advance();
+      }
     }
   }
-  state.storeTo(memory);
+  for (int i = 0; i < Count; ++i) states[i].storeTo(memory + i * kStates * kLanes);
 }
 
 inline void filterMoving(const FilterJob& job, const LanePaths& paths) {
@@ -134,14 +180,17 @@ inline void filterMoving(const FilterJob& job, const LanePaths& paths) {
       kGroups[std::min(job.sections - first, kGroupSize) - 1](job, paths[0], first);
     return;
   }
-  HWY_ALIGN_MAX double points[kMaxPoints * kCoefficients * kLanes];
-  for (int section = 0; section < job.sections; ++section) {
-    gatherPoints(job, paths, section, points);
-    const double* in = section == 0 || job.parallel ? job.in : job.out;
-    for (int lane = 0; lane < job.lanes; lane += kWidth) {
-      const auto run = job.parallel && section > 0 ? ownSection<true> : ownSection<false>;
-      run(in + lane, job.out + lane, points + lane, job.state + section * kStates * kLanes + lane, job.chunk);
-    }
+  HWY_ALIGN_MAX double points[kMovingGroupSize * kSectionPoints];
+  HWY_ALIGN_MAX double spare[kMovingGroupSize * kCoefficients * kWidth];
+  for (int first = 0, count = 0; first < job.sections; first += count) {
+    count = job.parallel ? 1 : std::min(job.sections - first, kMovingGroupSize);
+    for (int i = 0; i < count; ++i) gatherPoints(job, paths, first + i, points + i * kSectionPoints);
+    const double* in = first == 0 || job.parallel ? job.in : job.out;
+    const auto run = count > 1                   ? ownGroup<kMovingGroupSize, false>
+                     : job.parallel && first > 0 ? ownGroup<1, true>
+                                                 : ownGroup<1, false>;
+    for (int lane = 0; lane < job.lanes; lane += kWidth)
+      run(in + lane, job.out + lane, points + lane, job.state + first * kStates * kLanes + lane, job.chunk, spare);
   }
 }
 

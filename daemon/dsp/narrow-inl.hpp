@@ -1,4 +1,5 @@
-// Filters at rest, with neighbouring frames of one signal in the lanes. Included once for each kind of processor.
+// One signal through a long cascade at rest, with its sections across the lanes. Included once for each kind of
+// processor.
 #if defined(IIRD_DSP_NARROW_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef IIRD_DSP_NARROW_INL
 #undef IIRD_DSP_NARROW_INL
@@ -6,110 +7,97 @@
 #define IIRD_DSP_NARROW_INL
 #endif
 
-#include "dsp/steady.hpp"
-#include "dsp/vector-inl.hpp"
+#include "dsp/steady-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace iird::dsp::HWY_NAMESPACE {
 
-/// With more signals than this, a lane for each is faster.
-inline constexpr int kNarrowLanes = std::min(kWidth / 2, 2);
+/// Section i is in lane i / Count of vector i % Count, and works on the frame that is i steps old. So all work at
+/// once, but for the first and last steps of a chunk, and no frame is held over to the next.
+template <int Count>
+class Wavefront {
+ public:
+  static constexpr int kSections = Count * kWidth;
 
-#if HWY_TARGET == HWY_SCALAR
-
-inline void wholeSteps(const BlockSection& /*block*/, double* /*signal*/, int /*frames*/, double* /*state*/) {
-  std::abort();
-}
-
-#else
-
-struct SplitMatrix {
-  Vector own;
-  Vector neighbour;
-
-  HWY_INLINE SplitMatrix() {}
-  HWY_INLINE void loadFrom(const BlockSection::Split& matrix, int lane) {
-    own = load(&matrix[0][lane]);
-    neighbour = load(&matrix[1][lane]);
+  HWY_INLINE Wavefront(std::span<const SteadySection> sections, int lane) : sections_(sections), lane_(lane) {
+    for (int index = 0; index < kSections; ++index) {
+      double* rows = rows_[index % Count] + index / Count;
+      double* state = memory_[index % Count] + index / Count;
+      const bool isThere = index < std::ssize(sections);
+      const double* from = isThere ? sections[index].rows + lane : scaled::kThrough.data();
+      HWY_UNROLL(9)
+      for (int row = 0; row < scaled::kRows; ++row) rows[row * kLanes] = from[isThere ? row * kLanes : row];
+      for (int row = 0; row < kStates; ++row)
+        state[row * kLanes] = isThere ? sections[index].state[row * kLanes + lane] : 0;
+    }
   }
-  HWY_INLINE Vector mulAdd(Vector x, Vector sum) const {
-    return hn::MulAdd(neighbour, hn::Shuffle01(x), hn::MulAdd(own, x, sum));
+
+  HWY_INLINE void run(const double* in, double* out, int frames) {
+    HWY_ALIGN_MAX double results[kMaxChunk + kSections][kWidth];
+    SteadySection across[Count];
+    Vector outputs[Count];
+    for (int i = 0; i < Count; ++i) {
+      across[i] = {rows_[i], memory_[i]};
+      outputs[i] = splat(0);
+    }
+    ScaledGroup<Count> group(across, 0);
+    Vector frame = hn::Mul(hn::Iota(Doubles(), 0), splat(-Count));
+    const Vector end = splat(frames);
+    int step = 0;
+    for (; step < std::min(kSections - 1, frames); ++step)
+      advance<true, false>(in[step * kLanes], frame, end, group, outputs, results[step]);
+    for (; step < kSections - 1; ++step) advance<true, true>(0, frame, end, group, outputs, results[step]);
+    for (; step < frames; ++step)
+      advance<false, false>(in[step * kLanes], frame, end, group, outputs, results[step]);
+    frame = hn::NegMulAdd(hn::Iota(Doubles(), 0), splat(Count), splat(step));
+    for (; step < frames + kSections - 1; ++step)
+      advance<false, true>(0, frame, end, group, outputs, results[step]);
+    for (int at = 0; at < frames; ++at) out[at * kLanes] = results[at + kSections - 1][kWidth - 1];
+    group.storeTo(across, 0);
+    for (int index = 0; index < std::ssize(sections_); ++index) {
+      for (int row = 0; row < kStates; ++row)
+        sections_[index].state[row * kLanes + lane_] = memory_[index % Count][row * kLanes + index / Count];
+    }
   }
-  HWY_INLINE Vector mul(Vector x) const { return hn::MulAdd(neighbour, hn::Shuffle01(x), hn::Mul(own, x)); }
+
+ private:
+  /// `frame` is the one that each lane's first section works on, while some have yet to begin or have ended.
+  template <bool Begins, bool Ends>
+  HWY_INLINE static void advance(double sample, Vector& frame, Vector end, ScaledGroup<Count>& group,
+                                 Vector* outputs, double* result) {
+    const Vector first = shiftedIn(outputs[Count - 1], sample);
+    HWY_UNROLL(4)
+    for (int i = Count - 1; i >= 0; --i) {
+      State& state = group.states[i];
+      const State before = state;
+      outputs[i] = scaledStep<true>(i == 0 ? first : outputs[std::max(i - 1, 0)], state, group.rows[i]);
+      if constexpr (Begins) state.restore(hn::Lt(frame, splat(i)), before);
+      if constexpr (Ends) state.restore(hn::Ge(frame, hn::Add(end, splat(i))), before);
+    }
+    if constexpr (Begins || Ends) frame = hn::Add(frame, splat(1));
+    outputs[Count - 1] = hn::Mul(outputs[Count - 1], group.gain);
+    store(outputs[Count - 1], result);
+  }
+
+  std::span<const SteadySection> sections_;
+  int lane_;
+  HWY_ALIGN_MAX double rows_[Count][scaled::kRows * kLanes];
+  HWY_ALIGN_MAX double memory_[Count][kStates * kLanes];
 };
 
-/// Adds up the pairs of a vector, and gives the sum in every pair.
-HWY_INLINE Vector sumOfPairs(Vector pairs) {
-  if constexpr (kWidth >= 4) pairs = hn::Add(pairs, hn::SwapAdjacentBlocks(pairs));
-  if constexpr (kWidth >= 8) pairs = hn::Add(pairs, hn::ReverseBlocks(Doubles(), pairs));
-  return pairs;
+template <int Count>
+HWY_NOINLINE void runWavefront(const double* in, double* out, std::span<const SteadySection> sections, int lane,
+                               int frames) {
+  Wavefront<Count>(sections, lane).run(in + lane, out + lane, frames);
 }
 
-HWY_NOINLINE void wholeSteps(const BlockSection& block, double* signal, int frames, double* state) {
-  constexpr int kFrames = BlockSection::kFrames;
-  constexpr int kParts = kFrames / kWidth;
-  // What each input frame adds to the step's last vector. Earlier vectors use the same, shifted.
-  Vector responses[kFrames];
-  HWY_UNROLL(8)
-  for (int index = 0; index < kFrames; ++index)
-    responses[index] = hn::LoadU(Doubles(), &block.impulse[2 * kFrames - kWidth - index]);
-  SplitMatrix outputFromState[kParts];
-  SplitMatrix stateFromInput[kParts];
-  SplitMatrix stateFromState;
-  for (int part = 0; part < kParts; ++part) {
-    outputFromState[part].loadFrom(block.outputFromState, part * kWidth);
-    stateFromInput[part].loadFrom(block.stateFromInput, part * kWidth);
-  }
-  stateFromState.loadFrom(block.stateFromState, 0);
-
-  Vector s = hn::LoadDup128(Doubles(), state);
-  for (double* x = signal; x < signal + frames; x += kFrames) {
-    Vector drive = stateFromInput[0].mul(load(x));
-    for (int part = 1; part < kParts; ++part) drive = stateFromInput[part].mulAdd(load(x + part * kWidth), drive);
-    // Backwards, so that no part overwrites an input that another needs.
-    HWY_UNROLL(4)
-    for (int part = kParts - 1; part >= 0; --part) {
-      const Vector* response = responses + (kParts - 1 - part) * kWidth;
-      Vector even = hn::Mul(response[0], splat(x[0]));
-      Vector odd = hn::Mul(response[1], splat(x[1]));
-      HWY_UNROLL(4)
-      for (int from = 2; from < (part + 1) * kWidth; from += 2) {
-        even = hn::MulAdd(response[from], splat(x[from]), even);
-        odd = hn::MulAdd(response[from + 1], splat(x[from + 1]), odd);
-      }
-      store(hn::Add(hn::Add(even, odd), outputFromState[part].mul(s)), x + part * kWidth);
-    }
-    s = stateFromState.mulAdd(s, sumOfPairs(drive));
-  }
-  store(s, state);
-}
-
-#endif
-
-inline void filterBlocks(const FilterJob& job, const BlockSection* blocks) {
-  HWY_ALIGN_MAX double scratch[kMaxChunk];
-  const int frames = job.chunk.frames;
-  const int whole = frames - frames % BlockSection::kFrames;
-  for (int lane = 0; lane < job.lanes; ++lane) {
-    double* signal = job.planarOut ? job.out + lane * kMaxChunk : scratch;
-    if (job.planarIn) {
-      for (int frame = 0; frame < frames; frame += kWidth)
-        store(load(job.in + lane * kMaxChunk + frame), signal + frame);
-    } else {
-      for (int frame = 0; frame < frames; ++frame) signal[frame] = job.in[frame * kLanes + lane];
-    }
-    for (int section = 0; section < job.sections; ++section, ++blocks) {
-      double* memory = job.state + section * kStates * kLanes + lane;
-      HWY_ALIGN_MAX double state[kLanes] = {memory[0], memory[kLanes]};
-      wholeSteps(*blocks, signal, whole, state);
-      for (int frame = whole; frame < frames; ++frame)
-        signal[frame] = step(blocks->folded.data(), signal[frame], state[0], state[1]);
-      const bool sane = std::abs(state[0]) + std::abs(state[1]) < kLargestState;
-      memory[0] = sane ? state[0] : 0;
-      memory[kLanes] = sane ? state[1] : 0;
-    }
-    if (job.planarOut) continue;
-    for (int frame = 0; frame < frames; ++frame) job.out[frame * kLanes + lane] = signal[frame];
+inline void filterAcross(const SteadyJob& job) {
+  constexpr std::array kWavefronts{runWavefront<1>, runWavefront<2>, runWavefront<3>, runWavefront<4>};
+  for (std::size_t first = 0, count = 0; first < job.sections.size(); first += count) {
+    count = std::min<std::size_t>(job.sections.size() - first, kGroupSize * kWidth);
+    for (int lane = 0; lane < job.lanes; ++lane)
+      kWavefronts[(count - 1) / kWidth](first == 0 ? job.in : job.out, job.out, job.sections.subspan(first, count),
+                                        lane, job.frames);
   }
 }
 

@@ -38,15 +38,19 @@ class Spline {
   /// Prepares the points for a chunk. `evaluate(Frame, double*)` writes a row and says whether it is still moving.
   template <typename Evaluate>
   void advance(const Chunk& chunk, Evaluate evaluate) {
-    if (!moving_ && pointsAtRest_ >= kSpan) return;
-    moving_ = pointsAtRest_ < kSpan;
-    const int kept = moving_ && chunk.phase() == 0 ? kSpan - 1 : kSpan;
-    if (newest_ >= kept) std::copy(row(newest_ + 1 - kept), row(newest_ + 1), row(0));
-    newest_ = moving_ ? chunk.cells() + kSpan - 2 : kSpan - 1;
-    for (int index = kept; index <= newest_; ++index) {
-      const Frame time = chunk.start - chunk.phase() + Frame{index - kSpan + 1} * kGridStep;
-      pointsAtRest_ = evaluate(time, row(index)) ? 0 : pointsAtRest_ + 1;
-    }
+    for (int index = makeRoom(chunk); index <= newest_; ++index)
+      pointsAtRest_ = evaluate(timeOf(chunk, index), row(index)) ? 0 : pointsAtRest_ + 1;
+  }
+
+  /// The same, where `evaluate(Frame, int count, double*)` writes all the new rows, and speaks of the last.
+  template <typename Evaluate>
+  void advanceAtOnce(const Chunk& chunk, Evaluate evaluate) {
+    const int first = makeRoom(chunk);
+    const int count = newest_ + 1 - first;
+    if (count > 0)
+      pointsAtRest_ = evaluate(timeOf(chunk, first), count, row(first)) ? 0
+                      : pointsAtRest_ > 0                               ? pointsAtRest_ + count
+                                                                        : 1;
   }
 
   /// Whether the row changes within this chunk. If not, it is points().
@@ -64,12 +68,15 @@ class Spline {
       std::fill_n(values, chunk.frames, points_[number]);
       return;
     }
-    for (int frame = 0; frame < chunk.frames; ++frame) {
-      const int position = chunk.phase() + frame;
-      const double* cell = &points_[position / kGridStep * width_ + number];
-      const std::array p{cell[0], cell[width_], cell[2 * width_]};
-      const double t = (position % kGridStep) / double{kGridStep};
-      values[frame] = (p[0] + p[1]) / 2 + t * ((p[1] - p[0]) + t * ((p[2] - p[1]) - (p[1] - p[0])) / 2);
+    const double* cell = &points_[number];
+    for (int frame = 0, phase = chunk.phase(); frame < chunk.frames; phase = 0, cell += width_) {
+      const double start = (cell[0] + cell[width_]) / 2;
+      const double slope = cell[width_] - cell[0];
+      const double bend = (cell[2 * width_] - cell[width_] - slope) / 2;
+      for (const int end = std::min(chunk.frames, frame + kGridStep - phase); frame < end; ++frame, ++phase) {
+        const double t = phase / double{kGridStep};
+        values[frame] = start + t * (slope + t * bend);
+      }
     }
   }
 
@@ -81,6 +88,19 @@ class Spline {
   static constexpr int kOverrun = 8;  ///< kernels read rows in whole vectors
 
   double* row(int index) { return points_.data() + index * width_; }
+  static Frame timeOf(const Chunk& chunk, int index) {
+    return chunk.start - chunk.phase() + Frame{index - kSpan + 1} * kGridStep;
+  }
+
+  /// Moves the rows that are still needed to the front, and returns how many they are.
+  int makeRoom(const Chunk& chunk) {
+    if (!moving_ && pointsAtRest_ >= kSpan) return kSpan;
+    moving_ = pointsAtRest_ < kSpan;
+    const int kept = moving_ && chunk.phase() == 0 ? kSpan - 1 : kSpan;
+    if (newest_ >= kept) std::copy(row(newest_ + 1 - kept), row(newest_ + 1), row(0));
+    newest_ = moving_ ? chunk.cells() + kSpan - 2 : kSpan - 1;
+    return kept;
+  }
 
   std::size_t width_;
   std::vector<double> points_;

@@ -24,6 +24,13 @@ HWY_INLINE Vector load(const double* from) { return hn::Load(Doubles(), from); }
 HWY_INLINE Vector splat(double value) { return hn::Set(Doubles(), value); }
 HWY_INLINE void store(Vector value, double* to) { hn::Store(value, Doubles(), to); }
 
+/// Moves the lanes up by one, and puts a sample into the first.
+HWY_INLINE Vector shiftedIn(Vector lanes, double sample) {
+  HWY_ALIGN_MAX static constexpr std::int64_t kBelow[kLanes] = {0, 0, 1, 2, 3, 4, 5, 6};
+  return hn::IfThenElse(hn::FirstN(Doubles(), 1), splat(sample),
+                        hn::TableLookupLanes(lanes, hn::SetTableIndices(Doubles(), kBelow)));
+}
+
 // GCC does not compile an implicit constructor for the target, so on ARM a struct of vectors needs its own.
 
 /// Of one section in each lane.
@@ -39,6 +46,10 @@ struct State {
   HWY_INLINE void scale(Vector first, Vector second) {
     s1 = hn::Mul(s1, first);
     s2 = hn::Mul(s2, second);
+  }
+  HWY_INLINE void restore(hn::Mask<Doubles> lanes, const State& from) {
+    s1 = hn::IfThenElse(lanes, from.s1, s1);
+    s2 = hn::IfThenElse(lanes, from.s2, s2);
   }
   HWY_INLINE void storeTo(double* memory) const {
     const auto sane = hn::Lt(hn::Add(hn::Abs(s1), hn::Abs(s2)), splat(kLargestState));

@@ -9,10 +9,6 @@ namespace {
 
 std::span<const Lane> lanesOf(const Bank& bank) { return std::span(bank.lanes).first(bank.laneCount); }
 
-std::span<const Feed> feedsOf(const Plan& plan, const Bank& bank) {
-  return std::span(plan.feeds).subspan(bank.firstFeed, bank.feedCount);
-}
-
 dsp::LanePaths pathsOf(const Bank& bank) {
   dsp::LanePaths paths{};
   for (int lane = 0; lane < bank.laneCount; ++lane) {
@@ -22,18 +18,13 @@ dsp::LanePaths pathsOf(const Bank& bank) {
   return paths;
 }
 
-void prepareCoefficients(const Bank& bank) {
-  const dsp::LanePaths paths = pathsOf(bank);
-  const auto used = std::span(paths).first(bank.laneCount);
-  if (bank.memory->blocks.empty())
-    return dsp::prepareScaled(used, bank.sections, bank.parallel, bank.memory->rows.data());
-  dsp::prepareBlocks(used, bank.sections, bank.memory->blocks.data());
+bool isCascadeAtRest(const Bank& bank) {
+  return bank.correcting == Correcting::No && !bank.parallel && !bank.memory->tuningMoves;
 }
 
-/// Whether nothing but two narrow filters touches the audio between two banks.
-bool canStayPlanar(const Bank& bank, const Bank& next) {
-  return bank.correcting == Correcting::No && next.correcting == Correcting::No && bank.memory->runsInBlocks() &&
-         bank.memory->outputUnity && !bank.probed && next.role == Role::Filter && next.memory->runsInBlocks() &&
+/// Whether nothing but two such cascades touches the audio between two banks.
+bool canBeJoined(const Bank& bank, const Bank& next) {
+  return isCascadeAtRest(bank) && isCascadeAtRest(next) && bank.memory->outputUnity && !bank.probed &&
          next.memory->firstFeedUnity && next.memory->inputUnity;
 }
 
@@ -48,6 +39,7 @@ BankRunner::BankRunner(double rate, float ceiling)
     : kernels_(dsp::bestKernels()),
       ceiling_(ceiling),
       windowLength_(std::llround(rate * Probe::kWindowSeconds)),
+      mixer_(kernels_),
       scratch_(std::size_t{dsp::kMaxChunk} * kLanes),
       opened_(scratch_.size()),
       correction_(scratch_.size()),
@@ -57,6 +49,7 @@ void BankRunner::run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers
   assertAudioThread();
   assert(chunk.frames > 0 && chunk.frames <= dsp::kMaxChunk);
   chunk_ = chunk;
+  mixer_.begin(chunk);
   int written = 0;
   std::size_t first = 0;
   for (const Stage& stage : plan.stages) {
@@ -64,12 +57,16 @@ void BankRunner::run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers
       driven.subject->advance(chunk);
       plan.disturb(*driven.subject);
     }
-    const auto banks = std::span(plan.banks).subspan(first, stage.endBank - first);
+    Run banks = std::span(plan.order).subspan(first, stage.endBank - first);
     first = stage.endBank;
-    for (Bank& bank : banks) {
-      if (std::exchange(bank.disturbed, false)) inspect(plan, bank);
+    for (Bank* bank : banks) {
+      if (bank->disturbed) inspect(plan, *bank);
     }
-    for (const Bank& bank : banks) written += runBank(plan, bank, buffers, counts);
+    while (!banks.empty()) {
+      const Run run = joinedFrom(banks);
+      written += runBanks(plan, run, buffers, counts);
+      banks = banks.subspan(run.size());
+    }
     for (const auto& [signal, voices] : stage.signals) signal->update(chunk, voices);
   }
   finishProbes(plan);
@@ -78,23 +75,33 @@ void BankRunner::run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers
   }
 }
 
+BankRunner::Run BankRunner::joinedFrom(Run banks) {
+  std::size_t count = 1;
+  for (int sections = banks[0]->sections; banks[count - 1]->feedsOnlyTheNext; ++count) {
+    sections += banks[count]->sections;
+    if (sections > kMostJoinedSections || !canBeJoined(*banks[count - 1], *banks[count])) break;
+  }
+  return banks.first(count);
+}
+
 /// Returns how many of the device's channels it has written.
-int BankRunner::runBank(Plan& plan, const Bank& bank, const Buffers& buffers, Counts& counts) {
+int BankRunner::runBanks(Plan& plan, Run run, const Buffers& buffers, Counts& counts) {
+  Bank& bank = *run.back();
   double* out = plan.audio.data() + bank.buffer;
   const int channel = bank.lanes[0].channel;
   const double* signal = out;
   if (bank.role == Role::Input) {
     const int present = lanesPresent(bank, buffers.inputs);
-    if (present < kLanes) silence(out);
+    if (present < kLanes) mixer_.silence(out);
     if (present > 0)
       counts.badSamples += kernels_.read(buffers.in + channel, buffers.inputs, present, out, chunk_.frames);
   } else if (runsProcessors(bank.role)) {
     if (!bank.continuesPrevious) runProcessors(plan, bank);
-    if (bank.sections > 0) filter(bank, copy(out, scratch_.data()), out);
+    if (bank.sections > 0) filter(run, copy(out, scratch_.data()), out);
   } else if (bank.sections > 0) {
-    filter(bank, gather(plan, bank, scratch_.data()), out);
+    filter(run, mixer_.gather(plan, *run[0], scratch_.data()), out);
   } else {
-    signal = gather(plan, bank, scratch_.data());
+    signal = mixer_.gather(plan, bank, scratch_.data());
   }
   if (!bank.memory->outputUnity || (signal != out && bank.role != Role::Output)) {
     applyVoiceGains(bank, &Voice::outputGain, signal, out);
@@ -133,7 +140,9 @@ void BankRunner::finishProbes(const Plan& plan) {
   windowFrames_ = 0;
 }
 
-void BankRunner::inspect(const Plan& plan, const Bank& bank) {
+void BankRunner::inspect(const Plan& plan, Bank& bank) {
+  bank.disturbed = false;
+  bank.gainsAreStale = true;
   BankMemory& memory = *bank.memory;
   memory.tuningMoves = false;
   memory.inputUnity = memory.outputUnity = true;
@@ -143,26 +152,14 @@ void BankRunner::inspect(const Plan& plan, const Bank& bank) {
     memory.inputUnity = memory.inputUnity && lane.voice->inputGain().isUnity();
     memory.outputUnity = memory.outputUnity && lane.voice->outputGain().isUnity();
   }
-  if (!memory.tuningMoves && std::exchange(memory.stale, false)) prepareCoefficients(bank);
+  if (!memory.tuningMoves && std::exchange(memory.stale, false)) {
+    const dsp::LanePaths paths = pathsOf(bank);
+    dsp::prepareScaled(std::span(paths).first(bank.laneCount), bank.sections, bank.parallel, memory.rows.data());
+  }
   memory.firstFeedUnity =
       bank.feedCount > 0 && std::ranges::all_of(plan.feeds[bank.firstFeed].faders, [](const Fader* fader) {
         return fader == nullptr || fader->gain().isUnity();
       });
-}
-
-/// Returns the bank's input, which is in `sum` unless another bank's output serves as it is.
-const double* BankRunner::gather(const Plan& plan, const Bank& bank, double* sum) {
-  const double* input = sum;
-  if (bank.hasOneStraightFeed && bank.memory->firstFeedUnity) {
-    input = plan.audio.data() + bank.source;
-  } else {
-    if (bank.feedCount == 0) silence(sum);
-    bool started = false;
-    for (const Feed& feed : feedsOf(plan, bank))
-      mixFeed(plan.audio.data() + plan.banks[feed.bank].buffer, feed, bank.laneCount, std::exchange(started, true),
-              sum);
-  }
-  return input;
 }
 
 /// Returns the input under its voices' onsets, which is in `opened` unless they are over.
@@ -172,51 +169,39 @@ const double* BankRunner::open(const Bank& bank, const double* input, double* op
   return opened;
 }
 
-void BankRunner::mixFeed(const double* in, const Feed& feed, int lanes, bool add, double* sum) {
-  LaneGains gains{};
-  for (int lane = 0; lane < lanes; ++lane)
-    gains[lane] = feed.faders[lane] != nullptr ? &feed.faders[lane]->gain() : nullptr;
-  if (feed.straight && mixStraight(in, gains, lanes, add, sum)) return;
-  if (!add) silence(sum);
-  dsp::Shuffle resting{feed.from};
-  for (int lane = 0; lane < lanes; ++lane) {
-    if (gains[lane] == nullptr) continue;
-    if (gains[lane]->moving()) {
-      mixLane(in + feed.from[lane], *gains[lane], true, sum + lane);
-    } else {
-      resting.gains[lane] = *gains[lane]->points();
-    }
-  }
-  kernels_.shuffle(in, resting, sum, chunk_.frames);
-}
-
 /// A processor sees all its channels at once, so every bank that it reaches into is given its input first.
-void BankRunner::runProcessors(Plan& plan, const Bank& first) {
+void BankRunner::runProcessors(Plan& plan, Bank& first) {
   const Bank* end = plan.banks.data() + plan.banks.size();
-  for (const Bank* bank = &first; bank == &first || (bank != end && bank->continuesPrevious); ++bank) {
+  for (Bank* bank = &first; bank == &first || (bank != end && bank->continuesPrevious); ++bank) {
     double* audio = plan.audio.data() + bank->buffer;
-    copy(open(*bank, gather(plan, *bank, audio), audio), audio);
+    copy(open(*bank, mixer_.gather(plan, *bank, audio), audio), audio);
   }
   for (const ProcessorCall& call : std::span(plan.calls).subspan(first.firstCall, first.callCount))
     call.voice->process(chunk_, call.channels);
 }
 
-void BankRunner::filter(const Bank& bank, const double* in, double* out) {
-  BankMemory& memory = *bank.memory;
-  const bool planarOut = bank.feedsOnlyTheNext && canStayPlanar(bank, *(&bank + 1));
-  const dsp::FilterJob job{runsProcessors(bank.role) ? in : open(bank, in, opened_.data()),
-                           out,
-                           memory.state.data(),
-                           bank.sections,
-                           bank.laneCount,
-                           bank.parallel,
-                           chunk_,
-                           std::exchange(planar_, planarOut),
-                           planarOut};
+void BankRunner::filter(Run run, const double* in, double* out) {
+  const Bank& bank = *run[0];
+  const double* opened = runsProcessors(bank.role) ? in : open(bank, in, opened_.data());
+  const dsp::FilterJob job{opened,        out,   bank.memory->state.data(), bank.sections, bank.laneCount,
+                           bank.parallel, chunk_};
   if (bank.correcting != Correcting::No) return kernels_.filterWeighted(job, pathsOf(bank), weighingOf(bank, in));
-  if (memory.tuningMoves) return kernels_.filterMoving(job, pathsOf(bank));
-  if (memory.blocks.empty()) return kernels_.filterScaled(job, memory.rows.data());
-  kernels_.filterBlocks(job, memory.blocks.data());
+  if (bank.memory->tuningMoves) return kernels_.filterMoving(job, pathsOf(bank));
+  filterAtRest(run, opened, out);
+}
+
+void BankRunner::filterAtRest(Run run, const double* in, double* out) {
+  const Bank& first = *run[0];
+  int count = 0;
+  for (const Bank* bank : run) {
+    for (int index = 0; index < bank->sections; ++index)
+      steadySections_[count++] = {&bank->memory->rows[index * dsp::scaled::kRows * kLanes],
+                                  &bank->memory->state[index * dsp::kStates * kLanes]};
+  }
+  const bool goesAcross =
+      !first.parallel && dsp::isFasterAcross(kernels_.width, first.laneCount, count, chunk_.frames);
+  (goesAcross ? kernels_.filterAcross : kernels_.filterScaled)(
+      {in, out, std::span(steadySections_).first(count), first.laneCount, first.parallel, chunk_.frames});
 }
 
 /// Sets the lanes' weights side by side. A voice that has several corrections gets their sum.
@@ -235,57 +220,25 @@ dsp::Weighing BankRunner::weighingOf(const Bank& bank, const double* in) {
       }
     }
   }
-  silence(correction_.data());
+  mixer_.silence(correction_.data());
   return {weights_.data(), stride, in, correction_.data()};
 }
 
 void BankRunner::addCorrection(double* audio) const {
   static constexpr std::array<double, kLanes> kUnity{1, 1, 1, 1, 1, 1, 1, 1};
-  kernels_.scale(correction_.data(), kUnity.data(), true, audio, chunk_.frames);
+  kernels_.mix(std::array{dsp::Term{correction_.data(), kUnity.data()}}, true, audio, chunk_.frames);
 }
 
 void BankRunner::applyVoiceGains(const Bank& bank, const dsp::Spline& (Voice::*gain)() const, const double* in,
                                  double* out) {
   LaneGains gains{};
   for (int lane = 0; lane < bank.laneCount; ++lane) gains[lane] = &(bank.lanes[lane].voice->*gain)();
-  if (mixStraight(in, gains, bank.laneCount, false, out)) return;
-  // Those at rest in one pass, and then those that move, in place.
-  std::array<double, kLanes> resting{};
-  for (int lane = 0; lane < bank.laneCount; ++lane)
-    resting[lane] = gains[lane]->moving() ? 1 : *gains[lane]->points();
-  kernels_.scale(in, resting.data(), false, out, chunk_.frames);
-  for (int lane = 0; lane < bank.laneCount; ++lane) {
-    if (gains[lane]->moving()) mixLane(out + lane, *gains[lane], false, out + lane);
-  }
-}
-
-/// Handles all lanes at once if their gains are at rest or are one and the same. Returns whether it did.
-bool BankRunner::mixStraight(const double* in, const LaneGains& gains, int lanes, bool add, double* out) {
-  const auto used = std::span(gains).first(lanes);
-  if (std::ranges::none_of(used, &dsp::Spline::moving)) {
-    std::array<double, kLanes> values{};
-    std::ranges::transform(used, values.begin(), [](const dsp::Spline* gain) { return *gain->points(); });
-    kernels_.scale(in, values.data(), add, out, chunk_.frames);
-    return true;
-  }
-  if (std::ranges::count(used, used[0]) < lanes) return false;
-  used[0]->fill(chunk_, ramp_.data());
-  kernels_.shape(in, ramp_.data(), add, out, chunk_.frames);
-  return true;
-}
-
-void BankRunner::mixLane(const double* in, const dsp::Spline& gain, bool add, double* out) {
-  gain.fill(chunk_, ramp_.data());
-  for (int frame = 0; frame < chunk_.frames; ++frame) {
-    out[frame * kLanes] = in[frame * kLanes] * ramp_[frame] + (add ? out[frame * kLanes] : 0);
-  }
+  mixer_.applyGains(in, gains, bank.laneCount, out);
 }
 
 const double* BankRunner::copy(const double* in, double* out) const {
   if (in != out) std::copy_n(in, chunk_.frames * kLanes, out);
   return out;
 }
-
-void BankRunner::silence(double* audio) const { std::fill_n(audio, chunk_.frames * kLanes, 0.0); }
 
 }  // namespace iird::engine

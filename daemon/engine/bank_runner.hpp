@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/plan.hpp"
+#include "engine/mixer.hpp"
 
 namespace iird::engine {
 
@@ -29,37 +29,35 @@ class BankRunner {
   void run(Plan& plan, const dsp::Chunk& chunk, const Buffers& buffers, Counts& counts);
 
  private:
-  /// One spline for each lane; null for a lane that is left out.
-  using LaneGains = std::array<const dsp::Spline*, kLanes>;
+  /// Banks in a row that are run as one cascade. The first takes the input, and the last gives the output.
+  using Run = std::span<Bank* const>;
+  static constexpr int kMostJoinedSections = 256;
 
-  static void inspect(const Plan& plan, const Bank& bank);
-  int runBank(Plan& plan, const Bank& bank, const Buffers& buffers, Counts& counts);
-  const double* gather(const Plan& plan, const Bank& bank, double* sum);
+  static void inspect(const Plan& plan, Bank& bank);
+  static Run joinedFrom(Run banks);
+  int runBanks(Plan& plan, Run run, const Buffers& buffers, Counts& counts);
   const double* open(const Bank& bank, const double* input, double* opened);
-  void mixFeed(const double* in, const Feed& feed, int lanes, bool add, double* sum);
-  void runProcessors(Plan& plan, const Bank& first);
-  void filter(const Bank& bank, const double* in, double* out);
+  void runProcessors(Plan& plan, Bank& first);
+  void filter(Run run, const double* in, double* out);
+  void filterAtRest(Run run, const double* in, double* out);
   dsp::Weighing weighingOf(const Bank& bank, const double* in);
   void addCorrection(double* audio) const;
   void applyVoiceGains(const Bank& bank, const dsp::Spline& (Voice::*gain)() const, const double* in, double* out);
-  bool mixStraight(const double* in, const LaneGains& gains, int lanes, bool add, double* out);
-  void mixLane(const double* in, const dsp::Spline& gain, bool add, double* out);
   void measure(const Bank& bank, const double* signal) const;
   void finishProbes(const Plan& plan);
   const double* copy(const double* in, double* out) const;
-  void silence(double* audio) const;
 
   const dsp::Kernels& kernels_;
   const float ceiling_;
   const Frame windowLength_;
   Frame windowFrames_ = 0;
   dsp::Chunk chunk_;
-  bool planar_ = false;  ///< whether the bank before left its output as [lane][frame]
+  Mixer mixer_;
   dsp::LaneMemory scratch_;
   dsp::LaneMemory opened_;
   dsp::LaneMemory correction_;  ///< of the bank that has just been filtered
   dsp::LaneMemory weights_;
-  std::array<double, dsp::kMaxChunk> ramp_{};
+  std::array<dsp::SteadySection, kMostJoinedSections> steadySections_{};
 };
 
 }  // namespace iird::engine

@@ -27,6 +27,8 @@ class Glidable {
   /// Set by the plan in force. While there are any, that plan calls advance() for every chunk, in its turn.
   Modulations modulations;
 
+  std::size_t firstDependent = 0;  ///< where the plan last found it
+
   // The engine's list of what is moving.
   Glidable* nextMoving = nullptr;
   bool listed = false;

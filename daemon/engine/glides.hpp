@@ -94,6 +94,19 @@ class Glides {
     return values_;
   }
 
+  /// The same through `count` points. Each glide that is unsettled writes them to where `courseOf(index)` says.
+  template <typename CourseOf>
+  GlideValues advanceThrough(Frame time, int count, CourseOf courseOf) {
+    for (Mask left = unsettled_; left != 0; left &= left - 1) {
+      const int index = std::countr_zero(left);
+      glides_[index].advanceThrough(time, count, courseOf(index));
+      values_[index] = courseOf(index)[count - 1];
+      if (!glides_[index].moving()) unsettled_ &= ~(Mask{1} << index);
+    }
+    return values_;
+  }
+
+  Mask unsettled() const { return unsettled_; }
   /// Whether any was still on its way at the last advanceTo().
   bool moving() const { return unsettled_ != 0; }
 

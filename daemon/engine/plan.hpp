@@ -30,12 +30,22 @@ struct Lane {
   std::span<const VoiceWeights> weights;
 };
 
-/// What one bank takes from another: at most one lane for each of its own.
+/// What one bank takes from another.
 struct Feed {
+  enum class Kind {
+    Straight,  ///< every lane takes the lane of the same number
+    Spread,    ///< every lane takes the same one
+    Shuffle,   ///< each lane takes any one, or none
+    Sum,       ///< lane `to` takes all of them; the faders and gains are then by the lane that is taken
+  };
+
   std::size_t bank = 0;
-  std::array<std::uint8_t, kLanes> from{};
+  Kind kind = Kind::Shuffle;
+  int to = 0;
+  std::size_t source = 0;                     ///< offset of that bank's output in the plan's audio
   std::array<const Fader*, kLanes> faders{};  ///< null where a lane takes nothing
-  bool straight = false;                      ///< every lane takes the lane of the same number
+  dsp::Shuffle resting{};                     ///< the audio thread keeps the gains here, with 0 for one that moves
+  bool moves = false;
 };
 
 /// What a bank does. A Source is a processor that takes no input; a Wire only adds up and scales.
@@ -57,9 +67,7 @@ struct ProcessorCall {
 /// is, so a swap costs only as much as it changes.
 struct BankMemory {
   dsp::LaneMemory state;
-  // The coefficients at rest, in one of their two forms.
-  dsp::LaneMemory rows;
-  std::vector<dsp::BlockSection> blocks;
+  dsp::LaneMemory rows;  ///< the coefficients at rest
 
   // What it found when it last looked at the voices and faders.
   bool stale = true;
@@ -67,8 +75,6 @@ struct BankMemory {
   bool inputUnity = true;
   bool outputUnity = true;
   bool firstFeedUnity = false;
-
-  bool runsInBlocks() const { return !blocks.empty() && !tuningMoves; }
 };
 
 /// Up to eight lanes of the same role that do not depend on one another.
@@ -80,15 +86,16 @@ struct Bank {
   Correcting correcting = Correcting::No;
   bool probed = false;
   bool hasOneStraightFeed = false;
-  bool feedsOnlyTheNext = false;   ///< which takes nothing else, and has the same lanes
+  bool feedsOnlyTheNext = false;   ///< in the running order, which is a filter that takes nothing else
   bool continuesPrevious = false;  ///< its first lane belongs to a processor that began in the bank before
   bool disturbed = true;           ///< a voice or a fader has moved since `memory` was brought up to date
+  bool gainsAreStale = true;       ///< those in its feeds
   std::shared_ptr<BankMemory> memory{};
   std::size_t firstFeed = 0;
   std::size_t feedCount = 0;
   std::size_t firstCall = 0;  ///< of the processors that begin here or in the banks that continue this one
   std::size_t callCount = 0;
-  std::size_t source = 0;  ///< offset in the plan's audio of what the first feed takes
+  std::size_t source = 0;  ///< offset in the plan's audio of what its last feed takes
   std::size_t buffer = 0;  ///< and of the bank's own output
   std::array<Lane, kLanes> lanes{};
 };
@@ -136,7 +143,7 @@ struct Stage {
   std::vector<SignalSum> signals;
 };
 
-/// A compiled graph: banks in running order, and all the memory that they need.
+/// A compiled graph: its banks, and all the memory that they need.
 struct Plan {
   /// A bank that depends on a glidable.
   struct Dependent {
@@ -146,15 +153,20 @@ struct Plan {
   };
 
   /// Audio thread. Has the banks that depend on it looked at again.
-  void disturb(const Glidable& glidable) {
+  void disturb(Glidable& glidable) {
     assertAudioThread();
-    auto dependent = std::lower_bound(dependents.begin(), dependents.end(), Dependent{&glidable, 0});
-    for (; dependent != dependents.end() && dependent->glidable == &glidable; ++dependent)
-      banks[dependent->bank].disturbed = true;
+    std::size_t& first = glidable.firstDependent;
+    const auto isOwn = [&](std::size_t at) {
+      return at < dependents.size() && dependents[at].glidable == &glidable;
+    };
+    if (!isOwn(first) || isOwn(first - 1))
+      first = std::lower_bound(dependents.begin(), dependents.end(), Dependent{&glidable, 0}) - dependents.begin();
+    for (std::size_t at = first; isOwn(at); ++at) banks[dependents[at].bank].disturbed = true;
   }
 
   std::uint64_t serial = 0;  ///< plans are counted from 1
   std::vector<Bank> banks;
+  std::vector<Bank*> order;  ///< in which they run; it differs only within a stage
   std::vector<Stage> stages;
   std::vector<std::vector<Modulation>> modulations;  ///< what the stages point to
   std::vector<Feed> feeds;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "design/types.hpp"
-#include "engine/glides.hpp"
+#include "dsp/kernels.hpp"
+#include "engine/courses.hpp"
 
 namespace iird::engine {
 
@@ -14,6 +14,14 @@ class Tuner {
   /// Audio thread, on the grid while a glide moves; once before that on the control thread. The number of
   /// sections must not change, and each must keep its place while the values move.
   virtual void design(GlideValues values, design::Sections& sections) = 0;
+
+  struct Swept {
+    int points = 0;
+    bool willChange = false;  ///< even if the values do not
+  };
+  /// Audio thread. A faster way to the folded rows of as many of `out.points` as it can do, from `first` on. What
+  /// it leaves goes through design().
+  virtual Swept sweep(const Courses& /*courses*/, int /*first*/, const dsp::SweptRows& /*out*/) { return {}; }
 
   // Any thread.
   /// Whether the sections' outputs add up. Otherwise each feeds the next.

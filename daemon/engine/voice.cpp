@@ -84,6 +84,8 @@ void Voice::restart(Effect effect, const dsp::Chunk& chunk) {
 
 bool Voice::advance(const dsp::Chunk& chunk) {
   assertAudioThread();
+  // The very first sample is already where the modulations put it.
+  if (chunk.start == 0 && !modulations.empty()) tuning_.jumped = output_.jumped = true;
   const bool tuningJumped = tuning_.jumped;
   bool moving = tuningJumped;
   for (const Effect effect : kEffects) {
@@ -91,9 +93,16 @@ bool Voice::advance(const dsp::Chunk& chunk) {
     if (track.jumped) restart(effect, chunk);
     const bool isDriven = moves(modulations, effect);
     if (isDriven) track.spline.wake();
-    track.spline.advance(chunk, [&](Frame time, double* row) {
-      return evaluate(effect, time, chunk.pointAt(time), row) || isDriven;
-    });
+    if (effect == Effect::Tuning) {
+      track.spline.advanceAtOnce(chunk, [&](Frame time, int count, double* rows) {
+        return retune(Courses(track.glides, modulations, time, chunk.pointAt(time), count), rows) ||
+               track.glides.moving() || isDriven;
+      });
+    } else {
+      track.spline.advance(chunk, [&](Frame time, double* row) {
+        return evaluate(effect, time, chunk.pointAt(time), row) || isDriven;
+      });
+    }
     moving = moving || track.spline.moving();
   }
   retuned_ = tuningJumped || tuning().moving();
@@ -107,7 +116,6 @@ void Voice::process(const dsp::Chunk& chunk, std::span<const Channel> channels) 
 /// A narrow section holds its tone at 1 / k times the input's level, and would let it out as a burst when k rises.
 /// So while k rises, the state is damped at just the rate that keeps it in proportion. Returns whether it is.
 bool Voice::drain(bool gliding) {
-  constexpr double kCritical = 2;
   bool draining = false;
   for (int index = 0; index < sections_; ++index) {
     design::Section& section = designed_[index];
@@ -115,7 +123,7 @@ bool Voice::drain(bool gliding) {
     if (!gliding || section.k <= before || section.firstOrder) continue;
     const double risePerFrame = 2 * (section.k - before) / (section.k + before) / dsp::kGridStep;
     const double wanted = risePerFrame * (section.g + 1 / section.g);
-    const double extra = wanted / std::hypot(1.0, wanted / kCritical);
+    const double extra = wanted / std::hypot(1.0, wanted / dsp::kCriticalDamping);
     section.k += extra;
     section.band += extra * section.high;  // the taps on the input and the two states stay as they were
     draining = true;
@@ -132,6 +140,21 @@ bool Voice::tune(GlideValues values, double* row) {
   const bool draining = !parallel_ && drain(!tuning_.jumped);
   for (int index = 0; index < sections_; ++index) dsp::fold(designed_[index], row + index * dsp::kCoefficients);
   return draining;
+}
+
+/// The same for the rows of all a chunk's new points.
+bool Voice::retune(const Courses& courses, double* rows) {
+  const std::size_t stride = tuning_.spline.width();
+  Tuner::Swept swept;
+  for (int point = 0; point < courses.count(); point += swept.points) {
+    double* row = rows + point * stride;
+    swept = runner_.tuner
+                ? runner_.tuner->sweep(courses, point, {courses.count() - point, row, stride, dampings_.data()})
+                : Tuner::Swept();
+    ModulatedValues room;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    if (swept.points == 0) swept = {1, tune(courses.allAt(point, room), row)};
+  }
+  return swept.willChange;
 }
 
 /// Writes the row for a point of the grid, and returns whether it is still moving.

@@ -74,6 +74,7 @@ class Voice : public Glidable {
   Track& trackOf(Effect effect);
   void restart(Effect effect, const dsp::Chunk& chunk);
   bool evaluate(Effect effect, Frame time, int point, double* row);
+  bool retune(const Courses& courses, double* rows);
   bool tune(GlideValues values, double* row);
   bool drain(bool gliding);
 

@@ -10,7 +10,7 @@ namespace {
 std::int64_t budgetBytes = INT64_MAX;
 
 // From the sizes of a Voice and its splines, a bank's memory and audio, and a Feed.
-constexpr std::int64_t kNodeBytes = 14000;
+constexpr std::int64_t kNodeBytes = 22000;
 constexpr std::int64_t kNodeSectionBytes = 540;
 constexpr std::int64_t kChannelBytes = 1100;
 constexpr std::int64_t kChannelSectionBytes = 96;

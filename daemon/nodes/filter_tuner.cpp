@@ -3,6 +3,7 @@
 #include "design/designer.hpp"
 #include "design/transform.hpp"
 #include "nodes/filter_keys.hpp"
+#include "nodes/filter_sweeper.hpp"
 
 namespace iird::nodes {
 
@@ -55,6 +56,7 @@ class FilterTuner : public engine::Tuner {
  public:
   explicit FilterTuner(const design::Filter& filter)
       : width(filter.shape, filter.rate),
+        sweeper_(filter.shape, filter.rate),
         designer_(filter),
         hasWidth_(filter.shape.family == design::Family::Resonant ||
                   (filter.shape.type != design::Type::Lowpass && filter.shape.type != design::Type::Highpass)) {}
@@ -69,6 +71,11 @@ class FilterTuner : public engine::Tuner {
       tuning_.*field = key->logarithmic ? others_[index](now) : now;
     }
     designer_.design(tuning_, sections);
+    sweeper_.notePoint(values);
+  }
+
+  Swept sweep(const engine::Courses& courses, int first, const dsp::SweptRows& out) override {
+    return sweeper_.sweep(courses, first, out, designer_);
   }
 
   bool parallel() const override { return designer_.parallel(); }
@@ -76,6 +83,7 @@ class FilterTuner : public engine::Tuner {
   const WidthReading width;
 
  private:
+  FilterSweeper sweeper_;
   design::Designer designer_;
   const bool hasWidth_;
   Exponential hertz_;

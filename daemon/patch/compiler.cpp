@@ -4,12 +4,11 @@
 #include <utility>
 
 #include "model/digraph.hpp"
+#include "patch/feeds.hpp"
 #include "patch/modulating.hpp"
 
 namespace iird::patch {
 namespace {
-
-constexpr std::size_t kBufferSize = std::size_t{dsp::kMaxChunk} * kLanes;
 
 Correcting correctingOf(const RunningVoice& running) {
   if (running.weights.empty()) return Correcting::No;
@@ -49,14 +48,6 @@ struct Item {
   }
 };
 
-/// One lane taking one lane of an earlier bank.
-struct Tap {
-  std::size_t bank;
-  int lane;
-  int from;
-  const Fader* fader;
-};
-
 class Packer {
  public:
   explicit Packer(RunningGraph& graph)
@@ -88,9 +79,11 @@ class Packer {
       packLevel(level);
       addSignals(level);
     }
-    for (std::size_t index = 0; index < plan_->banks.size(); ++index) addFeeds(index);
+    for (std::size_t index = 0; index < plan_->banks.size(); ++index)
+      addFeeds(*plan_, plan_->banks[index], tapsOf(index));
     listDependents();
-    assignBuffers();
+    orderBanks(*plan_);
+    assignBuffers(*plan_);
     for (const RunningVoice* running : processed_) addCall(*running);
     return std::move(plan_);
   }
@@ -216,30 +209,7 @@ class Packer {
         });
       }
     }
-    std::ranges::stable_sort(taps, {}, &Tap::bank);
     return taps;
-  }
-
-  void addFeeds(std::size_t index) {
-    Bank& bank = plan_->banks[index];
-    auto& feeds = plan_->feeds;
-    bank.firstFeed = feeds.size();
-    std::array<std::size_t, kLanes> nextFeed{};
-    for (const Tap& tap : tapsOf(index)) {
-      if (feeds.size() == bank.firstFeed || feeds.back().bank != tap.bank) nextFeed.fill(feeds.size());
-      if (nextFeed[tap.lane] == feeds.size()) feeds.push_back({.bank = tap.bank});
-      Feed& feed = feeds[nextFeed[tap.lane]++];
-      feed.from[tap.lane] = static_cast<std::uint8_t>(tap.from);
-      feed.faders[tap.lane] = tap.fader;
-    }
-    bank.feedCount = feeds.size() - bank.firstFeed;
-    for (Feed& feed : std::span(feeds).subspan(bank.firstFeed)) {
-      feed.straight = true;
-      for (int lane = 0; lane < bank.laneCount; ++lane) {
-        feed.straight = feed.straight && feed.faders[lane] != nullptr && feed.from[lane] == lane;
-      }
-    }
-    bank.hasOneStraightFeed = bank.feedCount == 1 && feeds.back().straight;
   }
 
   void listDependents() {
@@ -252,41 +222,10 @@ class Packer {
           dependents.push_back(dependent);
       };
       for (const Lane& lane : bank.lanes) add(lane.voice);
-      if (bank.feedCount > 0) std::ranges::for_each(plan_->feeds[bank.firstFeed].faders, add);
+      for (const Feed& feed : std::span(plan_->feeds).subspan(bank.firstFeed, bank.feedCount))
+        std::ranges::for_each(feed.faders, add);
     }
     std::sort(dependents.begin(), dependents.end());
-  }
-
-  /// A buffer is used again as soon as its last reader has run, which keeps the audio in cache.
-  void assignBuffers() {
-    auto& banks = plan_->banks;
-    std::vector<int> readers(banks.size());
-    for (const Feed& feed : plan_->feeds) ++readers[feed.bank];
-    std::vector<std::size_t> free;
-    std::vector<std::size_t> unread;
-    std::size_t size = 0;
-    for (std::size_t index = 0; index < banks.size(); ++index) {
-      Bank& bank = banks[index];
-      if (free.empty()) free.push_back(std::exchange(size, size + kBufferSize));
-      bank.buffer = free.back();
-      if (bank.feedCount > 0) bank.source = banks[plan_->feeds[bank.firstFeed].bank].buffer;
-      // The banks of one processor run together, so even one that nobody reads keeps its buffer until the last has.
-      const bool isContinued = index + 1 < banks.size() && banks[index + 1].continuesPrevious;
-      if (readers[index] > 0 || isContinued) free.pop_back();
-      if (readers[index] == 0 && isContinued) unread.push_back(bank.buffer);
-      if (!isContinued) std::ranges::copy(std::exchange(unread, {}), std::back_inserter(free));
-      if (bank.hasOneStraightFeed && plan_->feeds[bank.firstFeed].bank + 1 == index) {
-        banks[index - 1].feedsOnlyTheNext = readers[index - 1] == 1 && banks[index - 1].laneCount == bank.laneCount;
-      }
-      for (const Feed& feed : std::span(plan_->feeds).subspan(bank.firstFeed, bank.feedCount)) {
-        assert(feed.bank < index && "a bank runs after all that feed it");
-        if (--readers[feed.bank] == 0) free.push_back(banks[feed.bank].buffer);
-      }
-    }
-    plan_->audio.resize(size);
-    for (const Stage& stage : plan_->stages) {
-      if (stage.endBank > 0) banks[stage.endBank - 1].feedsOnlyTheNext = false;  // which has not been looked at yet
-    }
   }
 
   void addCall(const RunningVoice& running) {

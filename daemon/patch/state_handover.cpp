@@ -7,11 +7,7 @@ std::shared_ptr<BankMemory> memoryFor(const Bank& bank) {
   auto memory = std::make_shared<BankMemory>();
   const auto sections = static_cast<std::size_t>(bank.sections);
   memory->state.resize(sections * dsp::kStates * kLanes);
-  if (!bank.parallel && bank.laneCount <= dsp::bestKernels().narrowLanes) {
-    memory->blocks.resize(sections * bank.laneCount);
-  } else {
-    memory->rows.resize(sections * dsp::scaled::kRows * kLanes);
-  }
+  memory->rows.resize(sections * dsp::scaled::kRows * kLanes);
   return memory;
 }
 

@@ -3,9 +3,11 @@
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
+#include <numeric>
 #include <random>
 
 #include "design/designer.hpp"
+#include "design/invariance.hpp"
 #include "dsp/denormals.hpp"
 #include "dsp/spline.hpp"
 #include "dsp/steady.hpp"
@@ -86,15 +88,17 @@ class KernelTest : public testing::TestWithParam<std::int64_t> {
   }
   void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
 
-  enum class Form { Scaled, Blocks, Moving, MovingTogether };
+  enum class Form { Scaled, Across, Moving, MovingTogether };
 
   void run(Form form, const FilterJob& job, const LanePaths& paths) const {
     LaneMemory rows(static_cast<std::size_t>(job.sections) * scaled::kRows * kLanes);
-    std::vector<BlockSection> blocks(static_cast<std::size_t>(job.sections) * job.lanes);
+    if (form >= Form::Moving) return kernels_.filterMoving(job, paths);
     prepareScaled(std::span(paths).first(job.lanes), job.sections, job.parallel, rows.data());
-    prepareBlocks(std::span(paths).first(job.lanes), job.sections, blocks.data());
-    if (form == Form::Scaled) return kernels_.filterScaled(job, rows.data());
-    form == Form::Blocks ? kernels_.filterBlocks(job, blocks.data()) : kernels_.filterMoving(job, paths);
+    std::vector<SteadySection> steady(job.sections);
+    for (int index = 0; index < job.sections; ++index)
+      steady[index] = {&rows[index * scaled::kRows * kLanes], job.state + index * kStates * kLanes};
+    (form == Form::Scaled ? kernels_.filterScaled : kernels_.filterAcross)(
+        {job.in, job.out, steady, job.lanes, job.parallel, job.chunk.frames});
   }
 
   /// The largest difference from the reference, over chunks of awkward lengths.
@@ -130,14 +134,15 @@ class KernelTest : public testing::TestWithParam<std::int64_t> {
 };
 
 TEST_P(KernelTest, FiltersMatchPlainArithmetic) {
-  for (const int order : {1, 4, 5, 8, 11}) {
+  for (const int order : {1, 4, 5, 8, 11, 20, 31}) {
     for (const int lanes : {1, 2, 3, 8}) {
       SCOPED_TRACE(testing::Message() << "order " << order << ", lanes " << lanes);
-      for (const Form form : {Form::Scaled, Form::Moving, Form::MovingTogether}) {
+      for (const Form form : {Form::Scaled, Form::Across, Form::Moving, Form::MovingTogether}) {
         EXPECT_LT(errorOf(form, lanes, order), 1e-11);
-        EXPECT_LT(errorOf(form, lanes, order, true), 1e-11);
+        if (form != Form::Across && order <= design::kMaxInvariantOrder) {
+          EXPECT_LT(errorOf(form, lanes, order, true), 1e-11);
+        }
       }
-      EXPECT_LT(lanes <= kernels_.narrowLanes ? errorOf(Form::Blocks, lanes, order) : 0, 1e-11);
     }
   }
 }
@@ -154,11 +159,27 @@ TEST_P(KernelTest, ShuffleTakesOnlyWhatHasAGain) {
   }
 }
 
+TEST_P(KernelTest, SumsAndFanOut) {
+  const LaneMemory in = randomAudio(bits_);
+  const LaneMemory gains = randomAudio(bits_);
+  std::vector<Term> terms(6);
+  for (int lane = 0; lane < 6; ++lane) terms[lane] = {&in[lane], &gains[lane * kLanes]};
+  LaneMemory out(kAudioSize);
+  kernels_.spread(terms, false, out.data(), kMaxChunk);
+  kernels_.addAcross(in.data(), &out[3], kMaxChunk);
+  for (std::size_t at = 0; at < kAudioSize; ++at) {
+    const double* frame = &in[at - at % kLanes];
+    double sum = at % kLanes == 3 ? std::accumulate(frame, frame + kLanes, 0.0) : 0;
+    for (int lane = 0; lane < 6; ++lane) sum += frame[lane] * gains[lane * kLanes + at % kLanes];
+    ASSERT_NEAR(out[at], sum, 1e-14);
+  }
+}
+
 TEST_P(KernelTest, GainsAndMeters) {
   const LaneMemory in = randomAudio(bits_);
   const LaneMemory gains = randomAudio(bits_);
   LaneMemory out(kAudioSize);
-  kernels_.scale(in.data(), gains.data(), false, out.data(), kMaxChunk);
+  kernels_.mix(std::array{Term{in.data(), gains.data()}}, false, out.data(), kMaxChunk);
   kernels_.shape(in.data(), gains.data(), true, out.data(), kMaxChunk);
   for (std::size_t at = 0; at < kAudioSize; ++at)
     ASSERT_NEAR(out[at], in[at] * (gains[at % kLanes] + gains[at / kLanes]), 1e-15);
@@ -179,6 +200,23 @@ TEST_P(KernelTest, SamplesComeInFiniteAndGoOutUnderTheCeiling) {
     audio[6] = -HUGE_VAL;
     EXPECT_EQ(kernels_.write(audio.data(), lanes, 0.5F, samples.data(), kLanes, 1), 4);
     EXPECT_EQ(samples, (std::array<float, kLanes>{0.25F, 0, 0.5F, -0.5F, 0, -0.25F, -0.5F, 0}));
+  }
+}
+
+TEST_P(KernelTest, FewChannelsGoInAndOutWithoutTouchingWhatLiesBeyond) {
+  for (int channels = 1; channels <= kLanes; ++channels) {
+    for (int frames = 1; frames <= 2 * kLanes; ++frames) {
+      const int count = channels * frames;
+      std::vector<float> samples(count + kLanes, NAN);
+      std::iota(samples.begin(), samples.begin() + count, 0.0F);
+      LaneMemory audio(std::size_t{kMaxChunk} * kLanes);
+      EXPECT_EQ(kernels_.read(samples.data(), channels, channels, audio.data(), frames), 0);
+      std::vector<float> written(samples.size(), -1);
+      EXPECT_EQ(kernels_.write(audio.data(), channels, 0, written.data(), channels, frames), count - 1);
+      EXPECT_EQ(kernels_.write(audio.data(), channels, 999, written.data(), channels, frames), 0);
+      std::fill_n(samples.begin() + count, kLanes, -1);
+      EXPECT_EQ(written, samples);
+    }
   }
 }
 

@@ -78,8 +78,10 @@ TEST(Compiler, AProcessorThatSpansBanksIsCalledOnceWithAPlaceOfItsOwnForEachChan
 /// Follows what each buffer holds, bank by bank.
 void expectEachFeedFindsItsSource(const engine::Plan& plan) {
   std::map<std::size_t, std::size_t> writers;
-  for (std::size_t index = 0; index < plan.banks.size(); ++index) {
-    const engine::Bank& bank = plan.banks[index];
+  ASSERT_EQ(plan.order.size(), plan.banks.size());
+  for (const engine::Bank* next : plan.order) {
+    const auto index = static_cast<std::size_t>(next - plan.banks.data());
+    const engine::Bank& bank = *next;
     writers[bank.buffer] = index;
     for (const engine::Feed& feed : std::span(plan.feeds).subspan(bank.firstFeed, bank.feedCount))
       EXPECT_EQ(writers[plan.banks[feed.bank].buffer], feed.bank);

@@ -32,15 +32,19 @@ class Follower : public engine::Processor {
       for (int frame = 0; frame < work.chunk.frames; ++frame)
         heights[frame] = std::max(heights[frame], std::abs(std::exchange(channel[frame], 0)));
     }
+    double peak = peak_;
+    double envelope = envelope_;
     for (int point = 0, frame = 0; frame < work.chunk.frames; ++point) {
-      envelopes_[point] = envelope_;
+      envelopes_[point] = envelope;
       const double* tuned = work.smoothed.point(point);
       const int end = std::min(work.chunk.frames, (point + 1) * dsp::kGridStep - work.chunk.phase());
       for (; frame < end; ++frame) {
-        peak_ = std::max(std::min(heights[frame], kLoudest), peak_ * tuned[1]);
-        envelope_ += tuned[0] * (peak_ - envelope_);
+        peak = std::max(std::min(heights[frame], kLoudest), peak * tuned[1]);
+        envelope += tuned[0] * (peak - envelope);
       }
     }
+    peak_ = peak;
+    envelope_ = envelope;
   }
 
   void modulate(const dsp::Chunk& chunk, int first, const dsp::Spline& tuned, double* points) override {

@@ -59,6 +59,17 @@ double roundedMagnitude(double x, double width) {
   return t >= 1 ? std::abs(x) : width * (3 + t * (6 - t)) / 8;
 }
 
+/// For x from 0 to 1. Taylor's series, which is several times as fast as the library here, and within 1e-13.
+double sineOfCycle(double x) {
+  const double angle = 2 * design::kPi * std::max(std::min(x, 0.5 - x), x - 1);
+  const double s = angle * angle;
+  const double ss = s * s;
+  const double low = 1 - s * (1.0 / 6) + ss * (1.0 / 120 - s * (1.0 / 5040));
+  const double high = 1.0 / 362880 - s * (1.0 / 39916800) +
+                      ss * (1.0 / 6227020800 - s * (1.0 / 1307674368000) + ss * (1.0 / 355687428096000));
+  return angle * (low + ss * ss * high);
+}
+
 class Lfo : public engine::Processor {
  public:
   /// With another shape or seed it goes on in the cycle of the voice before.
@@ -76,15 +87,22 @@ class Lfo : public engine::Processor {
 
   void modulate(const dsp::Chunk& chunk, int first, const dsp::Spline& tuned, double* points) override {
     heirloom_.begin(chunk, counter_);
-    for (int point = first; point < chunk.cells(); ++point) {
+    CycleCounter counter = counter_;
+    const int end = chunk.cells();
+    for (int point = first; point < end; ++point) {
       const double speed = tuned.point(point)[0];
       // It runs ahead by as much as what it drives lags.
       const double cycles =
-          counter_.advanceTo(chunk.timeOf(point), speed) + tuned.point(point)[1] + dsp::Spline::kLag * speed;
-      const double whole = std::floor(cycles);
-      points[point] = valueAt(counter_.whole() + static_cast<std::int64_t>(whole), cycles - whole,
-                              std::min(engine::kRoundingMs / 1000 * rate_ * speed, 0.25));
+          counter.advanceTo(chunk.timeOf(point), speed) + tuned.point(point)[1] + dsp::Spline::kLag * speed;
+      const std::int64_t whole = static_cast<std::int64_t>(cycles) - (cycles < 0 ? 1 : 0);
+      points[point] = cycles - static_cast<double>(whole);
+      if (wave_ != Wave::Sine)
+        points[point] = valueAt(counter.whole() + whole, points[point],
+                                std::min(engine::kRoundingMs / 1000 * rate_ * speed, 0.25));
     }
+    // In a loop of their own, the sines do not wait for one another.
+    for (int point = first; wave_ == Wave::Sine && point < end; ++point) points[point] = sineOfCycle(points[point]);
+    counter_ = counter;
     heirloom_.end(counter_);
   }
 
@@ -97,7 +115,7 @@ class Lfo : public engine::Processor {
   double valueAt(std::int64_t cycle, double x, double edge) const {
     const auto jumpAt = [&](double place) { return dsp::sCurve(1 + (x - place) / edge); };
     switch (wave_) {
-      case Wave::Sine: return std::sin(2 * design::kPi * x);
+      case Wave::Sine: return sineOfCycle(x);
       case Wave::Triangle:
         return x < 0.5 ? 1 - 4 * roundedMagnitude(x - 0.25, edge / 2)
                        : 4 * roundedMagnitude(x - 0.75, edge / 2) - 1;
