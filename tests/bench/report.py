@@ -15,7 +15,23 @@ WORK = {
     "one-channel": "one channel through 16 nodes",
     "stereo": "two channels through 16 nodes",
     "gliding": "one node, 64 channels wide, gliding all the time",
-    "gliding-apart": "64 separate mono nodes, all gliding all the time",
+    "gliding-apart": "64 separate mono nodes, each with a new target every 16 ms",
+    "graphic": "a stereo chain of 31 peaks",
+    "graphic-gliding": "the same with one band gliding",
+    "graphic-metered": "the same with one band metered",
+    "speakers": "64 mono chains of 10 peaks",
+    "bank": "256 band-passes of order 2, one input to one output",
+    "bank-gliding": "the same, each gliding",
+    "bank-lfos": "the same, each under its own lfo",
+    "lowpasses-gliding": "64 mono low-passes, each gliding",
+    "lowpasses-lfos": "the same, each under its own lfo",
+    "ripples": "64 mono elliptic low-passes, ripple gliding",
+    "matrix": "a 16 x 64 matrix of route levels, for each crossing",
+}
+BLOCKS = {
+    "graphic": "the 31 peaks", "speakers": "the 64 chains of peaks", "bank-lfos": "the 256 band-passes under lfos",
+    "lowpasses-gliding": "the 64 gliding low-passes", "ripples": "the 64 gliding ripples", "matrix": "the matrix",
+    "gallery": "gallery.toml", "vocoder": "vocoder.toml",
 }
 TARGET_NAMES = {"AVX3": "AVX-512"}
 # Five of a section's six operations at rest; a narrow or gliding section does more.
@@ -32,7 +48,8 @@ def medians():
     """The median of five runs of each, taken in a random order."""
     printed = run(BUILD / "bin/benchmarks", "--benchmark_format=json", "--benchmark_repetitions=5",
                   "--benchmark_min_time=0.1", "--benchmark_enable_random_interleaving=true", timeout=1200).stdout
-    return {each["run_name"]: each for each in json.loads(printed)["benchmarks"] if each.get("aggregate_name") == "median"}
+    return {each["run_name"]: each for each in json.loads(printed)["benchmarks"]
+            if each.get("aggregate_name") == "median" or each["repetitions"] == 1}
 
 
 def report_engine(results):
@@ -44,6 +61,14 @@ def report_engine(results):
     table(["times the baseline's speed", *(TARGET_NAMES.get(target, target) for target in targets)],
           [*rows, ["the wide chain's share of the multiply-add peak", *shares]])
     return 1e9 / speed["baseline"]
+
+
+def report_blocks(results):
+    shares = {tuple(name.split("/")[1:3]): f"{each['usual']:.2%} / {each['worst']:.2%}"
+              for name, each in results.items() if name.startswith("blocks/")}
+    sizes = ["32", "64", "128"]
+    table(["usual / worst block, of its time", *(f"{size} frames" for size in sizes)],
+          [[text, *(shares[name, size] for size in sizes)] for name, text in BLOCKS.items()])
 
 
 def report_peers(folder, baseline):
@@ -102,6 +127,7 @@ if __name__ == "__main__":
     measured = medians()
     with tempfile.TemporaryDirectory() as name:
         report_peers(pathlib.Path(name), report_engine(measured))
+        report_blocks(measured)
         report_growth(measured)
         report_morphs(measured)
         report_live(pathlib.Path(name))
