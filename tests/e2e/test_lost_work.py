@@ -176,20 +176,19 @@ def test_what_memory_cannot_hold_is_refused(start, state, tmp_path):
 
 
 def test_a_graph_that_no_worker_survives_gives_way_and_is_kept(start, state):
-    daemon = start(LOWPASS, "--state", state)
+    slow_to_start = '[nodes."n{1..4000}"]\ntype = "bandpass"\nfamily = "elliptic"\norder = 16\n'
+    daemon = start(slow_to_start + LOWPASS, "--state", state, "--rate", 8000, "--block", 8192)
     daemon.may_restart = True
     for value in (321, 654):
         daemon.osc.do(FREQ, value)
         await_save(state, f"freq = {value}")
-    # Workers from now on are ended as soon as they have said that they listen, often before their engine has run.
+    # Two workers are ended once they have read the graph, long before their engines can run it.
     daemon.stop()
-    daemon.command += ["--rate", 8000, "--block", 8192]
-    daemon.start()
-    while "no worker survives the state" not in daemon.log:
-        starts = daemon.log.count("listening")
-        for worker in children_of(daemon.process.pid):
-            os.kill(worker, signal.SIGKILL)
-        wait_for(lambda: daemon.log.count("listening") > starts)
+    daemon.start(ready="restored")
+    for tries in (1, 2):
+        wait_for(lambda: daemon.log.count("restored") == tries)
+        os.kill(daemon.worker, signal.SIGKILL)
+    wait_for(lambda: "no worker survives the state" in daemon.log)
     assert wait_for(lambda: daemon.peek(FREQ)) == 321
     assert "freq = 654" in state.with_suffix(".toml.damaged").read_text()
 

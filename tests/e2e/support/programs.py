@@ -102,11 +102,11 @@ class Daemon:
         self.env = {**os.environ, **(env or {})}
         self.start()
 
-    def start(self):
+    def start(self, ready="listening"):
         with self.log_file.open("w") as log:
             self.process = subprocess.Popen([str(word) for word in self.command], stderr=log, env=self.env)
         try:
-            wait_for(lambda: "listening" in self.log or self.process.poll() is not None, 30)
+            wait_for(lambda: ready in self.log or self.process.poll() is not None, 30)
         except AssertionError:
             self.process.kill()
             raise
