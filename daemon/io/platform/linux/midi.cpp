@@ -2,6 +2,8 @@
 #include <alsa/asoundlib.h>
 #include <unistd.h>
 
+#include <csignal>
+
 #include "io/platform/linux/jack_hooks.hpp"
 #include "io/platform/platform.hpp"
 
@@ -16,7 +18,8 @@ bool sequencerPortIsFed(const std::string& name) {
   snd_seq_client_info_alloca(&client);
   snd_seq_port_info_alloca(&port);
   for (snd_seq_client_info_set_client(client, -1); snd_seq_query_next_client(sequencer, client) >= 0;) {
-    if (snd_seq_client_info_get_pid(client) != getpid()) continue;
+    // What the kernel calls a client's pid is the thread that opened it.
+    if (tgkill(getpid(), snd_seq_client_info_get_pid(client), 0) != 0) continue;
     snd_seq_port_info_set_client(port, snd_seq_client_info_get_client(client));
     for (snd_seq_port_info_set_port(port, -1); snd_seq_query_next_port(sequencer, port) >= 0;) {
       if (name == snd_seq_port_info_get_name(port)) return snd_seq_port_info_get_write_use(port) > 0;
