@@ -34,7 +34,9 @@ struct Route {
   bool hasEndsOf(const Route& other) const { return from == other.from && to == other.to; }
 
   bool operator==(const Route&) const = default;
-  bool operator<(const Route& other) const { return std::tie(from, to, level, invert) < std::tie(other.from, other.to, other.level, other.invert); }
+  bool operator<(const Route& other) const {
+    return std::tie(from, to, level, invert) < std::tie(other.from, other.to, other.level, other.invert);
+  }
 };
 
 /// The one among `routes` that has these ends, or null.

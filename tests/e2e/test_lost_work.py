@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from support import osc
-from support.programs import IIRD, LOWPASS, children_of, free_port, run, wait_for
+from support.programs import IIRD, LOWPASS, free_port, run, wait_for
 from support.sound import config_of, tone
 
 FREQ = "/node/lp/freq"

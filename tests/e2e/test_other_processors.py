@@ -19,7 +19,7 @@ void Abort(const char*, int, const char*, ...) { std::abort(); }
 
 
 def test_the_kernels_on_aarch64(tmp_path):
-    design = ["bessel", "biquad", "designer", "elliptic", "invariance", "prototype", "roots", "transform"]
+    design = ["bessel", "biquad", "designer", "elliptic", "equaliser", "invariance", "prototype", "roots", "transform"]
     sources = [*(ROOT / f"daemon/design/{name}.cpp" for name in design), ROOT / "daemon/dsp/steady.cpp",
                ROOT / "tests/dsp/kernels_test.cpp", "src/gtest-all.cc", "src/gtest_main.cc"]
     (tmp_path / "all.cpp").write_text("".join(f'#include "{path}"\n' for path in sources) + PROCESSOR)

@@ -50,7 +50,7 @@ def test_a_wide_treble_band_leaves_the_bass_alone(kind):
 
 @pytest.mark.parametrize("words, right", [
     (("/node/lp/type", "lp"), "lowpass"), (("/node/lp/type", "vco"), None), (("/node/lp/family", "lr4"), "linkwitz"),
-    (("/load", "a"), None), (("/graph/clear",), None), (("/node/lp/speed", 1), None), (("/node/lp/colour", 1), None),
+    (("/load", "a"), None), (("/graph/clear",), None), (("/node/lp/tempo", 1), None), (("/node/lp/colour", 1), None),
     (("/node/lp/rate", 1), None), (("/node/lp/ordr", 1), "order"), (("/node/lp/type", "hihgpass"), "highpass")])
 def test_a_suggestion_is_the_right_word_or_none(daemon, words, right):
     suggestion = daemon.osc.refusal(*words).partition("did you mean")[2]
