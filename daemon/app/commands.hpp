@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "exchange/fitted_config.hpp"
 #include "model/config.hpp"
 
 // What the command line can ask for. Each returns the exit status, or throws an exception whose text is for the
@@ -86,17 +87,10 @@ struct ImportOptions {
 };
 int importFilters(const ImportOptions& options);
 
-struct FitOptions {
+struct FitOptions : exchange::FitWishes {
   std::string file;
   std::string target;
   std::string plot;
-  int bands = 10;
-  bool correct = false;
-  double rate = kDefaultRate;
-  std::optional<double> lowest;
-  std::optional<double> highest;
-  std::optional<double> largestBoost;
-  std::optional<double> smoothing;  ///< in parts of an octave
 };
 int fitCurve(const FitOptions& options);
 

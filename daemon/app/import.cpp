@@ -15,6 +15,10 @@ int importFilters(const ImportOptions& options) {
         exchange::importFilters(read(options.file), {options.file, options.rate, read});
     fmt::print("{}", imported.config);
     for (const std::string& warning : imported.warnings) warn(warning);
+    if (imported.lacksRate)
+      warn(options.file +
+           ": it has coefficients or samples, which are right at one rate alone, and it does not say which; give "
+           "that with --rate");
     return kDone;
   } catch (const Refusal& refusal) {
     for (const std::string_view fault : protocol::split(refusal.what(), "\n")) io::printFailure(fault);

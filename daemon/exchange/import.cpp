@@ -46,13 +46,9 @@ void ImportLog::warn(const std::string& file, int line, std::string_view text) {
 Imported ImportLog::finish(Pipeline& pipeline, int outputs, const ImportRequest& request, bool knowsRate) {
   if (!faults_.empty()) throw Refusal(fmt::format("{}", fmt::join(faults_, "\n")));
   if (pipeline.isEmpty()) warnings_.push_back(request.file + ": it has no filter that is switched on");
-  if (pipeline.isBoundToRate() && !knowsRate)
-    warnings_.push_back(request.file +
-                        ": it has coefficients or samples, which are right at one rate alone, and it does not say "
-                        "which; give that with --rate");
   const std::string name = std::filesystem::path(request.file).filename().string();
   return {pipeline.finish("Imported from " + name, outputs, pipeline.isBoundToRate() && knowsRate),
-          std::move(warnings_)};
+          std::move(warnings_), pipeline.isBoundToRate() && !knowsRate};
 }
 
 std::string textOfFile(std::string_view bytes, const std::string& file) {

@@ -14,6 +14,7 @@ struct ImportRequest {
 struct Imported {
   std::string config;
   nodes::Warnings warnings;
+  bool lacksRate = false;  ///< it is right at one rate alone, and that is not known
 };
 
 /// Another program's filter file as a config. Throws a Refusal with a line for each thing that cannot be carried
