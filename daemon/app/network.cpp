@@ -2,6 +2,7 @@
 
 #include <fmt/ranges.h>
 
+#include "app/upload_reader.hpp"
 #include "io/log.hpp"
 #include "protocol/clock.hpp"
 
@@ -14,7 +15,7 @@ Network::Network(io::EventLoop& loop, control::Controller& controller, const mod
     : addresses_(io::listenAddresses(setup.osc)),
       gateway_(controller, setup.osc, token),
       udp_(loop, addresses_, packetHandler()),
-      web_(loop, controller, gateway_, setup, packetHandler()),
+      web_(loop, controller, gateway_, setup, packetHandler(), readUpload),
       tcp_(loop, addresses_, tcpHandlers()),
       destinations_(setup.osc.destinations, gateway_) {
   gateway_.datagramLink = [this](const protocol::SocketAddress& address) { return udp_.linkTo(address); };

@@ -15,7 +15,6 @@ namespace {
 
 using protocol::lowercase;
 
-constexpr std::string_view kJson = "application/json";
 constexpr std::string_view kPageFolder = "/page/";
 
 std::string percentDecoded(std::string_view text) {
@@ -38,6 +37,10 @@ std::string_view mediaTypeOf(std::string_view name) {
 }
 
 }  // namespace
+
+HttpResponse tokenRefusal() {
+  return {401, "this daemon needs a token: send the header 'Authorization: Bearer TOKEN'"};
+}
 
 Site::Site(control::Controller& controller, control::Access& access, const model::Setup& setup)
     : controller_(controller),
@@ -79,7 +82,7 @@ std::optional<HttpResponse> Site::screen(const HttpRequest& request) const {
   }
   if (isGuest && request.method == "OPTIONS")
     return HttpResponse{204, ""};  // a browser asks first, before it sends a token
-  if (request.method != "GET" && request.method != "HEAD")
+  if (request.method != "GET" && request.method != "HEAD" && !isUpload(request))
     return HttpResponse{405, "only GET is served; changes are OSC messages"};
   return std::nullopt;
 }
@@ -94,6 +97,20 @@ bool Site::isAuthorised(const HttpRequest& request, double now) {
   if (!access_.needsToken()) return true;
   return lowercase(request.authorization).starts_with(kScheme) &&
          access_.tryToken(request.from, request.authorization.substr(kScheme.size()), now);
+}
+
+bool Site::isUpload(const HttpRequest& request) const {
+  return hasPage_ && request.method == "POST" && protocol::split(request.target, "?")[0] == "/page/import";
+}
+
+Upload Site::uploadOf(const HttpRequest& request) const {
+  Upload upload{.rate = controller_.format().rate};
+  for (const std::string_view option : protocol::split(request.target.substr(request.target.find('?') + 1), "&")) {
+    const std::size_t equals = option.find('=');
+    if (equals != std::string_view::npos)
+      upload.options.emplace(option.substr(0, equals), percentDecoded(option.substr(equals + 1)));
+  }
+  return upload;
 }
 
 /// These files are the same on every daemon, so they need no token. The page asks for it.
@@ -114,8 +131,7 @@ HttpResponse Site::answer(const HttpRequest& request, double now) {
                        request.accept.find("xhtml") != std::string_view::npos;  // Java's client asks for HTML too
   if (attribute == "HTML" || browser) return page("index.html");
   if (path.starts_with(kPageFolder)) return page(std::string_view(path).substr(kPageFolder.size()));
-  if (!isAuthorised(request, now))
-    return {401, "this daemon needs a token: send the header 'Authorization: Bearer TOKEN'"};
+  if (!isAuthorised(request, now)) return tokenRefusal();
   if (attribute == "HOST_INFO") return {200, hostInfo_, kJson};
   auto [status, body] = control::query(controller_, path, attribute);
   return status == 200 ? HttpResponse{status, std::move(body), kJson} : HttpResponse{status, std::move(body)};

@@ -59,9 +59,9 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
 
   void readRequest() {
     // One deadline covers the request and its answer, so a peer that trickles either is let go.
-    deadline_.expires_after(std::chrono::seconds(kRequestSeconds));
-    deadline_.async_wait([self = shared_from_this()](error_code cancelled) { cancelled ? void() : self->close(); });
+    closeAfter(kRequestSeconds);
     parser_.emplace().header_limit(kMaxRequestSize);
+    parser_->body_limit(Upload::kMaxBytes);
     http::async_read_header(stream_.next_layer(), buffer_, *parser_,
                             [self = shared_from_this()](error_code error, std::size_t) { self->onRequest(error); });
   }
@@ -77,13 +77,23 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
     if (listener_) listener_->close();
   }
 
-  void onRequest(error_code error) {
+  void closeAfter(int seconds) {
+    deadline_.expires_after(std::chrono::seconds(seconds));
+    deadline_.async_wait([self = shared_from_this()](error_code cancelled) { cancelled ? void() : self->close(); });
+  }
+
+  void refuseOrClose(error_code error) {
+    if (error == http::error::body_limit) return respond({413, "an upload has at most 4 MiB"}, false);
     if (error == http::error::header_limit) return respond({431, "a request has at most 8192 bytes"}, false);
-    if (error && error.category() == make_error_code(http::error::bad_method).category() &&
+    if (error.category() == make_error_code(http::error::bad_method).category() &&
         error != http::error::end_of_stream) {
       return respond({400, "this is not HTTP: " + error.message()}, false);
     }
-    if (error) return close();
+    close();
+  }
+
+  void onRequest(error_code error) {
+    if (error) return refuseOrClose(error);
     if (server_.loop_.isBreathing()) return answerLater();
     const auto& header = parser_->get();
     const auto view = [](auto text) { return std::string_view(text.data(), text.size()); };
@@ -103,11 +113,47 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
         log(Level::Warning, "{}: an HTTP request was refused: {}", remote.text(), refusal->body);
       return respond(*refusal, false);
     }
+    if (server_.site_.isUpload(request)) return receiveUpload(request);
     if (!parser_->is_done()) return respond({413, "a request cannot have a body"}, false);
     if (!websocket::is_upgrade(header))
       return respond(server_.site_.answer(request, lastHeard), header.keep_alive());
     authorised = server_.site_.isAuthorised(request, lastHeard);
     upgrade();
+  }
+
+  /// The body is read only from a sender that may send it, and from one at a time.
+  void receiveUpload(const HttpRequest& request) {
+    if (!server_.site_.isAuthorised(request, lastHeard)) return respond(tokenRefusal(), false);
+    if (!server_.upload_.expired())
+      return respond({503, "another file is being read; try again in a moment"}, false);
+    auto upload = std::make_shared<Upload>(server_.site_.uploadOf(request));
+    server_.upload_ = upload;
+    closeAfter(kUploadSeconds);
+    http::async_read(stream_.next_layer(), buffer_, *parser_,
+                     [self = shared_from_this(), upload](error_code error, std::size_t) mutable {
+                       upload->bytes = std::exchange(self->parser_->get().body(), {});
+                       error ? self->refuseOrClose(error) : self->readUpload(std::move(upload));
+                     });
+  }
+
+  /// A fit takes seconds, in which messages and cues must go on.
+  void readUpload(std::shared_ptr<Upload> upload) {
+    if (!server_.uploadThread_) server_.uploadThread_.emplace();
+    uploadAnswer_ = server_.uploadThread_->run([read = server_.readUpload_, upload = std::move(upload)]() mutable {
+      try {
+        return HttpResponse{200, read(*std::exchange(upload, nullptr)), kJson};
+      } catch (const std::exception& error) {
+        return HttpResponse{422, error.what()};
+      }
+    });
+    awaitUploadAnswer();
+  }
+
+  void awaitUploadAnswer() {
+    if (isReady(uploadAnswer_)) return respond(uploadAnswer_.get(), false);
+    poll_.expires_after(std::chrono::milliseconds(10));
+    poll_.async_wait(
+        [self = shared_from_this()](error_code) { self->closed() ? void() : self->awaitUploadAnswer(); });
   }
 
   /// In the middle of a change, the graph must not be looked at.
@@ -211,8 +257,10 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
   WebServer& server_;
   websocket::stream<Tcp::socket, false> stream_;
   asio::steady_timer deadline_{stream_.get_executor()};
+  asio::steady_timer poll_{stream_.get_executor()};
+  std::future<HttpResponse> uploadAnswer_;
   boost::beast::flat_buffer buffer_;
-  std::optional<http::request_parser<http::empty_body>> parser_;
+  std::optional<http::request_parser<http::string_body>> parser_;
   Response response_;
   std::string_view guestOrigin_;
   std::deque<Outgoing> queue_;
@@ -221,8 +269,12 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
 };
 
 WebServer::WebServer(EventLoop& loop, control::Controller& controller, control::Gateway& gateway,
-                     const model::Setup& setup, PacketHandler packet)
-    : loop_(loop), gateway_(gateway), site_(controller, gateway.access(), setup), packet_(std::move(packet)) {}
+                     const model::Setup& setup, PacketHandler packet, UploadReader readUpload)
+    : loop_(loop),
+      gateway_(gateway),
+      site_(controller, gateway.access(), setup),
+      packet_(std::move(packet)),
+      readUpload_(std::move(readUpload)) {}
 
 std::shared_ptr<Connection> WebServer::adopt(int descriptor, const protocol::SocketAddress& remote,
                                              std::string_view start) {
