@@ -82,6 +82,12 @@ std::optional<Subnet> Subnet::parse(std::string_view text) {
   return bits ? std::optional(Subnet{*base, *bits + implied}) : std::nullopt;
 }
 
+std::string Subnet::text() const {
+  if (!base.isV4()) return base.text() + "/" + std::to_string(bits);
+  if (bits < kV4PrefixBits) return "::ffff:" + base.text() + "/" + std::to_string(bits);
+  return base.text() + "/" + std::to_string(bits - kV4PrefixBits);
+}
+
 bool Subnet::contains(const Host& host) const {
   const auto networkOf = [this](const Host& one) {
     return ip::network_v6(ip::address_v6(one.bytes), bits).canonical();

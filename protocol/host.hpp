@@ -50,6 +50,7 @@ struct Subnet {
 
   /// "192.168.1.0/24", "fd00::/8" or one address.
   static std::optional<Subnet> parse(std::string_view text);
+  std::string text() const;
   bool contains(const Host& host) const;
 
   bool operator==(const Subnet&) const = default;

@@ -167,6 +167,11 @@ bool play(Call call) {
   return fleet.allWell();
 }
 
+bool dump(Call call) {
+  if (call.all || call.fleet.places.size() > 1) throw UsageError("dump takes one daemon at a time");
+  return query(call, {{"/dump"}}, View::Config);
+}
+
 bool showFound(Call call) {
   const auto found = discover(call.fleet.timeout);
   printFound(found, call.json);
@@ -233,6 +238,7 @@ std::span<const Command> commands() {
       {"routes", "", "Show the routes", 0, 0,
        [](Call call) { return query(call, {{"/graph/routes"}}, View::Routes); }},
       {"preset", "list|save|load|merge|mix|delete ...", "Work with presets", 1, 5, preset},
+      {"dump", "", "Print the running daemon as a config, without its token", 0, 0, dump},
       {"reload", "", "Apply what differs in the config file", 0, 0,
        [](Call call) { return change(call, {{"/reload"}}); }},
       {"undo", "", "Take back the last change, preset load or reload", 0, 0,

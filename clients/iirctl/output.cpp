@@ -47,15 +47,28 @@ void print(const Json& json, int indent) {
   fmt::print("{}\n", json.dump(indent, ' ', false, Json::error_handler_t::replace));
 }
 
+/// Nothing unless it is whole, as it may be about to replace a config.
+std::vector<std::string> configLines(const Messages& pages) {
+  if (pages.empty()) return {};
+  if (static_cast<double>(pages.size()) != numberAt(pages[0], 1))
+    throw std::runtime_error("only a part of the config came");
+  std::string text;
+  for (const protocol::Message& page : pages) text += protocol::spell(page.arguments.at(2));
+  text.pop_back();
+  return {text};
+}
+
 /// An address that answers with several messages is always a list, however many there are.
 Json jsonOf(const Messages& answers, View view, const std::string& asked) {
+  if (view == View::Config) return {{asked, fmt::format("{}\n", fmt::join(configLines(answers), ""))}};
   nlohmann::json members = nlohmann::json::object();
   if (view == View::Names || view == View::Routes || view == View::Cues) members[asked] = Json::array();
   for (const auto& [address, arguments, line] : answers) {
     const Json value = arguments.size() == 1 ? jsonOf(arguments)[0] : jsonOf(arguments);
-    const bool repeats = std::ranges::any_of(
-        std::array{"/routes", "/modulations", "/cues", "/list", "/response", "/coefficients", "/roots"},
-        [&, &name = address](const char* ending) { return name.ends_with(ending); });
+    const bool repeats =
+        std::ranges::any_of(std::array{"/routes", "/modulations", "/cues", "/list", "/response", "/coefficients",
+                                       "/roots", "/widths", "/missing", "/response/now", "/dump"},
+                            [&, &name = address](const char* ending) { return name.ends_with(ending); });
     auto& member = members[view == View::Status ? address.substr(address.rfind('/') + 1) : address];
     repeats ? member.push_back(nlohmann::json(value)) : void(member = value);
   }
@@ -114,6 +127,7 @@ Messages inNaturalOrder(Messages answers) {
 }
 
 std::vector<std::string> linesOf(const Messages& answers, View view, const std::string& asked) {
+  if (view == View::Config) return configLines(answers);
   if (view == View::Graph) return graphLines(answers);
   if (view == View::Plot) return plotLines(answers);
   std::vector<std::string> lines;

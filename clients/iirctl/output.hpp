@@ -15,6 +15,7 @@ enum class View {
   Cues,
   Graph,
   Plot,
+  Config,
 };
 
 /// With several daemons, each line starts with the daemon, and JSON has one member for each.

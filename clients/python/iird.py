@@ -222,6 +222,10 @@ class Iird:
     def delete_preset(self, name: str) -> None:
         self.send("/preset/delete", name)
 
+    def dump(self) -> str:
+        """The running daemon as a config, without its token."""
+        return "".join(str(each.arguments[2]) for each in self.send("/dump"))
+
     def undo(self) -> None:
         self.send("/undo")
 

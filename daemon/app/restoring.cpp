@@ -48,9 +48,7 @@ std::vector<io::StateFile::Copy> owedCopies(const Lifeline& lifeline, const io::
 Restored restore(const Boot& boot, Lifeline& lifeline, io::DiskStorage& storage, const Patience& patience) {
   const model::AudioConfig& audio = boot.config.setup.audio;
   const io::StateFile file(boot.options.state);
-  model::Setup setup = currentSetup(boot, lifeline, patience);
-  Restored restored{
-      .aliases = std::move(setup.aliases), .cues = std::move(setup.cues), .keeping = {boot.fingerprint}};
+  Restored restored{.setup = currentSetup(boot, lifeline, patience), .keeping = {boot.fingerprint}};
   std::vector<io::StateFile::Copy>& owed = restored.keeping.owed;
   if (!boot.options.state.empty()) owed = owedCopies(lifeline, file);
   if (lifeline.failedTries() >= kTriesForOneGraph) giveUpFatalGraph(boot, lifeline, owed);

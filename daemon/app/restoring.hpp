@@ -9,8 +9,7 @@ namespace iird::app {
 struct Restored {
   model::Graph graph;
   model::Format format;
-  model::Aliases aliases;
-  model::Cues cues;
+  model::Setup setup;  ///< with the aliases and cues that were last loaded
   StateManager::Start keeping;
 };
 

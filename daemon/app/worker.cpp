@@ -66,9 +66,10 @@ class Worker {
 
     Restored restored = restore(boot, lifeline, storage_, controller_.patience);
     controller_.restart(std::move(restored.graph), restored.format);
-    controller_.dispatcher().setAliases(std::move(restored.aliases));
+    controller_.dispatcher().setAliases(std::move(restored.setup.aliases));
+    aliasesAndCuesText_ = std::move(restored.setup.aliasesAndCuesText);
     state_.emplace(lifeline, boot.options.state, controller_, std::move(restored.keeping));
-    startCues(std::move(restored.cues));
+    startCues(std::move(restored.setup.cues));
     devices_.emplace(io::platform::makeSoundSystem(), boot.config.setup, boot.config.format, controller_,
                      steadySeconds());
     if (!boot.config.setup.midiInput.empty())
@@ -123,6 +124,7 @@ class Worker {
   void connectHooks() {
     controller_.frameAt = [this](double seconds) { return devices_->frameAt(seconds); };
     controller_.completeStatus = [this](control::Status& status) { complete(status); };
+    controller_.currentSetup = [this] { return currentSetup(); };
     controller_.hasTime = [this] { return steadySeconds() < turnEnd_; };
     storage_.onReload = [this](const model::Config& config, nodes::Warnings& warnings) {
       return prepareReload(config, warnings);
@@ -196,6 +198,7 @@ class Worker {
     model::Setup setup = config.setup;
     model::Aliases aliases = std::exchange(setup.aliases, boot_.inTheFile.aliases);
     model::Cues cues = std::exchange(setup.cues, boot_.inTheFile.cues);
+    std::string text = std::exchange(setup.aliasesAndCuesText, boot_.inTheFile.aliasesAndCuesText);
     nodes::Warnings faults;
     controller_.patience.aside([&] { faults = model::loadScores(cues); });
     if (!faults.empty()) throw Refusal(faults[0]);
@@ -205,7 +208,8 @@ class Worker {
     std::ranges::move(controller_.dispatcher().faultsOf(aliases), std::back_inserter(warnings));
     std::string fingerprint;
     controller_.patience.aside([&] { fingerprint = io::fingerprintOf(config.graphText); });
-    return [this, fingerprint, aliases = std::move(aliases), cues = std::move(cues)] {
+    return [this, fingerprint, aliases = std::move(aliases), cues = std::move(cues), text = std::move(text)] {
+      aliasesAndCuesText_ = text;
       state_->setFingerprint(fingerprint);
       lifeline_.noteReloaded();
       controller_.dispatcher().setAliases(aliases);
@@ -219,6 +223,19 @@ class Worker {
   void refit(double now) {
     nextFileCheck_ = now + 1;
     controller_.refit(storage_.takeReturnedFiles(), std::make_shared<LogClient>("what is back was not started"));
+  }
+
+  /// Folders that nothing is taken from are left out, so that the config also suits another machine.
+  model::Setup currentSetup() {
+    model::Setup setup = boot_.config.setup;
+    setup.aliasesAndCuesText = aliasesAndCuesText_;
+    const std::filesystem::path home = std::filesystem::path(boot_.options.config).parent_path();
+    const bool playsFiles =
+        std::ranges::any_of(controller_.graph().nodes, [](const auto& entry) { return entry.second.playsFile(); });
+    if (setup.folders.media == home && !playsFiles) setup.folders.media.clear();
+    if ((home.empty() || setup.folders.presets == home / "presets") && storage_.presets().empty())
+      setup.folders.presets.clear();
+    return setup;
   }
 
   void complete(control::Status& status) const {
@@ -249,6 +266,7 @@ class Worker {
   // Small enough for Pd, whose numbers are floats, to hold exactly.
   const std::int32_t instance_ = static_cast<std::int32_t>(1 + std::random_device()() % 999999);
   const control::ClientPointer logClient_ = std::make_shared<LogClient>();
+  std::string aliasesAndCuesText_;
   double nextFileCheck_ = 0;
   double turnEnd_ = 0;
   double advanceSeconds_ = 0;

@@ -7,6 +7,7 @@
 #include "control/readings.hpp"
 #include "control/schedule.hpp"
 #include "control/status.hpp"
+#include "model/setup.hpp"
 
 namespace iird::control {
 
@@ -88,6 +89,7 @@ class Controller {
 
   // Hooks for whoever drives the controller.
   std::function<void(Status&)> completeStatus = [](Status&) {};
+  std::function<model::Setup()> currentSetup = [] { return model::Setup(); };
   Patience patience;
   /// While it returns true, what is waiting is handled at once, and not left for the next turn.
   std::function<bool()> hasTime = [] { return true; };

@@ -20,6 +20,10 @@ bool Readings::hasEnded(const std::string& name) const {
   return graph_.node(name).playsFile() && playheadOf(name).hasEnded;
 }
 
+nodes::Node Readings::moved(const std::string& name, const nodes::Node& node) const {
+  return nodes::withGlidesAt(node, patcher_.positions(name));
+}
+
 protocol::Values Readings::now(const std::string& name, const nodes::Node& node,
                                const nodes::Parameter& key) const {
   if (const engine::Signal* signal = patcher_.signal(name);
@@ -27,7 +31,7 @@ protocol::Values Readings::now(const std::string& name, const nodes::Node& node,
     return {static_cast<float>(signal->latest())};
   if (node.playsFile() && key == nodes::kPosition) return {static_cast<float>(playheadOf(name).milliseconds)};
   if (node.playsFile() && key == nodes::kPlaying && playheadOf(name).hasEnded) return {0};
-  return nodes::withGlidesAt(node, patcher_.positions(name)).get(key, rate_);
+  return moved(name, node).get(key, rate_);
 }
 
 }  // namespace iird::control

@@ -14,6 +14,8 @@ class Readings {
   /// Of a limiter, in dB.
   double reduction(const std::string& name) const;
   bool hasEnded(const std::string& name) const;
+  /// The node with each parameter where its glide and modulation have it.
+  nodes::Node moved(const std::string& name, const nodes::Node& node) const;
   /// With glide and modulation. A modulator's `value` is what it gives, and a file's `position` is where it is.
   protocol::Values now(const std::string& name, const nodes::Node& node, const nodes::Parameter& key) const;
 

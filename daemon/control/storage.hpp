@@ -29,6 +29,13 @@ class Storage {
   virtual void deletePreset(const std::string& name) = 0;
   virtual std::vector<std::string> presets() = 0;
 
+  /// The names of the media folder's sound files, in natural order.
+  virtual std::vector<std::string> soundFiles() { return {}; }
+  /// The length that a file's header suggests, or 0.
+  virtual double millisecondsOf(const std::string& /*name*/) { return 0; }
+  /// Why a file is waited for, or nothing.
+  virtual std::string faultOf(const std::string& /*name*/) const { return ""; }
+
   /// The number of channels in a file of the media folder.
   virtual int channelsOf(const std::string& name) = 0;
   /// As nodes::FileOpener: on live audio, a file that has gone plays silence.

@@ -45,8 +45,8 @@ Config loadConfig(const std::filesystem::path& file, const Surroundings& surroun
 /// The file's bytes. Throws a Refusal.
 std::string readConfig(const std::filesystem::path& file);
 
-/// The nodes, routes and modulations, as a config that gives the same graph again.
-std::string writeGraph(const Graph& graph);
+/// The nodes, routes and modulations, as a config that gives the same graph again. `setup` is put before them.
+std::string writeGraph(const Graph& graph, std::string_view setup = {});
 // One item of `routes`, and of `modulations`.
 std::string writeRoute(const Route& route);
 std::string writeModulation(const Modulation& modulation, double depth);

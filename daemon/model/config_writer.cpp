@@ -1,32 +1,15 @@
 #include <fmt/format.h>
 
-#include <sstream>
-
 #include "model/config.hpp"
-#include "model/toml_reader.hpp"
+#include "model/toml_writer.hpp"
 
 namespace iird::model {
 namespace {
 
-/// Numbers are spelled as everywhere else, in the fewest digits that read back the same. toml++ would write 17.
-std::string tomlOf(const protocol::Value& value) {
-  const std::string* text = protocol::textOf(value);
-  if (text == nullptr) return protocol::spell(value);
-  std::ostringstream quoted;
-  quoted << toml::toml_formatter(toml::value(*text), toml::format_flags::allow_unicode_strings);
-  return quoted.str();
-}
-
-std::string listOf(Arguments values) {
-  std::string list;
-  for (const auto& value : values) list += (list.empty() ? "[" : ", ") + tomlOf(value);
-  return list + "]";
-}
-
-std::string tomlOf(const Parameter& row, Arguments values) {
-  if (row.kind != ValueKind::Sections) return values.size() == 1 ? tomlOf(values[0]) : listOf(values);
+std::string valueText(const Parameter& row, Arguments values) {
+  if (row.kind != ValueKind::Sections) return values.size() == 1 ? tomlOf(values[0]) : tomlOf(values);
   std::string rows = "[\n";
-  for (; !values.empty(); values = values.subspan(6)) rows += "  " + listOf(values.first(6)) + ",\n";
+  for (; !values.empty(); values = values.subspan(6)) rows += "  " + tomlOf(values.first(6)) + ",\n";
   return rows + "]";
 }
 
@@ -59,11 +42,11 @@ std::string writeModulation(const Modulation& modulation, double depth) {
 }
 
 std::string writeSetting(const Parameter& key, Arguments values) {
-  return fmt::format("{} = {}", key.name(), tomlOf(key, values));
+  return fmt::format("{} = {}", key.name(), valueText(key, values));
 }
 
-std::string writeGraph(const Graph& graph) {
-  std::string text = fmt::format("version = {}\n", kConfigVersion);
+std::string writeGraph(const Graph& graph, std::string_view setup) {
+  std::string text = fmt::format("version = {}\n{}", kConfigVersion, setup);
   writeNodes(graph.nodes, text);
   writeNodes(graph.held.nodes, text);
   text += "\n[graph]\n";

@@ -45,6 +45,7 @@ struct OscConfig {
   bool ignoreTimeTags = false;
   std::vector<Destination> destinations;
 
+  bool hasToken() const { return !token.empty() || !tokenFile.empty(); }
   bool operator==(const OscConfig&) const = default;
 };
 
@@ -73,6 +74,7 @@ struct Setup {
   std::string midiInput;  ///< part of a port's name; empty for none
   Aliases aliases;
   Cues cues;
+  std::string aliasesAndCuesText;  ///< their tables as they were written, but with whole paths
 
   bool operator==(const Setup&) const = default;
 };

@@ -2,6 +2,7 @@
 
 #include "model/cue_reader.hpp"
 #include "model/ranges.hpp"
+#include "model/toml_writer.hpp"
 #include "protocol/codec.hpp"
 #include "protocol/pattern.hpp"
 #include "protocol/text.hpp"
@@ -195,6 +196,27 @@ void readAliases(const TomlReader& toml, Value table, Aliases& aliases) {
   });
 }
 
+std::string aliasesText(const TomlReader& toml, Value table) {
+  std::string text = "\n[aliases]\n";
+  toml.entries(table, "aliases", [&](std::string_view address, Value value) {
+    text += fmt::format("{} = {}\n", tomlOf(std::string(address)), tomlOf(toml, value));
+  });
+  return text;
+}
+
+std::string cuesText(const TomlReader& toml, const std::filesystem::path& home, Value table) {
+  std::string text;
+  toml.entries(table, "cues", [&](std::string_view name, Value cue) {
+    text += fmt::format("\n[cues.{}]\n", name);
+    toml.entries(cue, name, [&](std::string_view key, Value value) {
+      const bool isPath = protocol::lowercase(key) == "score";
+      text += fmt::format("{} = {}\n", key,
+                          isPath ? tomlOf((home / stringOf(key, value)).string()) : tomlOf(toml, value));
+    });
+  });
+  return text;
+}
+
 }  // namespace
 
 const std::vector<Spellings>& audioApis() {
@@ -237,8 +259,15 @@ TomlReader::Fields setupFields(const TomlReader& toml, const std::filesystem::pa
                                                 stringOf("input, which is part of a port's name,", value);
                                           }}});
            }},
-          {"cues", [&](Value table) { setup.cues = readCues(toml, home, table); }},
-          {"aliases", [&](Value table) { readAliases(toml, table, setup.aliases); }}};
+          {"cues",
+           [&](Value table) {
+             setup.cues = readCues(toml, home, table);
+             setup.aliasesAndCuesText += cuesText(toml, home, table);
+           }},
+          {"aliases", [&](Value table) {
+             readAliases(toml, table, setup.aliases);
+             setup.aliasesAndCuesText += aliasesText(toml, table);
+           }}};
 }
 
 }  // namespace iird::model

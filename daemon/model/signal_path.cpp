@@ -77,7 +77,7 @@ SignalPath::Stage SignalPath::stageOf(const Node& node, double rate) {
 }
 
 SignalPath::SignalPath(const Graph& graph, const Topology& topology, double rate, const Endpoint& from,
-                       const Endpoint& to)
+                       const Endpoint& to, const Moved& moved)
     : rate_(rate) {
   const ChannelGraph channels(topology);
   const std::size_t start = placeOf(graph, topology, channels, from);
@@ -92,8 +92,11 @@ SignalPath::SignalPath(const Graph& graph, const Topology& topology, double rate
         if (stepOf[input]) step.inputs.emplace_back(*stepOf[input], gain);
       }
       if (step.inputs.empty() && place != start) continue;
-      if (stages_.size() == stage)
-        size_ += stages_.emplace_back(stageOf(graph.node(topology.nodes[node].name), rate)).sections.size();
+      if (stages_.size() == stage) {
+        const std::string& name = topology.nodes[node].name;
+        stages_.push_back(stageOf(moved ? moved(name, graph.node(name)) : graph.node(name), rate));
+        size_ += stages_.back().sections.size();
+      }
       size_ += 1 + step.inputs.size();
       stepOf[place] = steps_.size();
       steps_.push_back(std::move(step));

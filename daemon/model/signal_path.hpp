@@ -10,8 +10,12 @@ namespace iird::model {
 /// graph.
 class SignalPath {
  public:
-  /// A bare name stands for channel 1. Throws a Refusal for a channel that is not there.
-  SignalPath(const Graph& graph, const Topology& topology, double rate, const Endpoint& from, const Endpoint& to);
+  using Moved = std::function<Node(const std::string& name, const Node& node)>;
+
+  /// A bare name stands for channel 1. Throws a Refusal for a channel that is not there. `moved` gives the node
+  /// that is to count in the place of one on the path.
+  SignalPath(const Graph& graph, const Topology& topology, double rate, const Endpoint& from, const Endpoint& to,
+             const Moved& moved = nullptr);
 
   /// Whether any way leads there.
   bool exists() const { return !steps_.empty(); }

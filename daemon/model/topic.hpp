@@ -15,6 +15,7 @@ struct Topic {
 
   /// Throws a Refusal.
   static Topic parse(const protocol::Value& value);
+  std::string text() const;
 
   bool operator==(const Topic&) const = default;
 };

@@ -235,3 +235,17 @@ def test_a_resonator_rings_at_its_note(render):
 def test_a_visitor_opens_the_gallery_piece(render):
     empty, visited = (render(example("gallery"), level * noise(2 * RATE))[RATE:] for level in (0, 1))
     assert empty.shape[1] == 8 and rms_db(visited[:, 7]) > rms_db(empty[:, 7]) + 15 and -50 < rms_db(visited) < -20
+
+
+@pytest.mark.parametrize("settings, key, depth", [
+    (dict(type="lowpass", order=4), "freq", 1.5), (dict(type="lowpass"), "freq", 9), (dict(type="bandpass", q=3), "q", 2),
+    (dict(type="bandpass", bandwidth=300), "freq", -1), (dict(type="peak", gain=3, norm="cookbook"), "gain", 9),
+    (dict(type="peak", gain=9, octaves=1), "freq", 2), (dict(type="lowpass", family="elliptic"), "ripple", 3),
+    (dict(type="lowpass", family="chebyshev", stop=2000, **{"pass": 1000}), "freq", 1), (dict(type="mix"), "level", -9)])
+def test_the_moving_response_is_what_is_heard(render, settings, key, depth):
+    config = config_of({"f": settings, "c": dict(type="control", value=1)}, ["in -> f -> out"])
+    impulse = np.float32(np.arange(2 * RATE) == RATE) / 100
+    heard = render(config, impulse, f"0 /graph/modulate c f.{key} {depth} 0\n0.9 /response/now in out 20 100 10000")
+    hertz, level = np.float64(render.result.stdout.splitlines()[0].split()[3:]).reshape(-1, 4).T[:2]
+    measured = 100 * np.abs(np.exp(-2j * np.pi * np.outer(hertz, np.arange(RATE)) / RATE) @ heard[RATE:].ravel())
+    assert 10 ** (level / 20) == pytest.approx(measured, abs=2e-3)

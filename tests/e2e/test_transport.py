@@ -107,3 +107,23 @@ def test_an_end_is_told_once(start, tmp_path):
         wait_for(lambda: daemon.osc.get("/node/f/position/now") == pytest.approx(100))
     daemon.osc.do("/node/f/level", -1)
     assert watcher.until("/node/f/level") == [("/node/f/level", -1)]
+
+
+def test_the_media_folder_is_listed_and_nothing_outside_it(start, tmp_path):
+    (tmp_path / "media/deep").mkdir(parents=True)
+    for name in ["media/b10.wav", "media/b2.WAV", "media/deep/c.wav", "media/.hidden.wav", "media/notes.txt", "outside.wav"]:
+        wavfile.write(tmp_path / name, RATE, tone(2))
+    for name in ["a.flac", "a.ogg"]:
+        run("sox", tmp_path / "outside.wav", tmp_path / "media" / name)
+    run("lame", tmp_path / "outside.wav", tmp_path / "media/a.mp3")
+    (tmp_path / "media/link.wav").symlink_to(tmp_path / "outside.wav")
+    (tmp_path / "media/up").symlink_to(tmp_path)
+    daemon = start('folders.media = "media"\nnodes.f = { type = "file", file = "gone.wav" }')
+    names = [name for _, name in daemon.osc.ask("/media/list")[:-1]]
+    assert names == ["a.flac", "a.mp3", "a.ogg", "b2.WAV", "b10.wav", "deep/c.wav"]
+    assert [daemon.osc.ask("/media/length", name)[0][2] for name in names] == pytest.approx([2000] * 6, abs=100)
+    assert "outside the media folder" in daemon.osc.refusal("/media/length", "link.wav")
+    (_, node, cause), _ = daemon.osc.ask("/media/missing")
+    assert node == "f" and "not found" in cause
+    (tmp_path / "media/b10.wav").rename(tmp_path / "media/gone.wav")
+    wait_for(lambda: len(daemon.osc.ask("/media/missing")) == 1)

@@ -51,9 +51,14 @@ inline constexpr std::string_view kWillBeRefused = "it is scheduled, but as thin
 
 inline constexpr std::size_t kAnyNumber = 1 << 20;
 
+/// What reading or writing a file counts as, in Transaction::spend().
+inline constexpr std::size_t kFileSteps = 50000;
+
 std::vector<Command> cueCommands();
+Command dumpCommand();
 std::vector<Command> graphCommands();
 std::vector<Command> historyCommands();
+std::vector<Command> mediaCommands();
 std::vector<Command> modulationCommands();
 std::vector<Command> pathCommands();
 std::vector<Command> presetCommands();

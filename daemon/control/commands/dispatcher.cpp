@@ -74,11 +74,14 @@ bool isReply(const protocol::Message& message) {
   const std::string_view address = message.address;
   if (std::ranges::find(kRoots, address.substr(0, address.find('/', 1))) != kRoots.end()) return true;
   // The rest come at the address that asked, and differ from the question by their arguments.
-  if (address.starts_with("/status/") || address == "/graph/routes" || address == "/graph/held" ||
-      address == "/graph/modulations" || address == "/cues" || address.ends_with("/now") ||
-      address == "/preset/list")
+  constexpr std::array<std::string_view, 9> kLists{"/graph/routes", "/graph/held",    "/graph/modulations",
+                                                   "/graph/widths", "/cues",          "/preset/list",
+                                                   "/media/list",   "/media/missing", "/dump"};
+  if (address == "/response" || address == "/response/now") return message.arguments.size() > 5;
+  if (address.starts_with("/status/") || address.ends_with("/now") ||
+      std::ranges::find(kLists, address) != kLists.end())
     return !message.arguments.empty();
-  if (address == "/response") return message.arguments.size() > 5;
+  if (address == "/media/length") return message.arguments.size() == 2;
   if (address == "/latency") return message.arguments.size() == 4;
   const bool report = address.ends_with("/response") || address.ends_with("/coefficients");
   return (report && message.arguments.size() > 3) ||
@@ -87,9 +90,9 @@ bool isReply(const protocol::Message& message) {
           !message.arguments.empty());
 }
 
-Dispatcher::Dispatcher() {
-  for (const auto& group : {cueCommands(), graphCommands(), historyCommands(), modulationCommands(), pathCommands(),
-                            presetCommands(), sessionCommands()})
+Dispatcher::Dispatcher() : commands_{dumpCommand()} {
+  for (const auto& group : {cueCommands(), graphCommands(), historyCommands(), mediaCommands(),
+                            modulationCommands(), pathCommands(), presetCommands(), sessionCommands()})
     commands_.insert(commands_.end(), group.begin(), group.end());
 }
 

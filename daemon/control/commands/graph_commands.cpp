@@ -26,6 +26,22 @@ void listRoutes(const Request& request, bool held) {
   request.replyDone();
 }
 
+void listWidths(const Request& request) {
+  request.transaction.spend(request.transaction.graph().nodes.size() + request.transaction.graph().routes.size());
+  request.afterwards([&controller = request.controller, client = request.client] {
+    std::vector<model::Topology::Node> nodes;
+    controller.patience.aside([&] { nodes = model::resolve(controller.graph(), controller.format()).nodes; });
+    const std::size_t count = nodes.size();
+    client->sendLong(
+        {count,
+         [nodes = std::move(nodes)](std::size_t index) {
+           return std::vector<protocol::Message>{{"/graph/widths", {nodes[index].name, nodes[index].width}}};
+         },
+         count * (sizeof(model::Topology::Node) + kMaxNameLength)});
+  });
+  request.replyDone();
+}
+
 /// `part` is a position in endsAndGainOf().
 void tellGain(const Request& request, const char* address, std::size_t part) {
   request.afterwards(
@@ -72,6 +88,7 @@ std::vector<Command> graphCommands() {
       {"/graph/invert", "FROM TO [switch [ms]]", 2, 4, overRanges(2, polarityOfRoute)},
       {"/graph/routes", "", 0, 0, [](R request) { listRoutes(request, false); }},
       {"/graph", "", 0, 0, [](R request) { listRoutes(request, false); }},
+      {"/graph/widths", "", 0, 0, listWidths},
       {"/graph/held", "", 0, 0, [](R request) { listRoutes(request, true); }},
   };
 }

@@ -7,9 +7,6 @@
 namespace iird::control {
 namespace {
 
-/// What reading or writing a file counts as, in Transaction::spend().
-constexpr std::size_t kFileSteps = 50000;
-
 /// A name becomes a file's name, so it can hold nothing that means anything in a path. Pd sends "1" as a number.
 std::string presetName(const Request& request, std::size_t index = 0) {
   const protocol::Value& value = request.arguments[index];

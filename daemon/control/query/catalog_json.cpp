@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "nodes/catalog.hpp"
+#include "nodes/modulating.hpp"
 
 namespace iird::control {
 namespace {
@@ -32,6 +33,8 @@ std::string parameterTable() {
                      {"range", {row->lowest, row->highest}},
                      {"usual", row->usualRange()},
                      {"logarithmic", row->logarithmic},
+                     {"canBeModulated", nodes::canBeModulated(*row)},
+                     {"depthUnit", nodes::isModulatedInOctaves(*row) ? "octaves" : row->unitName()},
                      {"initial", row->initial},
                      {"words", row->wordNames()},
                      {"meaning", row->meaning}});
@@ -41,8 +44,15 @@ std::string parameterTable() {
 
 std::string typeTable() {
   auto table = nlohmann::ordered_json::array();
-  for (const nodes::NodeType* type : nodes::types())
-    table.push_back({{"name", type->name()}, {"isFilter", type->filter.has_value()}});
+  for (const nodes::NodeType* type : nodes::types()) {
+    table.push_back({{"name", type->name()},
+                     {"isFilter", type->filter.has_value()},
+                     {"isModulator", type->isModulator()},
+                     {"isLimiter", type->isLimiter},
+                     {"takesSound", type->takesSound()},
+                     {"playsFile", type->soundFile != nullptr},
+                     {"canBeTriggered", type->canBeTriggered}});
+  }
   return table.dump();
 }
 

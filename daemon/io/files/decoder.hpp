@@ -15,6 +15,8 @@ class Decoder {
   virtual std::int64_t read(float* samples, std::int64_t frames) = 0;
   /// Before the first read. Past the end there is then nothing to read.
   virtual void seek(std::int64_t frame) = 0;
+  /// Negative if there is nothing to go by.
+  virtual std::int64_t estimateFrames() { return knownFrames; }
 
   int rate = 0;
   int channels = 0;

@@ -13,45 +13,7 @@ namespace {
 namespace fs = std::filesystem;
 using protocol::quote;
 
-class OutsideMedia : public Refusal {
-  using Refusal::Refusal;
-};
-
-/// The name is checked before the disk is asked, so that an answer never tells what exists outside the folder.
-fs::path mediaPath(const fs::path& folder, const std::string& name) {
-  if (folder.empty()) refuse("there is no media folder: start iird with a config");
-  const auto leaves = [](const fs::path& path) {
-    return path.empty() || path.is_absolute() || *path.begin() == "..";
-  };
-  const fs::path relative = fs::path(name).lexically_normal();
-  std::error_code error;
-  const fs::path root = fs::weakly_canonical(folder, error);
-  fs::path path = leaves(relative) ? fs::path() : fs::weakly_canonical(root / relative, error);
-  if (leaves(relative) || (!error && leaves(path.lexically_relative(root)))) {
-    throw OutsideMedia(
-        fmt::format("file {} is outside the media folder; name it relative to folders.media", quote(name)));
-  }
-  if (error || !fs::is_regular_file(path, error))
-    refuse("file {} was not found in the media folder {}", quote(name), root.string());
-  return path;
-}
-
 }  // namespace
-
-int channelsOfMedia(const fs::path& folder, const std::string& name, nodes::Warnings& /*warnings*/) {
-  return SoundReader(mediaPath(folder, name)).channels();
-}
-
-int channelsOfMediaOrAwait(const fs::path& folder, const std::string& name, nodes::Warnings& warnings) {
-  try {
-    return channelsOfMedia(folder, name, warnings);
-  } catch (const OutsideMedia&) {
-    throw;
-  } catch (const Refusal& refusal) {
-    warnings.push_back(fmt::format("{}; it is silent until that is mended", refusal.what()));
-    return 0;
-  }
-}
 
 DiskStorage::DiskStorage(fs::path configFile, model::Folders folders, Player::Pace pace, Patience patience)
     : configFile_(std::move(configFile)),
@@ -59,6 +21,26 @@ DiskStorage::DiskStorage(fs::path configFile, model::Folders folders, Player::Pa
       pace_(pace),
       patience_(std::move(patience)),
       player_(pace) {}
+
+std::vector<std::string> DiskStorage::soundFiles() {
+  std::vector<std::string> names;
+  patience_.aside([&] { names = soundFilesIn(folders_.media); });
+  return names;
+}
+
+double DiskStorage::millisecondsOf(const std::string& name) {
+  double length = 0;
+  patience_.aside([&] {
+    const SoundReader reader(mediaPath(folders_.media, name));
+    length = 1000 * static_cast<double>(reader.estimateFrames()) / reader.rate();
+  });
+  return length;
+}
+
+std::string DiskStorage::faultOf(const std::string& name) const {
+  const auto found = missing_.find(name);
+  return found == missing_.end() ? "" : found->second;
+}
 
 int DiskStorage::channelsOf(const std::string& name) {
   int channels = 0;
@@ -196,13 +178,13 @@ std::vector<std::string> DiskStorage::listPresets() const {
 
 std::vector<std::string> DiskStorage::takeReturnedFiles() {
   std::vector<std::string> returned;
-  std::erase_if(missing_, [&](const std::string& name) {
+  std::erase_if(missing_, [&](const auto& entry) {
     try {
-      channelsOf(name);
+      channelsOf(entry.first);
     } catch (const Refusal&) {
       return false;
     }
-    returned.push_back(name);
+    returned.push_back(entry.first);
     return true;
   });
   return returned;
@@ -220,7 +202,7 @@ std::unique_ptr<engine::Processor> DiskStorage::play(const nodes::Playback& play
   } catch (const Refusal& refusal) {
     if (pace_ == Player::Pace::Offline) throw;
     log(Level::Error, "cannot play, until it is back: {}", refusal.what());
-    missing_.insert(playback.file);
+    missing_[playback.file] = refusal.what();
     return std::make_unique<engine::Processor>();  // silence
   }
 }

@@ -1,15 +1,11 @@
 #pragma once
 
 #include "control/storage.hpp"
+#include "io/files/media_folder.hpp"
 #include "io/files/player.hpp"
 #include "model/config.hpp"
 
 namespace iird::io {
-
-/// The number of channels of a file in a media folder. Throws a Refusal if the name leads out of the folder.
-int channelsOfMedia(const std::filesystem::path& folder, const std::string& name, nodes::Warnings& warnings);
-/// The same, but for a file that cannot be played now it warns and gives 0.
-int channelsOfMediaOrAwait(const std::filesystem::path& folder, const std::string& name, nodes::Warnings& warnings);
 
 /// The config file, its presets and its media.
 class DiskStorage : public control::Storage {
@@ -31,6 +27,9 @@ class DiskStorage : public control::Storage {
   void savePreset(const std::string& name, const model::Graph& graph) override;
   void deletePreset(const std::string& name) override;
   std::vector<std::string> presets() override;
+  std::vector<std::string> soundFiles() override;
+  double millisecondsOf(const std::string& name) override;
+  std::string faultOf(const std::string& name) const override;
   int channelsOf(const std::string& name) override;
   std::unique_ptr<engine::Processor> play(const nodes::Playback& playback) override;
 
@@ -57,7 +56,7 @@ class DiskStorage : public control::Storage {
   Player::Pace pace_;
   Patience patience_;
   Player player_;
-  std::set<std::string> missing_;
+  std::map<std::string, std::string> missing_;  ///< each file, and why it cannot be played
 };
 
 }  // namespace iird::io

@@ -48,6 +48,11 @@ class MpegDecoder : public Decoder {
     position_ = offset;
   }
 
+  std::int64_t estimateFrames() override {
+    mpg123_set_filesize(handle_.get(), static_cast<off_t>(bytes_.size()));
+    return mpg123_length(handle_.get());
+  }
+
  private:
   bool feed() {
     std::array<unsigned char, 16384> block{};

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "io/files/decoder.hpp"
 
 namespace iird::io {
@@ -15,6 +17,10 @@ class SoundReader {
   int channels() const { return decoder_->channels; }
   /// For some formats this decodes the whole file.
   std::int64_t countFrames() const;
+  /// Quick, and so it goes by the header. 0 if that tells nothing.
+  std::int64_t estimateFrames() const {
+    return std::max({decoder_->estimateFrames(), bytes_.declaredFrames(), std::int64_t{0}});
+  }
 
   /// Returns fewer frames only at the end.
   std::int64_t read(float* samples, std::int64_t frames) { return decoder_->read(samples, frames); }
