@@ -1,7 +1,7 @@
-# Writes OUTPUT, a C++ file that defines pageFiles() with the bytes of each of FILES.
+# Writes OUTPUT, a C++ file that defines pageFiles() with the bytes of each of FILES, named from ROOT.
 set(entries "")
 foreach(path IN LISTS FILES)
-  cmake_path(GET path FILENAME name)
+  cmake_path(RELATIVE_PATH path BASE_DIRECTORY ${ROOT} OUTPUT_VARIABLE name)
   file(SIZE ${path} size)
   file(READ ${path} hex HEX)
   string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")

@@ -56,9 +56,10 @@ if(IIRD_PLATFORM STREQUAL linux)
   endforeach()
 endif()
 
-file(GLOB page CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/clients/web/*.*)
+file(GLOB_RECURSE page CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/clients/web/*.*)
 add_custom_command(OUTPUT page_files.cpp DEPENDS ${page} ${PROJECT_SOURCE_DIR}/cmake/embed.cmake VERBATIM
-  COMMAND ${CMAKE_COMMAND} -DOUTPUT=page_files.cpp "-DFILES=${page}" -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
+  COMMAND ${CMAKE_COMMAND} -DOUTPUT=page_files.cpp "-DFILES=${page}" -DROOT=${PROJECT_SOURCE_DIR}/clients/web
+          -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
 target_sources(iird_io PRIVATE page_files.cpp)
 
 iird_layer(app ${here}/app iird_io iird_exchange)
