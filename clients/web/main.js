@@ -1,50 +1,36 @@
-import { makeControls } from "./controls.js";
-import { Daemon } from "./daemon.js";
-import { byId, field, onSubmit } from "./dom.js";
-import { drawGraph } from "./graph.js";
-import { drawMeters } from "./meters.js";
-import { drawPlots, drawSpectrum } from "./plots.js";
-import { setUpPresets } from "./presets.js";
-import { drawNotice, drawStatus } from "./status.js";
-import { drawWiring, setUpWiring } from "./wiring.js";
+import { Daemon } from "./daemon/daemon.js";
+import { Motion } from "./daemon/motion.js";
+import { GraphView } from "./graph/graph.js";
+import { setUpControls } from "./panels/controls.js";
+import { setUpCues } from "./panels/cues.js";
+import { setUpImporting } from "./panels/importing.js";
+import { setUpInspector } from "./panels/inspector.js";
+import { LinkEditor } from "./panels/link_editor.js";
+import { Palette } from "./panels/palette.js";
+import { setUpPresets } from "./panels/presets.js";
+import { setUpProblems } from "./panels/problems.js";
+import { setUpRoutes } from "./panels/routes.js";
+import { setUpStatus } from "./panels/status.js";
+import { setUpToolbar } from "./panels/toolbar.js";
+import { setUpTransport } from "./panels/transport.js";
+import { nodeView } from "./plot/node_view.js";
+import { PathView } from "./plot/path_view.js";
+import { Stage } from "./plot/stage.js";
 
-/** @type {import("./controls.js").Parameter[]} */
-const table = await (await fetch("/page/parameters.json")).json();
-/** @type {import("./daemon.js").NodeType[]} */
-const types = await (await fetch("/page/types.json")).json();
-const daemon = new Daemon(types);
-const drawControls = makeControls(daemon, table);
+const daemon = new Daemon();
+const motion = new Motion(daemon);
 
-/**
- * Draws at most once a frame, however many events come.
- * @type {(draw: (daemon: Daemon) => void) => () => void}
- */
-function eachFrame(draw) {
-  let due = false;
-  return () => {
-    if (!due) requestAnimationFrame(() => ((due = false), draw(daemon)));
-    due = true;
-  };
-}
+const stage = new Stage(daemon, motion);
+const path = new PathView(daemon, motion, stage.redraw);
+stage.views = { path, node: nodeView(daemon) };
 
-function drawNode() {
-  if (!("level" in daemon.values)) return;
-  const { type, family, order } = daemon.nodes.get(daemon.chosen) ?? {};
-  byId("chosen").textContent = daemon.chosen;
-  byId("brief").textContent = family ? `${family} ${type}, order ${order}` : (type ?? "");
-  drawControls();
-  drawPlots(daemon);
-}
-
-setUpWiring(daemon, types.map(({ name }) => name));
-setUpPresets(daemon);
-onSubmit("unlock", () => daemon.link.connect(field("token").value));
-daemon.on("link", eachFrame(drawStatus));
-daemon.on("status", eachFrame(drawStatus));
-daemon.on("notice", () => drawNotice(daemon));
-daemon.on("graph", () => (drawGraph(daemon), drawWiring(daemon)));
-daemon.on("node", drawNode);
-daemon.on("meters", eachFrame(drawMeters));
-daemon.on("spectrum", eachFrame(drawSpectrum));
-new ResizeObserver(eachFrame(drawNode)).observe(byId("stage"));
+const palette = new Palette(daemon);
+const editor = new LinkEditor(daemon, (route) => palette.open(route));
+const edit = editor.open.bind(editor);
+setUpInspector(daemon, new GraphView(daemon, motion, edit));
+setUpControls(daemon, motion);
+setUpTransport(daemon, motion);
+setUpRoutes(daemon, edit);
+setUpImporting(daemon, () => path.slot);
+for (const setUp of [setUpStatus, setUpProblems, setUpToolbar, setUpCues, setUpPresets]) setUp(daemon);
 daemon.link.connect();

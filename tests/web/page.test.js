@@ -3,42 +3,22 @@ import { once } from "node:events";
 import http from "node:http";
 import { after, test } from "node:test";
 
-import { DEMO, launchBrowser, startDaemon, waitFor } from "./support.js";
+import { addNode, centreOf, dragBy, handleOf, press, touch } from "./hands.js";
+import { DEMO, launchBrowser, openPage, PHONE, startDaemon, waitFor } from "./support.js";
 
 const browser = await launchBrowser();
 after(() => browser.close());
 
-/** A script error fails the test, and so does a request that leaves the machine. */
-async function open(t, url, { readyText = "chebyshev bandpass", ...options } = {}) {
-  const context = await browser.newContext(options);
-  const page = await context.newPage();
-  const faults = [];
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on("request", (request) => request.url().startsWith("http://127.0.0.1") || faults.push(request.url()));
-  page.on("dialog", (dialog) => dialog.accept());
-  t.after(async () => {
-    await context.close();
-    assert.deepEqual(faults, []);
-  });
-  await page.goto(url);
-  await page.getByText(readyText).waitFor();
+const open = (t, url, options) => openPage(browser, t, url, { readyText: "chebyshev bandpass", ...options });
+
+/** With the demo's filter alone on the plot. */
+async function openNode(t, url, options) {
+  const page = await open(t, url, options);
+  await press(page, "Node");
   return page;
 }
 
-async function centreOf(page, name) {
-  const handle = page.getByRole("slider", { name: `${name} handle` });
-  await handle.scrollIntoViewIfNeeded();
-  const { x, y, width, height } = await handle.boundingBox();
-  return { x: x + width / 2, y: y + height / 2 };
-}
-
-async function drag(page, name, across, down = 0) {
-  const { x, y } = await centreOf(page, name);
-  await page.mouse.move(x, y);
-  await page.mouse.down();
-  await page.mouse.move(x + across, y + down, { steps: 8 });
-  await page.mouse.up();
-}
+const drag = async (page, name, across, down = 0) => dragBy(page, handleOf(page, name), across, down);
 
 async function peakOf(page, selector) {
   const points = (await page.locator(selector).getAttribute("points")).split(" ").map((point) => point.split(",").map(Number));
@@ -47,17 +27,17 @@ async function peakOf(page, selector) {
 
 test("a drag reaches OSC, OSC moves the curve, and the page outlives a restart", async (t) => {
   const daemon = await startDaemon(t);
-  const page = await open(t, daemon.url);
+  const page = await openNode(t, daemon.url);
   const shows = (value) => waitFor(async () => (await page.locator("#set-freq").inputValue()) === value);
   await shows("800");
   await drag(page, "freq", 120);
   await waitFor(async () => Number(daemon.get("freq")) > 2000 && (await page.locator("#set-freq").inputValue()) === daemon.get("freq"));
 
-  const before = await peakOf(page, "#magnitude .curve");
+  const before = await peakOf(page, "#magnitude .set .curve");
   daemon.ctl("set", "filter", "freq=200", "bandwidth=50");
   await shows("200");
-  const moved = await peakOf(page, "#magnitude .curve");
-  assert.ok(moved < before - 200);
+  await waitFor(async () => (await peakOf(page, "#magnitude .set .curve")) < before - 200);
+  const moved = await peakOf(page, "#magnitude .set .curve");
   await waitFor(async () => Math.abs((await peakOf(page, ".spectrum")) - moved) < 30);
   assert.equal(await page.locator("#roots .pole").count(), 8);
 
@@ -71,22 +51,19 @@ test("a drag reaches OSC, OSC moves the curve, and the page outlives a restart",
 
 test("touch and keyboard", async (t) => {
   const daemon = await startDaemon(t);
-  const page = await open(t, `${daemon.url}?HTML`, { viewport: { width: 390, height: 800 }, hasTouch: true, isMobile: true });
+  const page = await openNode(t, `${daemon.url}?HTML`, PHONE);
   await page.getByRole("slider", { name: "freq handle" }).press("PageUp");
   await waitFor(async () => (await page.locator("#set-freq").inputValue()) === "1600");
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390);
 
-  const { x, y } = await centreOf(page, "freq");
-  const session = await page.context().newCDPSession(page);
-  for (const [type, offset] of [["touchStart", 0], ["touchMove", -40], ["touchMove", -80], ["touchEnd"]]) {
-    await session.send("Input.dispatchTouchEvent", { type, touchPoints: offset === undefined ? [] : [{ x: x + offset, y }] });
-  }
+  const { x, y } = await centreOf(handleOf(page, "freq"));
+  await touch(page, [[{ x, y }], [{ x: x - 40, y }], [{ x: x - 80, y }]]);
   await waitFor(() => Number(daemon.get("freq")) < 400);
 });
 
 test("a specification is drawn as a mask and dragged, and a refusal is shown", async (t) => {
   const daemon = await startDaemon(t);
-  const page = await open(t, daemon.url);
+  const page = await openNode(t, daemon.url);
   await page.getByLabel("family").selectOption("elliptic");
   await page.getByLabel("spec", { exact: true }).click();
   await waitFor(async () => (await page.locator(".mask").count()) === 3);
@@ -104,13 +81,11 @@ test("nodes, routes and presets, whose names stay text", async (t) => {
   const name = "<img src=x onerror=alert(1)>";
   await page.getByLabel("Preset's name").fill(name);
   await page.getByRole("button", { name: "Save" }).click();
-  await page.getByLabel("New node's name").fill("bell");
-  await page.getByLabel("New node's type").selectOption("peak");
-  await page.getByRole("button", { name: "Insert after filter" }).click();
+  await addNode(page, "peak", { name: "bell" });
   await waitFor(() => daemon.ctl("routes") === "bell -> out\nfilter -> bell\nnoise -> filter");
 
-  await page.getByRole("button", { name: "Disconnect bell from out" }).click();
-  await page.getByRole("button", { name: "Remove bell" }).click();
+  for (const name of ["bell → out", "Disconnect", "Remove bell"]) await press(page, name);
+  await page.getByText("More", { exact: true }).click();
   await page.getByLabel("From", { exact: true }).fill("noise");
   await page.getByLabel("To", { exact: true }).fill("out:2");
   await page.getByRole("button", { name: "Connect", exact: true }).click();
@@ -120,7 +95,7 @@ test("nodes, routes and presets, whose names stay text", async (t) => {
   await waitFor(() => daemon.ctl("routes") === "filter -> out\nnoise -> filter");
   assert.equal(await page.locator("img").count(), 0);
   daemon.ctl("add", "elsewhere", "sine");
-  await page.getByRole("button", { name: "elsewhere" }).click();
+  await page.locator(".node", { hasText: "elsewhere" }).click();
   await waitFor(async () => (await page.locator("#chosen").textContent()) === "elsewhere");
 });
 
@@ -172,9 +147,7 @@ test("a limiter shows its reduction, and a node put into a route keeps that rout
   daemon.ctl("level", "filter", "out", "-6");
   const page = await open(t, `${daemon.url}#filter`);
   await page.getByText("-6 dB").first().waitFor();
-  await page.locator("#new-name").fill("guard");
-  await page.locator("#new-type").selectOption("limiter");
-  await page.locator("#insert").click();
+  await addNode(page, "limiter", { name: "guard" });
   await page.getByText("guard → out, -6 dB").waitFor();
   daemon.ctl("set", "guard", "threshold=-80");
   await page.getByText(/Reduction: [1-9]\d\.\d dB/).waitFor();

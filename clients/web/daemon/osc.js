@@ -1,6 +1,8 @@
 /** @typedef {string | number} Value */
 /** @typedef {[address: string, ...values: Value[]]} Message */
 
+const DECODER = new TextDecoder("utf-8", { ignoreBOM: true });
+
 /** @param {string} text */
 function stringBytes(text) {
   const bytes = [...new TextEncoder().encode(text.replaceAll("\0", ""))];
@@ -37,7 +39,7 @@ export function decode(packet) {
   let at = 0;
   const takeString = () => {
     const end = bytes.indexOf(0, at);
-    const text = new TextDecoder().decode(bytes.subarray(at, end));
+    const text = DECODER.decode(bytes.subarray(at, end));
     at = (end | 3) + 1;
     return text;
   };
@@ -49,3 +51,6 @@ export function decode(packet) {
   const address = takeString();
   return [address, ...[...takeString().slice(1)].map((tag) => (tag === "s" ? takeString() : takeNumber(tag)))];
 }
+
+/** @type {(replies: Message[], address: string) => Value[][]} */
+export const valuesAt = (replies, address) => replies.filter((reply) => reply[0] === address).map((reply) => reply.slice(1));

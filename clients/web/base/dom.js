@@ -61,8 +61,40 @@ export function onSubmit(id, action) {
   });
 }
 
-/** @type {(value: number, lowest: number, highest: number) => number} */
-export const clamp = (value, lowest, highest) => Math.min(Math.max(value, lowest), highest);
+/**
+ * A screen reader speaks each change, so the same text is not set again.
+ * @type {(element: Element, text: string) => void}
+ */
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
 
-/** @type {(value: number, digits: number) => number} */
-export const rounded = (value, digits) => Number(value.toPrecision(digits));
+/** @type {(text: string, onclick: () => unknown, properties?: Record<string, unknown>) => HTMLButtonElement} */
+export const button = (text, onclick, properties = {}) => html("button", { type: "button", onclick, ...properties }, text);
+
+/** @param {string} id */
+export const dialog = (id) => /** @type {HTMLDialogElement} */ (byId(id));
+
+/**
+ * @param {string} id Of a `select`.
+ * @param {string[][]} options Each a value and its text.
+ * @param {string} chosen
+ */
+export function fillMenu(id, options, chosen) {
+  rebuild(byId(id), options, () => options.map(([value, text = value]) => html("option", { value }, text)));
+  if (field(id).value !== chosen) field(id).value = chosen;
+}
+
+/**
+ * Lets one of a group of buttons be pressed at a time. Returns the function that presses one by its value.
+ * @type {(id: string, show: (value: string) => void) => (value: string) => void}
+ */
+export function makeTabs(id, show) {
+  const tabs = [...byId(id).querySelectorAll("button")];
+  const press = (/** @type {string} */ value) => {
+    for (const tab of tabs) tab.ariaPressed = String(tab.value === value);
+    show(value);
+  };
+  for (const tab of tabs) tab.onclick = () => press(tab.value);
+  return press;
+}

@@ -1,4 +1,7 @@
-import { clamp, rounded, svg } from "./dom.js";
+import { svg } from "../base/dom.js";
+import { clamp, rounded } from "../base/numbers.js";
+
+/** @import { Point } from "../model/curves.js" */
 
 const LOWEST_HZ = 10;
 const MARGIN = { left: 34, right: 4, top: 8, bottom: 20 };
@@ -15,8 +18,8 @@ export class Axes {
     this.highest = highest;
     this.bottom = bottom;
     this.top = top;
-    this.width = element.clientWidth - MARGIN.left - MARGIN.right;
-    this.height = element.clientHeight - MARGIN.top - MARGIN.bottom;
+    this.width = Math.max(element.clientWidth - MARGIN.left - MARGIN.right, 1);
+    this.height = Math.max(element.clientHeight - MARGIN.top - MARGIN.bottom, 1);
   }
 
   /** @param {number} hertz */
@@ -24,9 +27,9 @@ export class Axes {
     return MARGIN.left + this.width * clamp(Math.log(hertz / LOWEST_HZ) / Math.log(this.highest / LOWEST_HZ), 0, 1);
   }
 
-  /** @param {number} value */
-  y(value) {
-    return MARGIN.top + this.height * clamp((this.top - value) / (this.top - this.bottom), 0, 1);
+  /** @param {number} value @param {number} beyond How many heights it may lie outside. */
+  y(value, beyond = 0) {
+    return MARGIN.top + this.height * clamp((this.top - value) / (this.top - this.bottom), -beyond, 1 + beyond);
   }
 
   /** @param {number} x */
@@ -43,9 +46,20 @@ export class Axes {
    * @param {string} kind
    * @param {number[][]} points Hz and value.
    */
-  line(kind, points) {
-    const pixels = points.map(([hertz, value]) => `${this.x(hertz).toFixed(1)},${this.y(value).toFixed(1)}`);
+  line(kind, points, beyond = 0) {
+    const pixels = points.map(([hertz, value]) => `${this.x(hertz).toFixed(1)},${this.y(value, beyond).toFixed(2)}`);
     return svg("polyline", { class: kind, points: pixels.join(" ") });
+  }
+
+  /** A magnitude, which leaves the plot where it is out of range. It belongs in a frame(). @type {(kind: string, points: Point[]) => SVGElement} */
+  curve(kind, points) {
+    return this.line(kind, points.map(({ hertz, decibels }) => [hertz, decibels]), 1);
+  }
+
+  /** Cuts off what lies outside the plot. @param {SVGElement[]} parts */
+  frame(...parts) {
+    const box = { x: MARGIN.left, y: MARGIN.top - 1, width: this.width, height: this.height + 1 };
+    return svg("svg", { ...box, viewBox: Object.values(box).join(" ") }, ...parts);
   }
 
   grid() {
@@ -54,7 +68,7 @@ export class Axes {
     const parts = [];
     for (let index = Math.ceil(this.bottom / step); index * step <= this.top; ++index) {
       const value = rounded(index * step, 6);
-      parts.push(this.line("grid", [[LOWEST_HZ, value], [this.highest, value]]));
+      parts.push(this.line(value === 0 ? "grid axis" : "grid", [[LOWEST_HZ, value], [this.highest, value]]));
       parts.push(svg("text", { x: MARGIN.left - 5, y: this.y(value) + 4, "text-anchor": "end" }, String(value)));
     }
     const ticks = [10, 100, 1e3, 1e4, 1e5].flatMap((decade) => (this.width > 420 ? [1, 2, 5] : [1]).map((factor) => factor * decade));

@@ -25,6 +25,12 @@ export class Connection {
     this.onMessage = onMessage;
   }
 
+  /** What an HTTP request needs. A header holds bytes, not characters. @returns {Record<string, string>} */
+  get headers() {
+    const token = sessionStorage.getItem("token");
+    return token ? { Authorization: `Bearer ${String.fromCharCode(...new TextEncoder().encode(token))}` } : {};
+  }
+
   /** @param {string | null} token */
   connect(token = sessionStorage.getItem("token")) {
     if (token) sessionStorage.setItem("token", token);
