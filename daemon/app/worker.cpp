@@ -6,6 +6,7 @@
 #include <random>
 #include <utility>
 
+#include "app/log_client.hpp"
 #include "app/network.hpp"
 #include "app/restoring.hpp"
 #include "app/worker_patience.hpp"
@@ -30,24 +31,6 @@ constexpr double kBusySeconds = 0.001;
 constexpr double kListeningSeconds = 0.003;
 /// After this long on the schedule or on messages, the others and the device get a turn.
 constexpr double kLongestTurnSeconds = 0.1;
-
-/// The sender of the daemon's own messages.
-class LogClient : public control::Client {
- public:
-  /// `failure` is what an error means, if that is more than that its message was refused.
-  explicit LogClient(const char* failure = nullptr) : failure_(failure) {}
-  void send(const protocol::Message& /*reply*/) override {}
-  void report(control::Severity severity, const protocol::Message& cause, std::string_view text) override {
-    if (severity == control::Severity::Warning) return io::log(Level::Warning, "{}: {}", cause.address, text);
-    io::log(Level::Error, "{}: {}", failure_ != nullptr ? failure_ : cause.address, text);
-    failed = true;
-  }
-
-  bool failed = false;
-
- private:
-  const char* failure_;
-};
 
 class Worker {
  public:

@@ -1,6 +1,7 @@
 #include "model/cue_reader.hpp"
 
 #include "model/graph.hpp"
+#include "model/toml_writer.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::model {
@@ -83,6 +84,19 @@ Cues readCues(const TomlReader& toml, const std::filesystem::path& home, Value t
     cues.emplace_back(name, cueIn(toml, home, name, value));
   });
   return cues;
+}
+
+std::string cuesText(const TomlReader& toml, const std::filesystem::path& home, Value table) {
+  std::string text;
+  toml.entries(table, "cues", [&](std::string_view name, Value cue) {
+    text += fmt::format("\n[cues.{}]\n", name);
+    toml.entries(cue, name, [&](std::string_view key, Value value) {
+      const bool isPath = protocol::lowercase(key) == "score";
+      text += fmt::format("{} = {}\n", key,
+                          isPath ? tomlOf((home / stringOf(key, value)).string()) : tomlOf(toml, value));
+    });
+  });
+  return text;
 }
 
 }  // namespace iird::model

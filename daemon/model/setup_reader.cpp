@@ -1,10 +1,7 @@
 #include "model/setup_reader.hpp"
 
+#include "model/alias_reader.hpp"
 #include "model/cue_reader.hpp"
-#include "model/ranges.hpp"
-#include "model/toml_writer.hpp"
-#include "protocol/codec.hpp"
-#include "protocol/pattern.hpp"
 #include "protocol/text.hpp"
 #include "protocol/text_file.hpp"
 
@@ -13,20 +10,6 @@ namespace {
 
 using Value = const toml::node&;
 using protocol::quote;
-
-constexpr std::size_t kLongestList = 64;
-
-template <typename Read>
-auto listOf(std::string_view what, Value value, Read read) {
-  std::vector<decltype(read(value))> items;
-  if (itemsOf(value).size() > kLongestList) refuse("{} has at most {} entries", what, kLongestList);
-  for (const toml::node* item : itemsOf(value)) items.push_back(read(*item));
-  return items;
-}
-
-std::vector<std::string> stringsOf(std::string_view what, Value value) {
-  return listOf(what, value, [&](Value item) { return stringOf(what, item); });
-}
 
 std::string nameOf(Value value) {
   constexpr std::size_t kLongest = 48;
@@ -124,97 +107,6 @@ void readOsc(const TomlReader& toml, const std::filesystem::path& home, Value ta
                {"feedback", readDestinations}});
   if (osc.bind.empty()) refuse("bind needs at least one address");
   if (!osc.token.empty() && !osc.tokenFile.empty()) refuse("give token or token_file, not both");
-}
-
-/// Gives the text of a target for one step of the range in an alias's address.
-using AtStep = std::function<std::string(const std::string& target)>;
-
-/// A table's `to` may be a list, whose targets then share its other keys.
-std::vector<Alias> targetsOf(const TomlReader& toml, Value value, const AtStep& atStep) {
-  if (!value.is_table()) return {{atStep(stringOf("an alias", value)), {}}};
-  std::vector<std::string> addresses;
-  Alias::Options options;
-  const auto readScale = [&](Value word) {
-    options.logarithmic =
-        wordIndex("scale", scalarOf("scale", word), {{"linear", "lin"}, {"log", "logarithmic"}}) == 1;
-  };
-  const auto readInput = [&](Value ends) {
-    const protocol::Values values = flattened("input", ends);
-    if (values.size() != 2) refuse("input needs two numbers: what the fader sends at its ends");
-    options.input = {finiteNumber("input", values[0]), finiteNumber("input", values[1])};
-  };
-  toml.fields(value, "aliases",
-              {{"to", [&](Value text) { addresses = stringsOf("to", text); }},
-               {"range", [&](Value ends) { options.range = flattened("range", ends); }},
-               {"scale", readScale},
-               {"input", readInput}});
-  if (addresses.empty()) refuse("an alias needs the key 'to'");
-  std::vector<Alias> targets;
-  targets.reserve(addresses.size());
-  for (const std::string& address : addresses) targets.emplace_back(atStep(address), options);
-  return targets;
-}
-
-std::vector<Alias> aliasOf(const TomlReader& toml, Value value, const AtStep& atStep) {
-  std::vector<Alias> all;
-  for (const auto& targets : listOf("an alias", value, [&](Value item) { return targetsOf(toml, item, atStep); }))
-    all.insert(all.end(), targets.begin(), targets.end());
-  if (all.empty() || all.size() > kLongestList) refuse("an alias has 1 to {} targets", kLongestList);
-  if (all.size() > 1 && std::ranges::any_of(all, [](const Alias& target) { return target.parameter() == nullptr; }))
-    refuse("each of an alias's several targets needs the form /node/NAME/KEY");
-  return all;
-}
-
-void readAlias(const TomlReader& toml, Value table, const std::string& address, Value value, const AtStep& atStep,
-               Aliases& aliases) {
-  if (!address.starts_with('/') || address.size() > 200 || protocol::isPattern(address) ||
-      protocol::printable(address) != address) {
-    refuse("{} is not an address for an alias: write it in quotes, as in \"/1/fader1\"", quote(address));
-  }
-  if (address.starts_with("/node/")) refuse("an alias cannot be under /node");
-  if (aliases.size() == kMaxAliases) refuse("a config has at most {} aliases", kMaxAliases);
-  if (aliases.contains(address)) refuse("the alias {} is given twice", address);
-  const Alias& alias = aliases.emplace(address, aliasOf(toml, value, atStep)).first->second.front();
-  if (protocol::lowercase(alias.target().address).starts_with("/after")) {
-    for (const protocol::Value& argument : alias.target().arguments) {
-      if (table.as_table()->contains(protocol::spell(argument)))
-        refuse("an alias cannot schedule an alias, which might never end");
-    }
-  }
-}
-
-void readAliases(const TomlReader& toml, Value table, Aliases& aliases) {
-  toml.entries(table, "aliases", [&](std::string_view addresses, Value value) {
-    const Stepping stepping({addresses});
-    for (std::size_t step = 0; step < stepping.count(); ++step) {
-      const auto atStep = [&](const std::string& target) {
-        return stepping.hasRanges() && Stepping({addresses, target}).hasRanges() ? Stepping::at(target, step)
-                                                                                 : target;
-      };
-      readAlias(toml, table, Stepping::at(addresses, step), value, atStep, aliases);
-    }
-  });
-}
-
-std::string aliasesText(const TomlReader& toml, Value table) {
-  std::string text = "\n[aliases]\n";
-  toml.entries(table, "aliases", [&](std::string_view address, Value value) {
-    text += fmt::format("{} = {}\n", tomlOf(std::string(address)), tomlOf(toml, value));
-  });
-  return text;
-}
-
-std::string cuesText(const TomlReader& toml, const std::filesystem::path& home, Value table) {
-  std::string text;
-  toml.entries(table, "cues", [&](std::string_view name, Value cue) {
-    text += fmt::format("\n[cues.{}]\n", name);
-    toml.entries(cue, name, [&](std::string_view key, Value value) {
-      const bool isPath = protocol::lowercase(key) == "score";
-      text += fmt::format("{} = {}\n", key,
-                          isPath ? tomlOf((home / stringOf(key, value)).string()) : tomlOf(toml, value));
-    });
-  });
-  return text;
 }
 
 }  // namespace

@@ -188,4 +188,8 @@ std::vector<const toml::node*> itemsOf(const toml::node& value) {
   return items;
 }
 
+std::vector<std::string> stringsOf(std::string_view what, const toml::node& value) {
+  return listOf(what, value, [&](const toml::node& item) { return stringOf(what, item); });
+}
+
 }  // namespace iird::model

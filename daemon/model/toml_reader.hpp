@@ -59,4 +59,16 @@ bool flagOf(std::string_view what, const toml::node& value);
 /// The items of an array, or a lone value as a list of one.
 std::vector<const toml::node*> itemsOf(const toml::node& value);
 
+inline constexpr std::size_t kLongestList = 64;
+
+template <typename Read>
+auto listOf(std::string_view what, const toml::node& value, Read read) {
+  std::vector<decltype(read(value))> items;
+  if (itemsOf(value).size() > kLongestList) refuse("{} has at most {} entries", what, kLongestList);
+  for (const toml::node* item : itemsOf(value)) items.push_back(read(*item));
+  return items;
+}
+
+std::vector<std::string> stringsOf(std::string_view what, const toml::node& value);
+
 }  // namespace iird::model

@@ -16,7 +16,7 @@ const FIRST_SETTINGS = {
 const QUIET_DB = -24;
 
 /** Whether a type stops a part of the spectrum. @param {string | undefined} type */
-export const isPassFilter = (type) => ["lowpass", "highpass", "bandpass", "bandstop"].includes(type ?? "");
+const isPassFilter = (type) => ["lowpass", "highpass", "bandpass", "bandstop"].includes(type ?? "");
 
 /**
  * A made sound starts quiet, as its full scale would be deafening.
