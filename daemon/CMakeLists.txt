@@ -12,6 +12,10 @@ target_link_libraries(iird_design PRIVATE nlohmann_json::nlohmann_json)
 iird_layer(dsp ${here}/dsp iird_design PkgConfig::highway)
 if(NOT IIRD_SANITIZE)
   target_compile_options(iird_dsp PRIVATE $<$<CONFIG:Release>:-O3>)
+elseif(IIRD_SANITIZE MATCHES address)
+  # With every check in their unrolled loops, the kernels take minutes to compile. Their addresses are still checked.
+  set_source_files_properties(dsp/kernels.cpp PROPERTIES COMPILE_OPTIONS
+    "-fno-sanitize=undefined;-fno-sanitize-address-use-after-scope;$<$<BOOL:${IIRD_FUZZ}>:-fno-sanitize=fuzzer-no-link>")
 endif()
 # Vectors of unknown size cannot be kept in arrays, and SSSE3 gains nothing over the plain code.
 target_compile_definitions(iird_dsp PUBLIC
