@@ -25,6 +25,7 @@ std::string Topic::text() const {
 }
 
 Topic Topic::parse(const protocol::Value& value) {
+  constexpr std::size_t kLongestPattern = 512;
   const std::string text = protocol::spell(value);
   const std::size_t colon = text.find(':');
   Topic topic{topicKinds()[wordIndex("the topic", text.substr(0, colon), wordsOf(topicKinds()))].first};
@@ -32,7 +33,7 @@ Topic Topic::parse(const protocol::Value& value) {
   if (topic.kind == Kind::Spectrum) {
     if (colon == std::string::npos) refuse("name the node, as in spectrum:out");
     checkNodeName(topic.nodes);
-  } else if (colon != std::string::npos && (topic.kind != Kind::Meters || topic.nodes.size() > kMaxNameLength ||
+  } else if (colon != std::string::npos && (topic.kind != Kind::Meters || topic.nodes.size() > kLongestPattern ||
                                             !protocol::isWellFormed(topic.nodes))) {
     refuse("{} is not a topic; only meters takes a pattern, as in meters:spk*", protocol::quote(text));
   }

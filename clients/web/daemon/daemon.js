@@ -12,6 +12,8 @@ import { encode, valuesAt } from "./osc.js";
 
 const RESPONSE_POINTS = 600;
 const MOST_PACKET_BYTES = 65536;
+const MOST_PATTERN_BYTES = 512;
+const MANY_NODES = 48;
 const EVERYTHING = "*";
 const REPORTS = ["summary", "uses", "response", "roots", "coefficients"];
 
@@ -44,10 +46,13 @@ export class Daemon extends EventTarget {
 
   /** @type {number[]} Lowest and highest frequency, then levels. */
   spectrum = [];
-  #analysed = "";
+  /** @type {Map<string, string>} The nodes of each kind of topic. */
+  #followed = new Map();
 
   /** @type {Set<string>} Names of nodes, or EVERYTHING. */
   #stale = new Set();
+  /** Edits and readings of the wiring that are under way. */
+  #unsettled = 0;
   #readStale = oneAtATime(() => this.#read());
   link = new Connection((state, cause) => this.#onLink(state, cause), (message) => this.#onMessage(message));
 
@@ -58,6 +63,11 @@ export class Daemon extends EventTarget {
 
   get highest() {
     return Number(this.status.rate ?? 48000) * 0.4999;
+  }
+
+  /** Whether the wiring is known. If not, a question might name what is gone, which the daemon would log. */
+  get isSettled() {
+    return this.#unsettled === 0 && !this.#stale.has(EVERYTHING);
   }
 
   /** @param {string} name */
@@ -79,13 +89,30 @@ export class Daemon extends EventTarget {
     this.#emit("chosen");
   }
 
-  /** Follows the spectrum of this node, and of no other. @param {string} name */
+  /** Follows one topic of its kind, in place of the one before. @type {(kind: string, nodes: string) => boolean} */
+  #follow(kind, nodes) {
+    const before = this.#followed.get(kind);
+    if (nodes === before || this.link.state !== "open") return false;
+    this.#followed.set(kind, nodes);
+    this.link.ask([["/subscribe", `${kind}:${nodes}`], ...(before ? [/** @type {Message} */ (["/unsubscribe", `${kind}:${before}`])] : [])]);
+    return true;
+  }
+
+  /** Follows the spectrum of this node. @param {string} name */
   analyse(name) {
-    if (name === this.#analysed || !this.nodes.has(name)) return;
-    if (this.#analysed) this.link.ask([["/unsubscribe", `spectrum:${this.#analysed}`]]);
-    this.link.ask([["/subscribe", `spectrum:${name}`]]);
-    this.#analysed = name;
-    this.spectrum = [];
+    if (this.nodes.has(name) && this.#follow("spectrum", name)) this.spectrum = [];
+  }
+
+  /**
+   * Meters cost the daemon time, so a large graph has them only on these nodes, or on as many as one pattern holds.
+   * @param {string[]} names
+   */
+  meter(names) {
+    let bytes = 1;
+    const fitting = [...new Set(names)].filter((name) => (bytes += name.length + 1) <= MOST_PATTERN_BYTES).sort();
+    const isLarge = this.nodes.size > MANY_NODES;
+    if (!this.#follow("meters", isLarge ? `{${fitting}}` : "*") || !isLarge) return;
+    for (const readings of [this.meters, this.reductions]) for (const name of readings.keys()) fitting.includes(name) || readings.delete(name);
   }
 
   /** The arguments of each answer at the question's own address. @type {(question: Message) => Promise<Value[][]>} */
@@ -115,7 +142,10 @@ export class Daemon extends EventTarget {
    */
   async edit(...messages) {
     if (encode(messages).length > MOST_PACKET_BYTES) return this.tell("This is more than the page can change at once; use a config.", true), false;
+    const rewires = Number(messages.some(([address]) => !address.startsWith("/node/")));
+    this.#unsettled += rewires;
     const replies = await this.link.ask(messages);
+    this.#unsettled -= rewires;
     const complaint = replies?.find(([address]) => address === "/error") ?? replies?.find(([address]) => address === "/warning");
     this.tell(String(complaint?.[2] ?? ""), complaint?.[0] === "/error");
     for (const [address, ...values] of messages) this.#noteChange(address.split("/"), values);
@@ -142,9 +172,9 @@ export class Daemon extends EventTarget {
   /** @type {(state: string, cause?: string) => Promise<void>} */
   async #onLink(state, cause) {
     this.tell(cause ?? "", true);
-    this.#analysed = "";
+    this.#followed.clear();
     this.#emit("link");
-    if (state === "open") await this.edit(["/status"], ["/subscribe", "changes"], ["/subscribe", "status"], ["/subscribe", "meters"]);
+    if (state === "open") await this.edit(["/status"], ["/subscribe", "changes"], ["/subscribe", "status"]);
   }
 
   /** @param {Message} message */
@@ -161,7 +191,7 @@ export class Daemon extends EventTarget {
       this.#emit("meters");
     } else if (key === "reduction") {
       this.reductions.set(name, Number(values[0]));
-    } else if (root === "spectrum" && name === this.#analysed) {
+    } else if (root === "spectrum" && name === this.#followed.get("spectrum")) {
       this.spectrum = values.map(Number);
       this.#emit("spectrum");
     } else if (root === "changed") {
@@ -203,7 +233,9 @@ export class Daemon extends EventTarget {
   }
 
   async #readGraph() {
+    ++this.#unsettled;
     const replies = await this.link.ask([["/node/*/summary"], ["/graph/routes"], ["/graph/widths"], ["/graph/modulations"]]);
+    --this.#unsettled;
     if (!replies) return;
     this.nodes.clear();
     this.#takeSummaries(replies);

@@ -1,6 +1,6 @@
 import { button, byId, field, html, makeTabs, rebuild, setText, svg } from "../base/dom.js";
 import { counting, inDecibels, inHertz, inTime, rounded } from "../base/numbers.js";
-import { eachFrame } from "../base/pacing.js";
+import { eachFrame, repeat } from "../base/pacing.js";
 import { boxesOf, rangeOf, titleOf } from "../model/folds.js";
 import { nodeOf } from "../model/wiring.js";
 import { loudestOf, meter, reductionBar, showLevels, showReduction, showValue } from "../panels/meters.js";
@@ -14,6 +14,8 @@ import { Zoom } from "./zoom.js";
 /** @import { Box } from "../model/folds.js" */
 /** @import { Modulation, Route, Wiring } from "../model/wiring.js" */
 /** @import { Wire } from "./picture.js" */
+
+const METER_CHOICE_MS = 300;
 
 /** @param {Record<string, string>} summary */
 function briefOf({ type = "", freq, delay, file, period, value, threshold, level }) {
@@ -57,6 +59,7 @@ export class GraphView {
     setUpPlugging(daemon, this.#zoom, edit);
     daemon.on(["graph", "chosen"], this.#redraw);
     daemon.on("meters", eachFrame(() => this.#drawMeters()));
+    repeat(METER_CHOICE_MS, async () => this.#chooseMeters());
     const modulators = () => this.#boxes.filter(({ members }) => daemon.typeOf(members[0]).isModulator);
     motion.watch({
       wants: () => modulators().map(({ members }) => `${members[0]}/value`),
@@ -155,16 +158,30 @@ export class GraphView {
       const width = wiring.widthOf(members[0]);
       setText(head.children[1], width > 1 && members.length === 1 ? `${width} ch` : "");
       setText(head.children[2], members.length > 1 ? `${members.length} ${kinds.size > 1 ? "nodes" : `× ${summary.type}`}` : briefOf(summary));
-      head.ariaPressed = String(members.includes(chosen));
+      const isChosen = members.includes(chosen);
+      if (head.ariaPressed !== String(isChosen)) {
+        head.ariaPressed = String(isChosen);
+        // One box's port at a time is enough for the Tab key.
+        element.querySelector(".port")?.setAttribute("tabindex", isChosen ? "0" : "-1");
+      }
       element.classList.toggle("off", members.length === 1 && ("mute" in summary || "bypass" in summary));
       element.classList.toggle("dim", matches !== null && !members.some((name) => found.has(name)));
-      // One box's port at a time is enough for the Tab key.
-      element.querySelector(".port")?.setAttribute("tabindex", members.includes(chosen) ? "0" : "-1");
-      if (members.includes(chosen) && this.#revealed !== chosen) this.#zoom.reveal(element);
+      if (isChosen && this.#revealed !== chosen) this.#zoom.reveal(element);
     }
     if (nodes.has(chosen)) this.#revealed = chosen;
     for (const { boxes, element } of this.#wires) element.classList.toggle("chosen", boxes.includes(chosen) || boxes.includes(rangeOf(chosen)));
     this.#matrix.draw();
+  }
+
+  /** Of the boxes in view, the first member of each comes first. */
+  #chooseMeters() {
+    if (this.#boxes.length === 0) return;
+    const seen = byId("viewport").getBoundingClientRect();
+    const inView = this.#boxes.filter(({ element }) => {
+      const { left, right, top, bottom } = element.getBoundingClientRect();
+      return right > seen.left && left < seen.right && bottom > seen.top && top < seen.bottom;
+    });
+    this.#daemon.meter(["out", this.#daemon.chosen, ...inView.map(({ members }) => members[0]), ...inView.flatMap(({ members }) => members)].filter(Boolean));
   }
 
   #drawMeters() {
@@ -172,6 +189,8 @@ export class GraphView {
     for (const { members, element } of this.#boxes) {
       if (element.classList.contains("modulator")) continue;
       const levels = members.flatMap((name) => meters.get(name) ?? []);
+      const wasLive = element.classList.contains("live");
+      if (!element.classList.toggle("live", levels.length > 0) && !wasLive) continue;
       element.querySelectorAll(".meter").forEach((bar, row) => showLevels(bar, row === 0 ? loudestOf(levels) : levels.slice(2 * row - 2, 2 * row)));
       showReduction(element, Math.max(...members.map((name) => reductions.get(name) ?? 0)));
     }

@@ -9,7 +9,7 @@ const MARGIN = { left: 34, right: 4, top: 8, bottom: 20 };
 /** Frequency across and some value up, in the pixels of one SVG element. */
 export class Axes {
   /**
-   * @param {Element} element
+   * @param {{clientWidth: number, clientHeight: number}} element
    * @param {number} highest Hz
    * @param {number} bottom
    * @param {number} top
@@ -69,7 +69,7 @@ export class Axes {
     for (let index = Math.ceil(this.bottom / step); index * step <= this.top; ++index) {
       const value = rounded(index * step, 6);
       parts.push(this.line(value === 0 ? "grid axis" : "grid", [[LOWEST_HZ, value], [this.highest, value]]));
-      parts.push(svg("text", { x: MARGIN.left - 5, y: this.y(value) + 4, "text-anchor": "end" }, String(value)));
+      parts.push(svg("text", { x: MARGIN.left - 5, y: this.y(value) + 4, "text-anchor": "end" }, Math.abs(value) < 1000 ? String(value) : `${value / 1000}k`));
     }
     const ticks = [10, 100, 1e3, 1e4, 1e5].flatMap((decade) => (this.width > 420 ? [1, 2, 5] : [1]).map((factor) => factor * decade));
     for (const hertz of ticks.filter((tick) => tick > LOWEST_HZ && tick < this.highest)) {

@@ -17,7 +17,10 @@ import { colourOf, PathChoice } from "./path_choice.js";
 /** @import { View } from "./stage.js" */
 /** @typedef {Map<string, Point[]>} Curves For each output. */
 
-const POINTS = { "/response": 600, "/response/now": 280 };
+const FINE_POINTS = 600;
+/** For all curves together, while they move. */
+const QUICK_POINTS = 1600;
+const SETTLED_MS = 150;
 const MOST_PAIRS = 64;
 const MOST_BOOST_DB = 12;
 const MOST_CUT_DB = 36;
@@ -50,7 +53,17 @@ export class PathView {
   constructor(daemon, motion, redraw) {
     this.#daemon = daemon;
     this.#motion = motion;
-    this.#choice = new PathChoice(daemon, oneAtATime(async () => ((this.#curves = await this.#read("/response")), redraw())));
+    // Many curves are read coarsely while changes keep coming, and finely once those pause.
+    let settling = 0;
+    const read = oneAtATime(async () => {
+      if (daemon.isSettled) this.#curves = await this.#read("/response", settling !== 0);
+      redraw();
+    });
+    this.#choice = new PathChoice(daemon, () => {
+      read();
+      clearTimeout(settling);
+      settling = setTimeout(() => ((settling = 0), read()), SETTLED_MS);
+    });
     byId("sum").onclick = () => ((this.#wantsSum = !this.#showsSum), redraw());
     byId("add-band").onclick = () => this.add(1000);
   }
@@ -76,18 +89,19 @@ export class PathView {
     return others.length > 0 && (this.#wantsSum ?? (Boolean(spanOf(this.#choice.path.source)) && others.length < 4 && others.some(differs)));
   }
 
-  /** @type {(address: keyof POINTS) => Promise<Curves>} */
-  async #read(address) {
+  /** @type {(address: string, isQuick: boolean) => Promise<Curves>} */
+  async #read(address, isQuick) {
     const { path } = this.#choice;
     const { link, highest } = this.#daemon;
     const pairs = path.shown.flatMap((to) => path.startsOf(to).map((from) => ({ from, to })));
     this.#fault = pairs.length > MOST_PAIRS ? "Too many channels to draw at once: choose one of them, or fewer outputs." : "";
     if (this.#fault) return new Map();
-    const answers = await Promise.all(pairs.map(({ from, to }) => link.ask([[address, from, to, POINTS[address], 10, highest]])));
+    const points = isQuick ? clamp(Math.round(QUICK_POINTS / pairs.length), FINE_POINTS / 5, FINE_POINTS) : FINE_POINTS;
+    const answers = await Promise.all(pairs.map(({ from, to }) => link.ask([[address, from, to, points, 10, highest]])));
     const source = nodeOf(path.source);
     const leftOut = Number(this.#daemon.nodes.get(source)?.level ?? 0) - this.#levelOf(source);
     const curves = answers.map((replies) => pointsOf(valuesAt(replies ?? [], address)).map((point) => ({ ...point, decibels: point.decibels - leftOut })));
-    if (curves.every((curve) => curve.length === POINTS[address])) {
+    if (curves.every((curve) => curve.length === points)) {
       return new Map(path.shown.map((output) => [output, sumOf(curves.filter((_, index) => pairs[index].to === output))]));
     }
     if (path === this.#choice.path) this.#fault = String(answers.flatMap((replies) => valuesAt(replies ?? [], "/error")).at(0)?.[1] ?? "");
@@ -145,7 +159,7 @@ export class PathView {
   }
 
   async readMotion() {
-    const curves = await this.#read("/response/now");
+    const curves = await this.#read("/response/now", true);
     return (/** @type {Axes} */ axes) => [
       ...this.#lines(axes, curves, "curve moving"),
       ...this.handles().flatMap(({ nodes: [node], kind, hertz, decibels }) => {

@@ -27,6 +27,8 @@ export class Stage {
   #name = "path";
   /** @type {Axes | undefined} */
   #axes;
+  /** Measuring it while drawing would make the browser lay the page out in mid-frame. */
+  #size = { clientWidth: 0, clientHeight: 0 };
   #daemon;
   #handles;
   #spectrum = svg("g", {});
@@ -49,7 +51,10 @@ export class Stage {
     daemon.on(["graph", "node", "chosen"], this.redraw);
     daemon.on("spectrum", eachFrame(() => this.#drawSpectrum()));
     motion.watch({ wants: () => this.#view.moving(), show: () => this.#drawMotion() });
-    new ResizeObserver(this.redraw).observe(byId("stage"));
+    new ResizeObserver(([{ contentRect }]) => {
+      this.#size = { clientWidth: contentRect.width, clientHeight: contentRect.height };
+      this.redraw();
+    }).observe(byId("stage"));
     byId("stage").ondblclick = (event) => {
       const place = placeIn(byId("stage"), event);
       const isFree = this.#axes && (event.target instanceof SVGElement || !this.#handles.nearest(place));
@@ -68,7 +73,7 @@ export class Stage {
     daemon.analyse(view.analysed());
     // The scale holds still under a finger.
     const [bottom, top] = this.#handles.isDragging && this.#axes ? [this.#axes.bottom, this.#axes.top] : view.span();
-    const axes = (this.#axes = new Axes(byId("magnitude"), daemon.highest, bottom, top));
+    const axes = (this.#axes = new Axes(this.#size, daemon.highest, bottom, top));
     byId("magnitude").classList.toggle("modulated", view.moving().length > 0);
     byId("magnitude").replaceChildren(...axes.grid(), axes.frame(this.#spectrum, svg("g", { class: "set" }, ...view.draw(axes)), this.#moving));
     this.#drawSpectrum();
@@ -77,7 +82,7 @@ export class Stage {
 
   /** It has a scale of its own, from full scale at the top. */
   #drawSpectrum() {
-    const axes = new Axes(byId("magnitude"), this.#daemon.highest, SPECTRUM_FLOOR_DB, 0);
+    const axes = new Axes(this.#size, this.#daemon.highest, SPECTRUM_FLOOR_DB, 0);
     const [lowest, highest, ...levels] = this.#daemon.spectrum;
     const points = levels.map((level, band) => [lowest * (highest / lowest) ** ((band + 0.5) / levels.length), level]);
     this.#spectrum.replaceChildren(axes.line("spectrum", [[0, -Infinity], ...points, [Infinity, -Infinity]], 0.01));
