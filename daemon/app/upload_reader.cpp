@@ -71,6 +71,7 @@ std::string fitUpload(const io::Upload& upload, const std::string& name, nlohman
       .rate = upload.rate,
       .lowest = numberOption(upload, "from", hertz, protocol::Unit::Hertz),
       .highest = numberOption(upload, "to", hertz, protocol::Unit::Hertz)};
+  if (wishes.correct && !wishes.lowest) wishes.lowest = exchange::bassLimitOf(curve);
   wishes.bands = static_cast<int>(numberOption(upload, "bands", {1, kMaxFittedBands}).value_or(wishes.bands));
   if (isLoud && !wishes.correct)
     refuse("{}: its level is over 40 dB, so it is a measurement, and can only be flattened", name);

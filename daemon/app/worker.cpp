@@ -212,6 +212,7 @@ class Worker {
   model::Setup currentSetup() {
     model::Setup setup = boot_.config.setup;
     setup.aliasesAndCuesText = aliasesAndCuesText_;
+    if (setup.audio.api == "null") setup.audio.api = boot_.inTheFile.audio.api;  // a rehearsal must not stay silent
     const std::filesystem::path home = std::filesystem::path(boot_.options.config).parent_path();
     const bool playsFiles =
         std::ranges::any_of(controller_.graph().nodes, [](const auto& entry) { return entry.second.playsFile(); });

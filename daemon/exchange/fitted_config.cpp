@@ -56,6 +56,15 @@ bool isMeasurement(const Curve& curve) {
                                    curve))) > kLoudestWish;
 }
 
+double bassLimitOf(const Curve& curve) {
+  constexpr double kDownDb = 3;
+  const std::vector<double> frequencies = fitFrequencies({}, curve);
+  const std::vector<double> levels = levelsAt(curve, frequencies);
+  const auto first =
+      std::ranges::find_if(levels, [least = medianOf(levels) - kDownDb](double level) { return level >= least; });
+  return frequencies[first - levels.begin()];
+}
+
 FittedConfig fitConfig(const Curve& curve, const Curve& target, const FitWishes& wishes) {
   constexpr double kUsualBoost = 6;
   constexpr double kUsualSmoothing = 6;

@@ -28,6 +28,9 @@ struct FittedConfig {
 /// Whether a curve is so loud that it can only be a measurement, and no wish for a filter.
 bool isMeasurement(const Curve& curve);
 
+/// Where a measurement first comes within 3 dB of its usual level. A boost below that only strains the speaker.
+double bassLimitOf(const Curve& curve);
+
 /// Bands that follow a curve, or correct it towards `target`, which is flat if it is empty. Throws a Refusal.
 FittedConfig fitConfig(const Curve& curve, const Curve& target, const FitWishes& wishes);
 

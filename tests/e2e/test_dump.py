@@ -56,7 +56,7 @@ def test_the_setup_and_the_flags_are_kept_and_what_a_cue_has_set_is_not(start):
     daemon = start(SETUP + LOWPASS, "--outputs", 2, "--rate", 44100)
     wait_for(lambda: daemon.osc.get("/node/out/level") == -40)
     dumped, given = tomllib.loads(daemon.ctl("dump").stdout), tomllib.loads(SETUP)
-    given["audio"] |= {"api": "null", "outputs": 2, "rate": 44100}
+    given["audio"] |= {"outputs": 2, "rate": 44100}
     given["osc"]["port"] = daemon.port
     assert {key: dumped[key] for key in given} == given
     assert list(dumped["cues"]) == ["zebra", "ant"] and "out" not in dumped["nodes"]

@@ -80,4 +80,5 @@ def test_links(page):
     for target, anchor in re.findall(r"(?<!\[)\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         path = page.parent / target if target else page
         assert path.exists()
-        assert not anchor or anchor.replace("-", " ") in re.findall(r"^#+ (.*)", path.read_text().lower().replace(",", ""), re.M)
+        assert not anchor or anchor.replace("-", " ") in re.findall(r"^#+ (.*)",
+                                                                    path.read_text().lower().replace(",", ""), re.M)

@@ -6,7 +6,7 @@ import { test } from "node:test";
 
 import { decode, encode, valuesAt } from "../../clients/web/daemon/osc.js";
 import { BOX, pictureOf, rowsOf } from "../../clients/web/graph/picture.js";
-import { bridging, connection, insertion, insertionBeforeOut, isBranch } from "../../clients/web/model/edits.js";
+import { bridging, connection, insertion, insertionBefore, isBranch } from "../../clients/web/model/edits.js";
 import { boxesOf } from "../../clients/web/model/folds.js";
 import { Path } from "../../clients/web/model/path.js";
 import { Wiring } from "../../clients/web/model/wiring.js";
@@ -75,7 +75,7 @@ test("putting a node in and taking one out change no path, and no boxes overlap"
     const slot = new Path(wiring, any(["in:1", "in:2", "in"]), (outputs) => outputs.filter((_, index) => index === 0 || below(2))).slotForBand(() => false);
     const node = any(["in", ...names]);
     const route = any(wiring.routes);
-    const ways = [insertionBeforeOut(wiring, "new"), insertion(wiring, { after: node, routes: wiring.from(node) }, "new")];
+    const ways = [insertionBefore(wiring, any(["out", ...names]), "new"), insertion(wiring, { after: node, routes: wiring.from(node) }, "new")];
     if (slot) ways.push(insertion(wiring, slot, "new"));
     if (route) ways.push(insertion(wiring, { after: route.from.split(":")[0], routes: [route] }, "new"));
     for (const messages of ways) {

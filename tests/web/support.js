@@ -47,9 +47,9 @@ export async function startDaemon(test, config = DEMO, { files = {}, flags = ["-
     get: (key, node = "filter") => daemon.ctl("get", `/node/${node}/${key}`),
     async start() {
       child = spawn(IIRD, ["config.toml", ...flags, "--port", port], { cwd: folder });
-      let log = "";
-      child.stderr.on("data", (data) => (log += data));
-      await waitFor(() => log.includes("listening"));
+      daemon.log = "";
+      child.stderr.on("data", (data) => (daemon.log += data));
+      await waitFor(() => daemon.log.includes("listening"));
     },
     async stop() {
       if (child.kill()) await once(child, "exit");

@@ -78,19 +78,47 @@ test("a crossover is built with the pointer alone, and its download renders as i
     t.diagnostic(`${curve}: ${points.length} points within ${worst.toFixed(3)} dB`);
     assert.ok(points.length > 30 && worst < 0.05);
   }
+});
+
+test("no slip of the hand takes a driver's protection away", async (t) => {
+  const { daemon, page, routed } = await begin(t, example("examples/two-way.toml"));
+  await choose(page, "tweeter");
+  await addNode(page, "peak");
+  await routed("align -> peak1", "peak1 -> tweeter");
+  await page.getByRole("button", { name: "Remove peak1" }).dblclick({ delay: 100 });
+  await routed("high -> align", "align -> tweeter");
 
   await choose(page, "high");
-  await press(page, "Remove high");
-  await page.getByRole("alert").getByText("nothing takes its place").waitFor();
-  assert.ok(!daemon.ctl("routes").includes("-> peak2"));
+  await page.getByText("freq and order with low").waitFor();
+  await page.locator("#set-freq").fill("2.5k");
+  await page.keyboard.press("Enter");
+  await waitFor(() => daemon.get("freq", "low") === "2500");
+
+  for (const name of ["a.txt", "b.txt"]) {
+    await page.locator("#file").setInputFiles({ name, mimeType: "text/plain", buffer: Buffer.from("Channel: R\nFilter: ON PK Fc 100 Hz Gain -3 dB Q 2\n") });
+    await page.getByText("will go right after in").waitFor();
+    await press(page, "Apply");
+  }
+  await routed("in:1 -> imported2:1", "imported2:1 -> imported1:1", "imported1 -> rumble:1  -6 dB", "tweeter -> out:2");
+
+  for (const name of ["low", "high"]) {
+    await choose(page, name);
+    await press(page, `Remove ${name}`);
+    await page.getByRole("alert").getByText(`${name} may have protected a driver`).waitFor();
+  }
+  assert.ok(!daemon.ctl("routes").includes("-> align"));
+  assert.doesNotMatch(daemon.log, /refused/);
 });
 
 test("a 31-band equaliser is one box and one curve, and a removed band closes the chain", async (t) => {
   const { daemon, page, routed } = await begin(t, example("examples/graphic-eq.toml"));
   await boxOf(page, "band*").waitFor();
   assert.equal(await page.locator(".box").count(), 3);
-  await dragBy(page, handleOf(page, "band1000"), 0, -60);
+  await dragBy(page, handleOf(page, "band1000"), 8, -60);
   await waitFor(async () => Math.max(...(await drawnCurve(page, ".curve")).map(([, level]) => level)) > 3);
+  assert.equal(daemon.get("freq", "band1000"), "1000");
+  await handleOf(page, "band100").evaluate((handle) => [1, 2, 3].forEach(() => handle.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowDown" }))));
+  await waitFor(() => daemon.get("gain", "band100") === "-3");
   await handleOf(page, "band1000").press("-");
   await waitFor(() => Number(daemon.get("q", "band1000")) > 5);
   await handleOf(page, "band1000").press("Delete");
@@ -218,7 +246,7 @@ test("a dropped file is imported or fitted, with the token, as one step", async 
   await page.getByText("<img src=x>.txt:2").waitFor();
   assert.ok(await page.getByRole("button", { name: "Apply" }).isDisabled());
   await drop("speaker.frd", example("examples/speaker.frd"));
-  await page.getByText("10 bands at a rate of 48000").waitFor();
+  await page.getByText(/bands at a rate of 48000.* from [4-7]\d\.\d+ to/).waitFor();
   await page.getByLabel("bands", { exact: true }).fill("2");
   await page.keyboard.press("Tab");
   await page.getByText("3 nodes will go into the path that is shown, after filter").waitFor();
@@ -232,6 +260,6 @@ test("a dropped file is imported or fitted, with the token, as one step", async 
   await page.getByText("replace the whole graph").waitFor();
   await press(page, "Apply");
   await waitFor(() => !daemon.ctl("list").includes("noise") && daemon.ctl("routes").includes("in:1 -> out:1"));
-  assert.equal(daemon.ctl("preset", "list"), "before import");
+  assert.equal(daemon.ctl("preset", "list"), "before import 1");
   assert.equal(await page.locator("img").count(), 0);
 });

@@ -14,9 +14,13 @@ const FIRST_SETTINGS = {
   sos: ["sos", 1, 0, 0, 1, 0, 0],
 };
 const QUIET_DB = -24;
+const HIGHEST_RUMBLE_HZ = 150;
 
 /** Whether a type stops a part of the spectrum. @param {string | undefined} type */
 const isPassFilter = (type) => ["lowpass", "highpass", "bandpass", "bandstop"].includes(type ?? "");
+
+/** @param {Record<string, string>} summary */
+const mayGuardDriver = ({ type, family, freq }) => family === "linkwitz-riley" || (type === "highpass" && Number(freq) > HIGHEST_RUMBLE_HZ);
 
 /**
  * A made sound starts quiet, as its full scale would be deafening.
@@ -45,9 +49,11 @@ export function playNoise(daemon) {
 export async function removeNode(daemon, name) {
   const { wiring } = daemon;
   const bridges = bridging(wiring, name);
-  const staysOpen = bridges.length > 0 && isBranch(wiring, name, isPassFilter(daemon.nodes.get(name)?.type));
+  const summary = daemon.nodes.get(name) ?? {};
+  const cause = mayGuardDriver(summary) ? "may have protected a driver" : isBranch(wiring, name, isPassFilter(summary.type)) ? "was one of several branches" : "";
+  const staysOpen = bridges.length > 0 && cause !== "";
   const neighbour = nodeOf(wiring.into(name)[0]?.from ?? wiring.from(name)[0]?.to ?? "in");
   if (daemon.chosen === name) daemon.choose(neighbour);
   if (!(await daemon.edit(["/graph/remove", name], ...(staysOpen ? [] : bridges)))) return daemon.choose(name);
-  if (staysOpen) daemon.tell(`${name} was one of several branches, so nothing takes its place.`);
+  if (staysOpen) daemon.tell(`${name} ${cause}, so nothing takes its place. Drag a wire to close the gap.`);
 }

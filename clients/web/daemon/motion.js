@@ -20,6 +20,7 @@ export class Motion {
   /** @param {Daemon} daemon */
   constructor(daemon) {
     repeat(PAUSE_MS, async () => {
+      if (!daemon.isSettled) return;
       const wanted = [...new Set(this.#watchers.flatMap(({ wants }) => wants().slice(0, MOST_OF_EACH)))]
         .filter((place) => daemon.nodes.has(place.split("/")[0]));
       if (wanted.length + this.#values.size === 0) return;
@@ -27,7 +28,7 @@ export class Motion {
       this.#values = new Map((replies ?? [])
         .filter(([address]) => address.endsWith("/now"))
         .map(([address, value]) => [address.split("/").slice(2, 4).join("/"), Number(value)]));
-      await Promise.all(this.#watchers.map(({ show }) => show()));
+      if (daemon.isSettled) await Promise.all(this.#watchers.map(({ show }) => show()));
     });
   }
 

@@ -8,7 +8,7 @@ import { nodeOf } from "../model/wiring.js";
 
 /** @import { Daemon } from "../daemon/daemon.js" */
 /** @import { Message } from "../daemon/osc.js" */
-/** @import { Modulation } from "../model/wiring.js" */
+/** @import { Modulation, Route } from "../model/wiring.js" */
 /** @import { Zoom } from "./zoom.js" */
 
 const EDGE_PIXELS = 24;
@@ -30,7 +30,7 @@ const pairsOf = (starts, ends) => (starts.length === ends.length
   ? starts.map((start, index) => [start, ends[index]])
   : starts.flatMap((start) => ends.map((end) => [start, end])));
 
-/** @type {(daemon: Daemon, from: string, to: string, edit: (link: Modulation) => void) => Promise<void>} */
+/** @type {(daemon: Daemon, from: string, to: string, edit: (link: Route | Modulation) => void) => Promise<void>} */
 async function plug(daemon, from, to, edit) {
   const { wiring, nodes } = daemon;
   const starts = endsOf(daemon, from, "from");
@@ -42,14 +42,18 @@ async function plug(daemon, from, to, edit) {
       return known ?? { from: start, node, key, depth: parameterNamed(key).depthUnit === "octaves" ? 0.5 : -6 };
     });
     const messages = links.map((link) => /** @type {Message} */ (["/graph/modulate", link.from, `${link.node}.${link.key}`, link.depth]));
-    if ((await daemon.edit(...messages)) && links.length === 1) edit(links[0]);
+    if (!(await daemon.edit(...messages))) return;
+    if (links.length === 1) edit(links[0]);
+    if (targets.some((node) => daemon.typeOf(node).isLimiter)) daemon.tell("A limiter's level acts after it, so this can take the sound past its threshold.");
     return;
   }
   const ends = to === "out" && starts.length > 1 && starts.length === wiring.widthOf("out") ? wiring.channelsOf("out") : endsOf(daemon, to, "to");
-  await daemon.edit(...pairsOf(starts, ends).flatMap(([start, end]) => connection(fittedEnds(wiring, start, end))));
+  const routes = pairsOf(starts, ends).map(([start, end]) => fittedEnds(wiring, start, end));
+  const isGuess = to === "out" && routes.length === 1 && routes[0].to !== to;
+  if ((await daemon.edit(...routes.flatMap(connection))) && isGuess) edit({ ...routes[0], level: 0, invert: 0 });
 }
 
-/** @type {(daemon: Daemon, zoom: Zoom, edit: (link: Modulation) => void) => void} */
+/** @type {(daemon: Daemon, zoom: Zoom, edit: (link: Route | Modulation) => void) => void} */
 export function setUpPlugging(daemon, zoom, edit) {
   const viewport = byId("viewport");
   /** @type {(target: EventTarget | null, name: string) => HTMLElement | null} */

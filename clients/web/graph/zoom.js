@@ -4,7 +4,8 @@ import { clamp } from "../base/numbers.js";
 
 /** @import { Place } from "../base/gestures.js" */
 
-const LEAST_READABLE = 0.7;
+const LEAST_READABLE = 0.55;
+const SCROLLED = 0.8;
 const LEAST = 0.05;
 const MOST = 1.6;
 
@@ -37,7 +38,7 @@ export class Zoom {
   /** @param {{width: number, height: number}} size Of the picture. */
   resize(size) {
     this.#size = size;
-    if (this.#isAutomatic) this.scale = clamp(this.#fitting(), LEAST_READABLE, 1);
+    if (this.#isAutomatic) this.scale = this.#fitting() < LEAST_READABLE ? SCROLLED : Math.min(this.#fitting(), 1);
     Object.assign(byId("sheet").style, { width: `${size.width * this.scale}px`, height: `${size.height * this.scale}px` });
     Object.assign(byId("graph").style, { width: `${size.width}px`, height: `${size.height}px`, transform: `scale(${this.scale})` });
   }

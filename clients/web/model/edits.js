@@ -16,7 +16,7 @@ export function connection({ from, to, level = 0, invert = 0 }) {
 export const rerouting = (route, ends) => [["/graph/disconnect", route.from, route.to], ...connection({ ...route, ...ends })];
 
 /** @type {(end: string, node: string) => string} */
-const sameSpanOf = (end, node) => (spanOf(end) ? `${node}:${spanOf(end)}` : node);
+export const sameSpanOf = (end, node) => (spanOf(end) ? `${node}:${spanOf(end)}` : node);
 
 /** @type {(stem: string, taken: {has: (name: string) => boolean}) => string} */
 export function freshName(stem, taken) {
@@ -41,12 +41,18 @@ export function insertion(wiring, { after, routes }, first, last = first) {
   ];
 }
 
-/** Puts a node between `out` and all that feeds it. @type {(wiring: Wiring, name: string) => Message[]} */
-export const insertionBeforeOut = (wiring, name) => [
-  [`/node/${name}/channels`, wiring.widthOf("out")],
-  ...wiring.into("out").flatMap((route) => rerouting(route, { to: sameSpanOf(route.to, name) })),
-  ...connection({ from: name, to: "out" }),
-];
+/** Puts a new node between one and all that feeds that. @type {(wiring: Wiring, node: string, name: string) => Message[]} */
+export function insertionBefore(wiring, node, name) {
+  const routes = wiring.into(node);
+  const width = wiring.widthOf(node);
+  const followsRoutes = routes.some(({ from, to }) => !spanOf(to) && wiring.channelsOf(from).length === width) &&
+    routes.every(({ from }) => wiring.channelsOf(from).length <= width);
+  return [
+    ...(followsRoutes ? [] : [/** @type {Message} */ ([`/node/${name}/channels`, width])]),
+    ...routes.flatMap((route) => rerouting(route, { to: sameSpanOf(route.to, name) })),
+    ...connection({ from: name, to: node }),
+  ];
+}
 
 /**
  * Whether closing the gap would add sound that was never there: beside a parallel branch, or, for a filter that
@@ -77,10 +83,17 @@ export function bridging(wiring, name) {
   const leaving = grouped(parts(wiring.from(name)), ({ from }) => (staysWhole ? "" : from));
   const joined = parts(wiring.into(name)).flatMap((before) => (leaving.get(staysWhole ? "" : before.to) ?? [])
     .map((after) => ({ from: before.from, to: after.to, gain: gainOf(before.route) * gainOf(after.route) })));
-  return [...grouped(joined, ({ from, to }) => `${from} ${to}`).values()].flatMap((same) => {
+  const routes = [...grouped(joined, ({ from, to }) => `${from} ${to}`).values()].flatMap((same) => {
     const gain = same.reduce((sum, each) => sum + each.gain, 0);
     return gain === 0 ? [] : connection({ ...same[0], level: Number((20 * Math.log10(Math.abs(gain))).toFixed(6)), invert: Number(gain < 0) });
   });
+  if (staysWhole || routes.length === 0) return routes;
+  // A channel that was silent or unheard has no route now, and yet its node must stay as wide as it was.
+  const named = new Set(routes.flat());
+  const sources = wiring.into(name).map(({ from }) => nodeOf(from)).filter((node) => wiring.into(node).length === 0);
+  const narrowed = [...sources, ...wiring.from(name).map(({ to }) => nodeOf(to))]
+    .filter((node) => node !== "in" && node !== "out" && !named.has(endOf(node, wiring.widthOf(node), 1)));
+  return [...routes, ...narrowed.map((node) => /** @type {Message} */ ([`/node/${node}/channels`, wiring.widthOf(node)]))];
 }
 
 /**

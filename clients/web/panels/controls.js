@@ -1,8 +1,9 @@
 // The chosen node's parameters.
-import { byId, rebuild } from "../base/dom.js";
+import { byId, field, rebuild, setText } from "../base/dom.js";
 import { rounded } from "../base/numbers.js";
 import { parameters, typeNamed } from "../daemon/catalog.js";
 import { modulatedKeysOf } from "../daemon/motion.js";
+import { nodeOf } from "../model/wiring.js";
 import { fieldFor } from "./fields.js";
 
 /** @import { Daemon } from "../daemon/daemon.js" */
@@ -11,6 +12,7 @@ import { fieldFor } from "./fields.js";
 
 /** Other ways to say what a field in view says, what is seldom changed, and what the transport has. */
 const SELDOM = ["band", "bandwidth", "method", "glide", "channels", "seed", "file", "playing", "position"];
+const OF_A_CROSSOVER = ["freq", "order"];
 const OF_A_SPECIFICATION = ["pass", "stop"];
 
 /**
@@ -41,11 +43,27 @@ async function settingsFor(daemon, key, value) {
   return ["spec", 0, key, value, ...sections, ...(files.length > 0 ? ["file", files[0][0]] : [])];
 }
 
+/** The other filters of the chosen one's crossover point. @param {Daemon} daemon */
+function partnersOf({ nodes, wiring, chosen }) {
+  const isAtPoint = (/** @type {string} */ name) => nodes.get(name)?.family === "linkwitz-riley" && nodes.get(name)?.freq === nodes.get(chosen)?.freq;
+  if (!isAtPoint(chosen)) return [];
+  const related = new Set([...wiring.after([...wiring.before(wiring.channelsOf(chosen))])].map(nodeOf));
+  return [...related].filter((name) => name !== chosen && isAtPoint(name));
+}
+
+/** @type {(daemon: Daemon, key: string, value: Value) => Promise<void>} */
+async function change(daemon, key, value) {
+  const partners = OF_A_CROSSOVER.includes(key) && field("moves-partners").checked ? partnersOf(daemon) : [];
+  const names = [daemon.chosen, ...partners];
+  const settings = await settingsFor(daemon, key, value);
+  daemon.edit(...names.map((name) => /** @type {[string, ...Value[]]} */ ([`/node/${name}/set`, ...settings])));
+}
+
 /** @type {(daemon: Daemon, motion: Motion) => void} */
 export function setUpControls(daemon, motion) {
   const controls = parameters.map((parameter) => ({
     ...parameter,
-    ...fieldFor(`set-${parameter.name}`, parameter, async (value) => daemon.set(...(await settingsFor(daemon, parameter.name, value)))),
+    ...fieldFor(`set-${parameter.name}`, parameter, (value) => change(daemon, parameter.name, value)),
   }));
   // Switches share a line, at the end.
   controls.sort((left, right) => Number(left.kind === "switch") - Number(right.kind === "switch"));
@@ -63,6 +81,9 @@ export function setUpControls(daemon, motion) {
       rebuild(byId(id), own.map(({ name }) => name), () => own.map(({ row }) => row));
     }
     if (focused instanceof HTMLElement && focused !== document.activeElement) focused.focus();
+    const partners = partnersOf(daemon);
+    byId("together").hidden = partners.length === 0;
+    setText(byId("partners"), `freq and order with ${partners.length > 3 ? `${partners.length} others` : partners.join(", ")}`);
     byId("idle").hidden = byId("unused").childElementCount === 0;
     for (const { name, show } of present) show(daemon.values[name]);
   });

@@ -2,7 +2,7 @@
 import { byId, dialog, field, html, setText } from "../base/dom.js";
 import { oneAtATime } from "../base/pacing.js";
 import { straightThrough } from "../daemon/actions.js";
-import { connection, insertion } from "../model/edits.js";
+import { connection, freshName, insertion, rerouting, sameSpanOf } from "../model/edits.js";
 import { nodeOf, spanOf } from "../model/wiring.js";
 import { Axes } from "../plot/axes.js";
 
@@ -20,7 +20,7 @@ import { Axes } from "../plot/axes.js";
  */
 
 const MOST_BYTES = 4 << 20;
-const COPY = "before import";
+const COPY = "before import ";
 
 /** @type {(imported: Imported, rename: (name: string) => string, routes: Route[]) => Message[]} */
 const building = ({ nodes }, rename, routes) => [
@@ -28,11 +28,31 @@ const building = ({ nodes }, rename, routes) => [
   ...routes.flatMap(({ invert, ...route }) => connection({ ...route, invert: Number(invert) })),
 ];
 
+/** One suffix for all of them, so that a range stays one. @type {(daemon: Daemon, names: string[]) => (name: string) => string} */
+function renaming({ nodes }, names) {
+  let suffix = "";
+  for (let number = 2; names.some((name) => nodes.has(name + suffix)); ++number) suffix = `-${number}`;
+  return (name) => name + suffix;
+}
+
+/** Whether a file with channels of its own can go between `in` and all that is there. @type {(daemon: Daemon, imported: Imported) => boolean} */
+const fitsInFront = ({ wiring }, { channels }) => wiring.from("in").length > 0 && channels?.inputs === wiring.widthOf("in") && channels.outputs === channels.inputs;
+
+/** @type {(daemon: Daemon, imported: Imported) => Message[]} */
+function inFront(daemon, imported) {
+  const end = freshName("imported", new Set([...daemon.nodes.keys(), ...Object.keys(imported.nodes)]));
+  const rename = renaming(daemon, Object.keys(imported.nodes));
+  const moved = (/** @type {string} */ each) => (nodeOf(each) === "in" ? each : sameSpanOf(each, nodeOf(each) === "out" ? end : rename(nodeOf(each))));
+  return [
+    ["/graph/add", end, "mix", "channels", daemon.wiring.widthOf("in")],
+    ...daemon.wiring.from("in").flatMap((route) => rerouting(route, { from: sameSpanOf(route.from, end) })),
+    ...building(imported, rename, imported.routes.map((route) => ({ ...route, from: moved(route.from), to: moved(route.to) }))),
+  ];
+}
+
 /** @type {(daemon: Daemon, imported: Imported, slot: Slot | undefined) => Message[]} */
 function asChain(daemon, imported, slot) {
-  let suffix = "";
-  for (let number = 2; Object.keys(imported.nodes).some((name) => daemon.nodes.has(name + suffix)); ++number) suffix = `-${number}`;
-  const rename = (/** @type {string} */ name) => name + suffix;
+  const rename = renaming(daemon, Object.keys(imported.nodes));
   const first = rename(String(imported.routes.find(({ from }) => from === "in")?.to));
   const last = rename(String(imported.routes.find(({ to }) => to === "out")?.from));
   const inner = imported.routes.filter(({ from, to }) => from !== "in" && to !== "out").map((route) => ({ ...route, from: rename(route.from), to: rename(route.to) }));
@@ -41,8 +61,8 @@ function asChain(daemon, imported, slot) {
   return [...building(imported, rename, inner), ...ends];
 }
 
-/** The file's `in` and `out` may be narrower than the daemon's. @type {(daemon: Daemon, imported: Imported) => Message[]} */
-function asGraph({ nodes, wiring }, imported) {
+/** The file's `in` and `out` may be narrower than the daemon's. @type {(daemon: Daemon, imported: Imported, copy: string) => Message[]} */
+function asGraph({ nodes, wiring }, imported, copy) {
   /** @type {(end: string, port: string, width?: number) => string} */
   const spelled = (end, port, width) => (nodeOf(end) === port && !spanOf(end) ? `${port}:1-${width}` : end);
   const routes = imported.routes.map((route) =>
@@ -53,17 +73,19 @@ function asGraph({ nodes, wiring }, imported) {
     ...[...nodes.keys()].filter((name) => name !== "in" && name !== "out").map((name) => /** @type {Message} */ (["/graph/remove", name])),
     ...direct.map(({ from, to }) => /** @type {Message} */ (["/graph/disconnect", from, to])),
   ];
-  return [...(clearing.length > 0 ? [/** @type {Message} */ (["/preset/save", COPY]), ...clearing] : []), ...building(imported, String, routes)];
+  return [...(clearing.length > 0 ? [/** @type {Message} */ (["/preset/save", copy]), ...clearing] : []), ...building(imported, String, routes)];
 }
 
 /** @type {(daemon: Daemon, imported: Imported, slot: Slot | undefined) => string} */
-function planOf({ nodes, wiring }, imported, slot) {
+function planOf(daemon, imported, slot) {
+  const { nodes, wiring } = daemon;
   const count = Object.keys(imported.nodes).length;
   const what = `${count} node${count === 1 ? "" : "s"}`;
   if (!imported.channels) return `${what} will go ${slot ? `into the path that is shown, after ${slot.after}` : "between in and out"}.`;
+  if (fitsInFront(daemon, imported)) return `${what} will go right after in, and feed all that it feeds now.`;
   const replaces = nodes.size > 2 || wiring.routes.length > 0;
   return `${what}, from ${imported.channels.inputs} inputs to ${imported.channels.outputs} outputs.` +
-    (replaces ? ` They replace the whole graph, which is first saved as the preset “${COPY}”.` : "");
+    (replaces ? " They replace the whole graph, with any crossover and limiter. It is first saved as a new preset." : "");
 }
 
 /** @type {(daemon: Daemon, fit: NonNullable<Imported["fit"]>) => void} */
@@ -109,6 +131,7 @@ export function setUpImporting(daemon, slotOf) {
     show(planOf(daemon, result, slotOf()), result.warnings);
     if (!result.fit) return;
     if (byId("fit").hidden) field("fit-correct").value = String(Number(result.fit.corrects));
+    field("fit-from").placeholder = String(Math.round(result.fit.result[0][0]));
     byId("fit").hidden = false;
     setText(byId("fit-report"), result.fit.report);
     drawFit(daemon, result.fit);
@@ -127,9 +150,12 @@ export function setUpImporting(daemon, slotOf) {
 
   byId("fit").onchange = read;
   byId("fit").onsubmit = (event) => event.preventDefault();
-  byId("import-apply").onclick = () => {
+  byId("import-apply").onclick = async () => {
     dialog("import").close();
-    if (imported) daemon.edit(...(imported.channels ? asGraph(daemon, imported) : asChain(daemon, imported, slotOf())));
+    const copy = freshName(COPY, new Set((await daemon.list(["/preset/list"])).flat().map(String)));
+    if (!imported) return;
+    if (!imported.channels) return daemon.edit(...asChain(daemon, imported, slotOf()));
+    return daemon.edit(...(fitsInFront(daemon, imported) ? inFront(daemon, imported) : asGraph(daemon, imported, copy)));
   };
   for (const id of ["open-file", "begin-import"]) byId(id).onclick = () => field("file").click();
   field("file").onchange = () => (begin(field("file").files?.[0]), (field("file").value = ""));

@@ -36,7 +36,8 @@ export function setUpInspector(daemon, graph) {
   };
   daemon.on(["graph", "chosen"], eachFrame(draw));
   daemon.on("meters", eachFrame(() => drawMeters(daemon)));
-  byId("remove").onclick = () => removeNode(daemon, daemon.chosen);
+  // By the second click of a double-click, the button is another node's.
+  byId("remove").onclick = ({ detail }) => detail < 2 && removeNode(daemon, daemon.chosen);
   byId("trigger").onclick = () => daemon.edit([`/node/${daemon.chosen}/trigger`]);
   field("members").onchange = () => daemon.choose(field("members").value);
   byId("fold").onclick = () => (graph.toggleFold(rangeOf(daemon.chosen)), draw());

@@ -2,7 +2,7 @@
 import { button, byId, dialog, field, fillMenu, html } from "../base/dom.js";
 import { addition } from "../daemon/actions.js";
 import { typeNamed, types } from "../daemon/catalog.js";
-import { connection, freshName, insertion, insertionBeforeOut } from "../model/edits.js";
+import { connection, freshName, insertion, insertionBefore } from "../model/edits.js";
 import { grouped, nodeOf } from "../model/wiring.js";
 import { textOf } from "./routes.js";
 
@@ -39,12 +39,16 @@ export class Palette {
     const { wiring, chosen } = this.#daemon;
     const loose = { text: "unconnected", wire: () => [] };
     if (route) return [{ text: `in ${textOf(route)}`, from: route.from, wire: (name) => insertion(wiring, { after: nodeOf(route.from), routes: [route] }, name) }];
-    if (chosen === "out") return [{ text: "before out", wire: (name) => insertionBeforeOut(wiring, name) }, loose];
+    /** @type {Place} */
+    const before = { text: `before ${chosen}`, wire: (name) => insertionBefore(wiring, chosen, name) };
+    if (chosen === "out") return [before, loose];
     if (this.#daemon.typeOf(chosen).isModulator || wiring.widthOf(chosen) === 0) return [loose];
     /** @type {(text: string, routes: Route[]) => Place} */
     const after = (text, routes) => ({ text, from: chosen, wire: (name) => insertion(wiring, { after: chosen, routes }, name) });
     const branch = wiring.from(chosen).length > 0 ? [after(`on a new branch from ${chosen}`, [])] : [];
-    return [after(`after ${chosen}`, wiring.from(chosen)), ...branch, loose];
+    // What comes after a limiter can undo its work.
+    const first = this.#daemon.typeOf(chosen).isLimiter && wiring.into(chosen).length > 0 ? [before] : [];
+    return [...first, after(`after ${chosen}`, wiring.from(chosen)), ...branch, loose];
   }
 
   /** @param {Route} [route] The one that the node is for, if it is not for the chosen node. */
@@ -86,6 +90,8 @@ export class Palette {
   #addCrossover() {
     const stem = field("new-name").value.trim();
     const [low, high] = ["low", "high"].map((way) => (stem ? `${stem}-${way}` : this.#daemon.nodes.has(way) ? freshName(way, this.#daemon.nodes) : way));
-    this.#send(low, [addition(low, "lowpass", ...CROSSOVER), addition(high, "highpass", ...CROSSOVER), ...this.#branchTo(low), ...this.#branchTo(high)]);
+    // What was fed with the whole range keeps the low way.
+    const wires = this.#place.from ? [...this.#place.wire(low), ...this.#branchTo(high)] : [];
+    this.#send(low, [addition(low, "lowpass", ...CROSSOVER), addition(high, "highpass", ...CROSSOVER), ...wires]);
   }
 }

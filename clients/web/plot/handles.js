@@ -24,6 +24,7 @@ const STEPS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDo
 /** @type {Record<string, number | undefined>} */
 const WIDENINGS = { "+": 1.2, "=": 1.2, "-": 1 / 1.2 };
 const REACH_PIXELS = 26;
+const STRAY_PIXELS = 16;
 const GESTURE_PAUSE_MS = 400;
 
 /** The dots on the plot, and all the ways to move them. */
@@ -32,8 +33,8 @@ export class Handles {
   #all = [];
   /** @type {Axes | undefined} */
   #axes;
-  /** The daemon's value lags behind a quick wheel. */
-  #widening = { name: "", q: 1, until: 0 };
+  /** @type {{handle?: Handle, until: number}} As it was last asked to be. The daemon's values lag behind a quick wheel or key. */
+  #asked = { until: 0 };
   #daemon;
   isDragging = false;
 
@@ -46,21 +47,25 @@ export class Handles {
     const stage = byId("stage");
     byId("handles").onpointerdown = (event) => this.#grab(event, onRelease);
     stage.addEventListener("wheel", (event) => {
-      const handle = this.nearest(placeIn(stage, event)) ?? (performance.now() < this.#widening.until ? this.#named(this.#widening.name) : undefined);
+      const handle = this.nearest(placeIn(stage, event)) ?? this.#held;
       if (event.ctrlKey || !handle?.q) return;
       event.preventDefault();
       this.#widen(handle, 1 / wheelFactor(event));
     }, { passive: false });
     onPinch(stage, (spread, centre) => {
       const chosen = this.#all.find(({ nodes, q }) => q && nodes.includes(daemon.chosen));
-      const held = performance.now() < this.#widening.until ? this.#named(this.#widening.name) : undefined;
-      this.#widen(held ?? this.nearest(centre) ?? chosen, spread);
+      this.#widen(this.#held ?? this.nearest(centre) ?? chosen, spread);
     });
   }
 
-  /** @param {string} name */
-  #named(name) {
-    return this.#all.find((handle) => handle.name === name);
+  /** The handle of a gesture that is still going on. */
+  get #held() {
+    return performance.now() < this.#asked.until && !this.isDragging ? this.#asked.handle : undefined;
+  }
+
+  /** @param {Handle} handle */
+  #latest(handle) {
+    return this.#held?.name === handle.name ? this.#held : handle;
   }
 
   /** On a phone, neighbours overlap, so the element that was hit may not be the one that was meant. @param {Place} place */
@@ -77,23 +82,24 @@ export class Handles {
   }
 
   /** @type {(handle: Handle, settings: Value[]) => void} */
-  #send({ nodes }, settings) {
-    this.#daemon.edit(...nodes.map((node) => /** @type {[string, ...Value[]]} */ ([`/node/${node}/set`, ...settings])));
+  #send(handle, settings) {
+    if (!handle.nodes.every((node) => this.#daemon.nodes.has(node))) return;
+    this.#daemon.edit(...handle.nodes.map((node) => /** @type {[string, ...Value[]]} */ ([`/node/${node}/set`, ...settings])));
+    this.#asked = { handle, until: this.isDragging ? 0 : performance.now() + GESTURE_PAUSE_MS };
   }
 
   /** @type {(handle: Handle, hertz: number, decibels: number) => void} */
   #move(handle, hertz, decibels) {
-    this.#send(handle, handle.settings(Math.min(rounded(hertz, 4), Math.floor(this.#daemon.highest)), decibels));
+    this.#send({ ...handle, hertz, decibels }, handle.settings(Math.min(rounded(hertz, 4), Math.floor(this.#daemon.highest)), decibels));
   }
 
-  /** @type {(handle: Handle | undefined, factor: number) => void} */
-  #widen(handle, factor) {
+  /** @type {(given: Handle | undefined, factor: number) => void} */
+  #widen(given, factor) {
+    const handle = given && this.#latest(given);
     if (!handle?.q) return;
-    const { name, q, until } = this.#widening;
-    const before = name === handle.name && performance.now() < until ? q : handle.q;
-    this.#widening = { name: handle.name, q: clamp(before / factor, Math.min(0.1, before), Math.max(100, before)), until: performance.now() + GESTURE_PAUSE_MS };
+    const q = clamp(handle.q / factor, Math.min(0.1, handle.q), Math.max(100, handle.q));
     this.#choose(handle);
-    this.#send(handle, ["q", rounded(this.#widening.q, 3)]);
+    this.#send({ ...handle, q }, ["q", rounded(q, 3)]);
   }
 
   /** @type {(down: PointerEvent, onRelease: () => void) => void} */
@@ -106,7 +112,13 @@ export class Handles {
     this.#choose(handle);
     this.isDragging = true;
     const grip = { x: down.clientX - axes.x(handle.hertz), y: down.clientY - axes.y(handle.decibels) };
-    followDrag(down, ({ clientX, clientY }) => this.#move(handle, axes.hertzAt(clientX - grip.x), axes.valueAt(clientY - grip.y)), () => {
+    // A drag that starts up or down keeps the frequency until it clearly goes sideways.
+    let retunes = false;
+    const move = (/** @type {PointerEvent} */ { clientX, clientY, shiftKey }) => {
+      retunes ||= Math.abs(clientX - down.clientX) > Math.min(STRAY_PIXELS, Math.abs(clientY - down.clientY));
+      this.#move(handle, retunes && !shiftKey ? axes.hertzAt(clientX - grip.x) : handle.hertz, axes.valueAt(clientY - grip.y));
+    };
+    followDrag(down, move, () => {
       this.isDragging = false;
       onRelease();
     });
@@ -115,14 +127,14 @@ export class Handles {
   /** @type {(handle: Handle, event: KeyboardEvent) => void} */
   #onKey(handle, event) {
     const [step, widening] = [STEPS[event.key], WIDENINGS[event.key]];
-    const removes = event.key === "Delete" && handle.kind.includes("band") && handle.nodes.length === 1;
+    const removes = event.key === "Delete" && handle.kind.includes("band");
     if (event.ctrlKey || event.metaKey || event.altKey || !(step || widening || removes)) return;
     event.preventDefault();
     this.#choose(handle);
     const size = event.shiftKey ? 0.1 : 1;
     if (step) this.#move(handle, handle.hertz * 2 ** ((step[0] * size) / 12), handle.decibels + step[1] * size);
     if (widening) this.#widen(handle, widening);
-    if (removes) removeNode(this.#daemon, handle.nodes[0]);
+    if (removes) removeNode(this.#daemon, this.#daemon.chosen);
   }
 
   /** @type {(handles: Handle[], axes: Axes) => void} */
@@ -133,7 +145,7 @@ export class Handles {
       tabIndex: 0,
       role: "slider",
       ariaLabel: `${name} handle`,
-      onkeydown: (/** @type {KeyboardEvent} */ event) => this.#onKey(this.#all[index], event),
+      onkeydown: (/** @type {KeyboardEvent} */ event) => this.#onKey(this.#latest(this.#all[index]), event),
     }, html("span"))));
     byId("handles").classList.toggle("crowded", handles.length * 22 > axes.width);
     byId("handles").querySelectorAll("div").forEach((element, index) => {

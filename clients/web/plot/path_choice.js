@@ -67,9 +67,11 @@ export class PathChoice {
     const feeding = wiring.before(wiring.channelsOf(chosen));
     const fallback = sources.find((each) => wiring.channelsOf(each).some((channel) => feeding.has(channel))) ?? sources[0] ?? "";
     this.#source = sources.includes(source) ? source : fallback;
+    const before = this.#picked;
     this.#picked = picked;
     this.path = new Path(wiring, this.#source, (outputs) => {
-      if (!outputs.some((output) => picked?.has(output))) this.#picked = null;
+      const areOthers = picked === before && String(outputs) !== String(this.path.outputs);
+      if (areOthers || !outputs.some((output) => picked?.has(output))) this.#picked = null;
       return this.#picked ? outputs.filter((output) => picked?.has(output)).slice(0, MOST_SHOWN) : outputs.slice(0, USUALLY_SHOWN);
     });
     const textOf = (/** @type {string} */ each) => (!spanOf(each) ? `${each}, all channels` : wiring.widthOf(nodeOf(each)) > 1 ? each : nodeOf(each));
