@@ -7,6 +7,7 @@ option(IIRD_WERROR "Treat warnings as errors" OFF)
 option(IIRD_UNITY "Compile sources in batches" ON)
 option(IIRD_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
 option(IIRD_PORTABLE "Leave out what only Linux has, as a build on macOS does" OFF)
+set(IIRD_BATCH 14 CACHE STRING "Sources in a batch; 0 is a whole layer, which is quicker but takes more memory")
 set(IIRD_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
 if(NOT CMAKE_BUILD_TYPE)

@@ -12,7 +12,7 @@ function(iird_layer name folder)
   file(CREATE_LINK ${folder} ${includes}/${name} SYMBOLIC)
   add_library(iird_${name} STATIC ${sources})
   # Most of a file's time goes on its headers, so files are compiled in batches.
-  set_target_properties(iird_${name} PROPERTIES UNITY_BUILD ${IIRD_UNITY} UNITY_BUILD_BATCH_SIZE 14)
+  set_target_properties(iird_${name} PROPERTIES UNITY_BUILD ${IIRD_UNITY} UNITY_BUILD_BATCH_SIZE ${IIRD_BATCH})
   target_include_directories(iird_${name} PUBLIC ${includes})
   target_link_libraries(iird_${name} PUBLIC ${ARGN})
 endfunction()

@@ -15,7 +15,7 @@ include(GoogleTest)
 
 function(iird_tests name)
   add_executable(${name} ${ARGN})
-  set_target_properties(${name} PROPERTIES UNITY_BUILD ${IIRD_UNITY} UNITY_BUILD_BATCH_SIZE 14)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ${IIRD_UNITY} UNITY_BUILD_BATCH_SIZE ${IIRD_BATCH})
   target_compile_options(${name} PRIVATE -O1)
   target_link_libraries(${name} PRIVATE iird_support GTest::gmock GTest::gtest_main)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)

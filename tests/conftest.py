@@ -70,6 +70,11 @@ def figure(record_property):
     return note
 
 
+def pytest_collection_modifyitems(items):
+    """The emulated machines take longest, so they start first and no core is left idle at the end."""
+    items.sort(key=lambda item: item.path.parent.name != "guest")
+
+
 def pytest_terminal_summary(terminalreporter):
     figures = {}
     for report in terminalreporter.getreports("passed") + terminalreporter.getreports("failed"):

@@ -26,7 +26,7 @@ def test_it_is_played_over_osc_listed_and_saved(start, tmp_path):
     def fetch(path):
         return json.load(urllib.request.urlopen(f"http://127.0.0.1:{daemon.port}{path}"))
     assert fetch("/node/b/amount")["RANGE"] == [{"MIN": 0, "MAX": 1}]
-    assert {"name": "blend", "isFilter": False} in fetch("/page/types.json")
+    assert ("blend", False) in [(each["name"], each["isFilter"]) for each in fetch("/page/types.json")]
     client.ask("/preset/save", "kept")
     assert 'type = "blend"\namount = 1' in (tmp_path / "presets/kept.toml").read_text()
 

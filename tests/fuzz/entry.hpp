@@ -11,7 +11,9 @@ namespace iird::fuzz {
 inline constexpr const char* kConfig = R"(
 aliases = { "/1/fader1" = "/node/lp/freq", "/1/push1" = "/preset/load a" }
 nodes = { lp.type = "lowpass", bp = { type = "bandpass", family = "elliptic" }, n.type = "noise", l.type = "lfo" }
-cues = { a = { do = "/after 1 /cue/b", on = "l above 0" }, b = { do = "/cue/a", at = "10:00" } }
+cues.a = { do = "/after 1 /cue/b", on = "l above 0" }
+cues.b = { do = "/node/n/level -1", at = "10:00" }
+cues.c = { do = "/after 1 /cue/c" }
 graph.routes = ["in -> lp -> out", "n -> bp -> out"]
 )";
 

@@ -28,7 +28,10 @@ LINES = """/node/lp/freq 300.5 20
 /graph/modulate l bp.freq 1 2
 /node/bp/freq/now
 /node/*p/level/each -1 -2
-/cue/a
+/cue/c
+/dump
+/graph/widths
+/response/now n out 5
 /cues
 /preset/merge a
 /preset/mix a a 0.5
