@@ -23,7 +23,7 @@ exchange::Curve curveOfFile(const std::string& file) {
 int fitCurve(const FitOptions& options) {
   const exchange::Curve curve = curveOfFile(options.file);
   const exchange::Curve target = options.target.empty() ? exchange::Curve() : curveOfFile(options.target);
-  if (!options.correct && target.empty() && exchange::isMeasurement(curve))
+  if (!options.correct && target.empty() && exchange::isMeasurement(curve, options))
     refuse("{}: its level is over 40 dB, so it seems to be a measurement; to flatten it, give --correct",
            options.file);
   const exchange::FittedConfig fitted = exchange::fitConfig(curve, target, options);

@@ -64,13 +64,12 @@ std::string fitUpload(const io::Upload& upload, const std::string& name, nlohman
   const bool isSound = isSoundFile(upload.bytes);
   const exchange::Curve curve =
       isSound ? curveOfUploadedSound(upload.bytes, name, warnings) : exchange::parseCurve(upload.bytes, name);
-  const bool isLoud = exchange::isMeasurement(curve);
   const nodes::Bounds hertz{2, kHighestRate / 2.0, "Hz"};
-  exchange::FitWishes wishes{
-      .correct = numberOption(upload, "correct", {0, 1}).value_or(isLoud || isSound ? 1 : 0) != 0,
-      .rate = upload.rate,
-      .lowest = numberOption(upload, "from", hertz, protocol::Unit::Hertz),
-      .highest = numberOption(upload, "to", hertz, protocol::Unit::Hertz)};
+  exchange::FitWishes wishes{.rate = upload.rate,
+                             .lowest = numberOption(upload, "from", hertz, protocol::Unit::Hertz),
+                             .highest = numberOption(upload, "to", hertz, protocol::Unit::Hertz)};
+  const bool isLoud = exchange::isMeasurement(curve, wishes);
+  wishes.correct = numberOption(upload, "correct", {0, 1}).value_or(isLoud || isSound ? 1 : 0) != 0;
   if (wishes.correct && !wishes.lowest) wishes.lowest = exchange::bassLimitOf(curve);
   wishes.bands = static_cast<int>(numberOption(upload, "bands", {1, kMaxFittedBands}).value_or(wishes.bands));
   if (isLoud && !wishes.correct)
@@ -92,10 +91,12 @@ std::string importUpload(const io::Upload& upload, const std::string& name, nloh
     refuse("a dropped file cannot include another; use iird import");
   };
   exchange::Imported imported = exchange::importFilters(upload.bytes, {name, std::nullopt, readIncluded});
-  if (imported.lacksRate)
+  if (imported.lacksRate) {
+    imported = exchange::importFilters(upload.bytes, {name, upload.rate, readIncluded});
     imported.warnings.push_back(
         fmt::format("{}: it has coefficients or samples, which are right only if they were made for {:g} Hz", name,
                     upload.rate));
+  }
   answer["warnings"] = imported.warnings;
   return std::move(imported.config);
 }
@@ -128,8 +129,8 @@ std::string readUpload(const io::Upload& upload) {
   const bool isCurve = isSoundFile(upload.bytes) || model::foreignFormatOf(exchange::textOfFile(
                                                         upload.bytes, name)) == model::ForeignFormat::Curve;
   nlohmann::json answer;
-  const model::Config config =
-      model::parseConfig((isCurve ? fitUpload : importUpload)(upload, name, answer), "the result", {});
+  const model::Config config = model::parseConfig((isCurve ? fitUpload : importUpload)(upload, name, answer),
+                                                  "the result", {.rate = upload.rate, .lenient = true});
   if (const std::optional<int> rate = config.setup.audio.rate; rate && *rate != upload.rate)
     refuse("{}: some of its filters are right only at {} Hz, and the daemon runs at {:g}", name, *rate,
            upload.rate);

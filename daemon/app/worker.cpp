@@ -107,7 +107,7 @@ class Worker {
   void connectHooks() {
     controller_.frameAt = [this](double seconds) { return devices_->frameAt(seconds); };
     controller_.completeStatus = [this](control::Status& status) { complete(status); };
-    controller_.currentSetup = [this] { return currentSetup(); };
+    controller_.currentSetup = [this] { return setupToDump(); };
     controller_.hasTime = [this] { return steadySeconds() < turnEnd_; };
     storage_.onReload = [this](const model::Config& config, nodes::Warnings& warnings) {
       return prepareReload(config, warnings);
@@ -209,16 +209,17 @@ class Worker {
   }
 
   /// Folders that nothing is taken from are left out, so that the config also suits another machine.
-  model::Setup currentSetup() {
+  model::Setup setupToDump() {
     model::Setup setup = boot_.config.setup;
     setup.aliasesAndCuesText = aliasesAndCuesText_;
     if (setup.audio.api == "null") setup.audio.api = boot_.inTheFile.audio.api;  // a rehearsal must not stay silent
     const std::filesystem::path home = std::filesystem::path(boot_.options.config).parent_path();
-    const bool playsFiles =
+    const bool hasPresets = !storage_.presets().empty();
+    const bool mayPlayFiles =
+        hasPresets || !aliasesAndCuesText_.empty() || !controller_.graph().held.empty() ||
         std::ranges::any_of(controller_.graph().nodes, [](const auto& entry) { return entry.second.playsFile(); });
-    if (setup.folders.media == home && !playsFiles) setup.folders.media.clear();
-    if ((home.empty() || setup.folders.presets == home / "presets") && storage_.presets().empty())
-      setup.folders.presets.clear();
+    if (setup.folders.media == home && !mayPlayFiles) setup.folders.media.clear();
+    if ((home.empty() || setup.folders.presets == home / "presets") && !hasPresets) setup.folders.presets.clear();
     return setup;
   }
 

@@ -49,11 +49,9 @@ std::string configOfBands(const Fit& fit, double level, const std::string& comme
 
 }  // namespace
 
-bool isMeasurement(const Curve& curve) {
+bool isMeasurement(const Curve& curve, const FitWishes& wishes) {
   constexpr double kLoudestWish = 40;
-  return medianOf(levelsAt(
-             curve, fitFrequencies({.rate = kHighestRate, .lowest = curve.front()[0], .highest = curve.back()[0]},
-                                   curve))) > kLoudestWish;
+  return medianOf(levelsAt(curve, fitFrequencies(wishes, curve))) > kLoudestWish;
 }
 
 double bassLimitOf(const Curve& curve) {

@@ -26,7 +26,7 @@ struct FittedConfig {
 };
 
 /// Whether a curve is so loud that it can only be a measurement, and no wish for a filter.
-bool isMeasurement(const Curve& curve);
+bool isMeasurement(const Curve& curve, const FitWishes& wishes);
 
 /// Where a measurement first comes within 3 dB of its usual level. A boost below that only strains the speaker.
 double bassLimitOf(const Curve& curve);

@@ -4,14 +4,30 @@
 
 #include <sstream>
 
+#include "protocol/text.hpp"
+
 namespace iird::model {
+namespace {
+
+/// A folder's name may be in another encoding, which TOML cannot hold.
+std::string asUtf8(std::string_view text) {
+  std::string valid;
+  while (!text.empty()) {
+    const std::size_t length = protocol::characterLength(text);
+    valid += length > 0 ? text.substr(0, length) : "\ufffd";
+    text.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return valid;
+}
+
+}  // namespace
 
 /// Numbers are spelled as everywhere else, in the fewest digits that read back the same. toml++ would write 17.
 std::string tomlOf(const protocol::Value& value) {
   const std::string* text = protocol::textOf(value);
   if (text == nullptr) return protocol::spell(value);
   std::ostringstream quoted;
-  quoted << toml::toml_formatter(toml::value(*text), toml::format_flags::allow_unicode_strings);
+  quoted << toml::toml_formatter(toml::value(asUtf8(*text)), toml::format_flags::allow_unicode_strings);
   return quoted.str();
 }
 

@@ -171,8 +171,15 @@ def test_what_memory_cannot_hold_is_refused(start, state, tmp_path):
     daemon = start(LOWPASS, "--state", state, "--rate", 96000, program=["prlimit", f"--data={1 << 30}", IIRD])
     replies = [daemon.osc.ask("/graph/add", f"p{index}", "file", "file", "wide.wav") for index in range(48)]
     assert replies[0] == [] and "budget" in replies[-1][0][2]
+    daemon.osc.do("/graph/connect", "p0:1", "out:1")
     reboot(daemon)
     assert daemon.osc.get("/node/p0/type") == "file"
+    # With less memory the node is held back, and its route can be given up.
+    daemon.command[1] = f"--data={1 << 29}"
+    reboot(daemon)
+    assert daemon.osc.ask("/graph/held")[0] == ("/graph/held", "p0:1", "out:1")
+    daemon.osc.do("/graph/disconnect", "p0:1", "out:1")
+    assert daemon.osc.ask("/graph/held") == [("/done", "/graph/held")]
 
 
 def test_a_graph_that_no_worker_survives_gives_way_and_is_kept(start, state):

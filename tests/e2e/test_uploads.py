@@ -92,3 +92,9 @@ def test_one_upload_at_a_time_and_no_larger_than_the_limit(daemon):
     daemon.osc.do("/node/lp/freq", 500)
     slow.close()
     wait_for(lambda: post(daemon, PEAK)[0] == 200)
+
+
+def test_samples_are_those_of_the_daemons_rate(start):
+    status, answer = post(start(LOWPASS, "--rate", 96000), b"Delay: 96 samples\n")
+    (words,) = answer["nodes"].values()
+    assert words[words.index("delay", 2) + 1] == "1" and "96000 Hz" in answer["warnings"][0]

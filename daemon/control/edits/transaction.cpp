@@ -159,8 +159,9 @@ void Transaction::connect(const model::Route& route, Time time) {
 
 void Transaction::disconnect(const model::Route& route, Time time) {
   if (isCatchingUp() && graph_.findRoutes(route).empty()) return;
-  graph_.node(route.from.node);
-  rewire(time, graph_.node(route.to.node));
+  const auto running = [&](const std::string& name) { return graph_.held.nodes.contains(name) ? "out" : name; };
+  graph_.node(running(route.from.node));
+  rewire(time, graph_.node(running(route.to.node)));
   timeRoute(route, time);
   const std::vector<model::Route> meant = graph_.routesMeantBy(route);
   spend(meant.size() - 1);

@@ -138,6 +138,7 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
 
   /// A fit takes seconds, in which messages and cues must go on.
   void readUpload(std::shared_ptr<Upload> upload) {
+    deadline_.cancel();
     if (!server_.uploadThread_) server_.uploadThread_.emplace();
     uploadAnswer_ = server_.uploadThread_->run([read = server_.readUpload_, upload = std::move(upload)]() mutable {
       try {
@@ -150,7 +151,10 @@ class WebServer::Session : public Connection, public std::enable_shared_from_thi
   }
 
   void awaitUploadAnswer() {
-    if (isReady(uploadAnswer_)) return respond(uploadAnswer_.get(), false);
+    if (isReady(uploadAnswer_)) {
+      closeAfter(kRequestSeconds);
+      return respond(uploadAnswer_.get(), false);
+    }
     poll_.expires_after(std::chrono::milliseconds(10));
     poll_.async_wait(
         [self = shared_from_this()](error_code) { self->closed() ? void() : self->awaitUploadAnswer(); });
