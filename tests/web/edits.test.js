@@ -95,3 +95,9 @@ test("putting a node in and taking one out change no path, and no boxes overlap"
   }
   assert.ok(closed > GRAPHS / 3);
 });
+
+test("a band goes before limiters that lie side by side", () => {
+  const chains = [["in", "eq", "a", "limiterA", "mix", "out"], ["eq", "limiterB", "mix"]];
+  const wiring = new Wiring(new Map(), chains.flatMap((chain) => chain.slice(1).map((to, index) => ({ from: chain[index], to, level: 0, invert: 0 }))));
+  assert.equal(new Path(wiring, "in", (outputs) => outputs).slotForBand((name) => name.startsWith("limiter")).after, "eq");
+});

@@ -152,3 +152,14 @@ test("a limiter shows its reduction, and a node put into a route keeps that rout
   daemon.ctl("set", "guard", "threshold=-80");
   await page.getByText(/Reduction: [1-9]\d\.\d dB/).waitFor();
 });
+
+test("sections that are too many for one notice are followed too", async (t) => {
+  const sections = (gain) => `sos=${[[gain, 0, 0, 1, 0, 0], ...new Array(29).fill([1, 0, 0, 1, 0, 0])]}`;
+  const daemon = await startDaemon(t);
+  daemon.ctl("set", "filter", "type=sos", sections(0.5));
+  const page = await open(t, daemon.url, { readyText: "running" });
+  for (const gain of [0.5, 0.25]) {
+    daemon.ctl("set", "filter", sections(gain));
+    await waitFor(async () => (await page.locator("#set-sos").inputValue()).startsWith(`${gain} 0 0 1`));
+  }
+});

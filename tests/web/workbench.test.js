@@ -201,6 +201,9 @@ test("the matrix and the route's sheet, by keyboard", async (t) => {
   await page.getByRole("button", { name: "Wire from delay1" }).press("Enter");
   await boxOf(page, "out").press("Enter");
   await routed("delay1 -> out");
+  await press(page, "delay1 → out");
+  await page.getByLabel("Channels that it ends at").selectOption("out:5-6");
+  await page.getByRole("alert").getByText("There is already delay1 → out:5-6").waitFor();
   assert.equal(daemon.ctl("routes").split("\n").length, 4);
 });
 
@@ -258,6 +261,12 @@ test("a dropped file is imported or fitted, with the token, as one step", async 
 
   await drop("sides.txt", "Channel: R\nFilter: ON PK Fc 100 Hz Gain -3 dB Q 2\n");
   await page.getByText("replace the whole graph").waitFor();
+  fs.writeFileSync(path.join(daemon.folder, "presets"), "in the way of the copy");
+  await press(page, "Apply");
+  await page.getByRole("alert").getByText("cannot be made").waitFor();
+  await routed("filter -> out");
+  fs.rmSync(path.join(daemon.folder, "presets"));
+  await drop("sides.txt", "Channel: R\nFilter: ON PK Fc 100 Hz Gain -3 dB Q 2\n");
   await press(page, "Apply");
   await waitFor(() => !daemon.ctl("list").includes("noise") && daemon.ctl("routes").includes("in:1 -> out:1"));
   assert.equal(daemon.ctl("preset", "list"), "before import 1");

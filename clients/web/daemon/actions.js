@@ -6,12 +6,13 @@ import { typeNamed } from "./catalog.js";
 /** @import { Daemon } from "./daemon.js" */
 /** @import { Message, Value } from "./osc.js" */
 
+export const FLAT_SECTION = ["sos", 1, 0, 0, 1, 0, 0];
 /** @type {Record<string, Value[] | undefined>} */
 const FIRST_SETTINGS = {
   peak: ["norm", "cookbook", "q", 1.4],
   lowshelf: ["freq", 150, "q", 0.707],
   highshelf: ["freq", 6000, "q", 0.707],
-  sos: ["sos", 1, 0, 0, 1, 0, 0],
+  sos: FLAT_SECTION,
 };
 const QUIET_DB = -24;
 const HIGHEST_RUMBLE_HZ = 150;
@@ -41,7 +42,7 @@ export function straightThrough({ wiring }) {
 
 /** @param {Daemon} daemon */
 export function playNoise(daemon) {
-  const name = freshName("noise", daemon.nodes);
+  const name = freshName("noise", daemon.takenNames);
   return daemon.edit(addition(name, "pink"), ...connection({ from: name, to: "out" }));
 }
 

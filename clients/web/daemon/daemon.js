@@ -1,7 +1,7 @@
 import { naturalOrder } from "../base/numbers.js";
 import { oneAtATime, repeat } from "../base/pacing.js";
 import { pointsOf } from "../model/curves.js";
-import { Wiring } from "../model/wiring.js";
+import { nodeOf, Wiring } from "../model/wiring.js";
 import { typeNamed } from "./catalog.js";
 import { Connection } from "./connection.js";
 import { encode, valuesAt } from "./osc.js";
@@ -14,8 +14,9 @@ const RESPONSE_POINTS = 600;
 const MOST_PACKET_BYTES = 65536;
 const MOST_PATTERN_BYTES = 512;
 const MANY_NODES = 48;
+const ONLY_VALUES = /^\/node\/|\/(level|invert|modulate)$/;
 const EVERYTHING = "*";
-const REPORTS = ["summary", "uses", "response", "roots", "coefficients"];
+const REPORTS = ["summary", "uses", "response", "roots"];
 
 /**
  * What the page knows of the daemon. A notice only marks something as stale, and what is stale is read again, so
@@ -27,6 +28,8 @@ export class Daemon extends EventTarget {
   /** @type {Map<string, Record<string, string>>} Each node's summary. */
   nodes = new Map();
   wiring = new Wiring();
+  /** @type {Value[][]} The ends of each route that is held back. */
+  held = [];
   /** @type {Map<string, number[]>} Peak and RMS of each channel. */
   meters = new Map();
   /** @type {Map<string, number>} Of each limiter, in dB. */
@@ -51,8 +54,9 @@ export class Daemon extends EventTarget {
 
   /** @type {Set<string>} Names of nodes, or EVERYTHING. */
   #stale = new Set();
-  /** Edits and readings of the wiring that are under way. */
+  /** Edits that may remove something and readings after those, while they are under way. */
   #unsettled = 0;
+  #mayHaveLost = false;
   #readStale = oneAtATime(() => this.#read());
   link = new Connection((state, cause) => this.#onLink(state, cause), (message) => this.#onMessage(message));
 
@@ -67,7 +71,12 @@ export class Daemon extends EventTarget {
 
   /** Whether the wiring is known. If not, a question might name what is gone, which the daemon would log. */
   get isSettled() {
-    return this.#unsettled === 0 && !this.#stale.has(EVERYTHING);
+    return this.#unsettled === 0 && !this.#mayHaveLost;
+  }
+
+  /** Also those of nodes that are held back. */
+  get takenNames() {
+    return new Set([...this.nodes.keys(), ...this.held.flat().map((end) => nodeOf(String(end)))]);
   }
 
   /** @param {string} name */
@@ -142,10 +151,11 @@ export class Daemon extends EventTarget {
    */
   async edit(...messages) {
     if (encode(messages).length > MOST_PACKET_BYTES) return this.tell("This is more than the page can change at once; use a config.", true), false;
-    const rewires = Number(messages.some(([address]) => !address.startsWith("/node/")));
+    const rewires = Number(messages.some(([address]) => !ONLY_VALUES.test(address)));
     this.#unsettled += rewires;
     const replies = await this.link.ask(messages);
     this.#unsettled -= rewires;
+    this.#mayHaveLost ||= rewires > 0;
     const complaint = replies?.find(([address]) => address === "/error") ?? replies?.find(([address]) => address === "/warning");
     this.tell(String(complaint?.[2] ?? ""), complaint?.[0] === "/error");
     for (const [address, ...values] of messages) this.#noteChange(address.split("/"), values);
@@ -195,7 +205,12 @@ export class Daemon extends EventTarget {
       this.spectrum = values.map(Number);
       this.#emit("spectrum");
     } else if (root === "changed") {
+      this.#mayHaveLost ||= !ONLY_VALUES.test(address);
       this.#refresh(EVERYTHING);
+    } else if (key === "coefficients") {
+      // Many sections come in these pages, as an answer or as a notice.
+      const known = name === this.chosen ? this.values.sos?.slice(6 * Number(values[0]), 6 * Number(values[0]) + 6) : [];
+      if (known && String(known) !== String(values.slice(2))) this.#refresh(name);
     } else if (root === "node" && parts.length === 4 && !REPORTS.includes(key)) {
       // An answer looks like a notice, but has nothing new.
       const known = name === this.chosen ? this.values[key] : null;
@@ -233,9 +248,11 @@ export class Daemon extends EventTarget {
   }
 
   async #readGraph() {
-    ++this.#unsettled;
+    const settles = Number(this.#mayHaveLost);
+    this.#mayHaveLost = false;
+    this.#unsettled += settles;
     const replies = await this.link.ask([["/node/*/summary"], ["/graph/routes"], ["/graph/widths"], ["/graph/modulations"]]);
-    --this.#unsettled;
+    this.#unsettled -= settles;
     if (!replies) return;
     this.nodes.clear();
     this.#takeSummaries(replies);

@@ -2,12 +2,11 @@
 import { byId, setText, svg } from "../base/dom.js";
 import { followDrag, placeIn } from "../base/gestures.js";
 import { parameterNamed } from "../daemon/catalog.js";
-import { connection, fittedEnds } from "../model/edits.js";
+import { connection, fittedEnds, modulating } from "../model/edits.js";
 import { rangeOf } from "../model/folds.js";
 import { nodeOf } from "../model/wiring.js";
 
 /** @import { Daemon } from "../daemon/daemon.js" */
-/** @import { Message } from "../daemon/osc.js" */
 /** @import { Modulation, Route } from "../model/wiring.js" */
 /** @import { Zoom } from "./zoom.js" */
 
@@ -41,8 +40,7 @@ async function plug(daemon, from, to, edit) {
       const known = wiring.modulations.find((each) => each.from === start && each.node === node && each.key === key);
       return known ?? { from: start, node, key, depth: parameterNamed(key).depthUnit === "octaves" ? 0.5 : -6 };
     });
-    const messages = links.map((link) => /** @type {Message} */ (["/graph/modulate", link.from, `${link.node}.${link.key}`, link.depth]));
-    if (!(await daemon.edit(...messages))) return;
+    if (!(await daemon.edit(...links.map((link) => modulating(link, link.depth))))) return;
     if (links.length === 1) edit(links[0]);
     if (targets.some((node) => daemon.typeOf(node).isLimiter)) daemon.tell("A limiter's level acts after it, so this can take the sound past its threshold.");
     return;

@@ -1,8 +1,8 @@
 // Edits of the wiring, as the messages of one bundle.
 import { endOf, grouped, nodeOf, spanOf } from "./wiring.js";
 
-/** @import { Message } from "../daemon/osc.js" */
-/** @import { Route, Wiring } from "./wiring.js" */
+/** @import { Message, Value } from "../daemon/osc.js" */
+/** @import { Modulation, Route, Wiring } from "./wiring.js" */
 /** @typedef {{after: string, routes: Route[]}} Slot A place for a node: in these routes, which all leave one node. */
 
 /** @type {(route: {from: string, to: string, level?: number, invert?: number}) => Message[]} */
@@ -14,6 +14,9 @@ export function connection({ from, to, level = 0, invert = 0 }) {
 
 /** @type {(route: Route, ends: Partial<Route>) => Message[]} */
 export const rerouting = (route, ends) => [["/graph/disconnect", route.from, route.to], ...connection({ ...route, ...ends })];
+
+/** @type {(link: Modulation, depth: Value) => Message} */
+export const modulating = ({ from, node, key }, depth) => ["/graph/modulate", from, `${node}.${key}`, depth];
 
 /** @type {(end: string, node: string) => string} */
 export const sameSpanOf = (end, node) => (spanOf(end) ? `${node}:${spanOf(end)}` : node);

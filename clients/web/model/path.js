@@ -84,9 +84,9 @@ export class Path {
    * @returns {Slot | undefined}
    */
   slotForBand(isLimiter) {
-    const all = this.#narrows();
-    const limiter = all.findIndex(({ after }) => isLimiter(after));
-    const protectedSlots = limiter < 0 ? all : all.slice(0, limiter);
+    const limiter = this.nodes.findIndex(isLimiter);
+    const protectedSteps = new Set(limiter < 0 ? this.steps : this.steps.slice(0, limiter));
+    const protectedSlots = this.#narrows().filter((step) => protectedSteps.has(step));
     const others = this.wiring.before(this.outputs.filter((output) => !this.shown.includes(output)));
     const isOwn = (/** @type {Slot} */ { routes }) => routes.every(({ to }) => !this.wiring.channelsOf(to).some((channel) => others.has(channel)));
     return protectedSlots.filter(isOwn).at(-1) ?? protectedSlots.at(-1);

@@ -1,6 +1,7 @@
 // The chosen node's parameters.
 import { byId, field, rebuild, setText } from "../base/dom.js";
 import { rounded } from "../base/numbers.js";
+import { FLAT_SECTION } from "../daemon/actions.js";
 import { parameters, typeNamed } from "../daemon/catalog.js";
 import { modulatedKeysOf } from "../daemon/motion.js";
 import { nodeOf } from "../model/wiring.js";
@@ -38,7 +39,7 @@ function firstSpecification(daemon) {
 async function settingsFor(daemon, key, value) {
   if (key === "spec" && value === 1) return firstSpecification(daemon);
   if (key !== "type") return [key, value];
-  const sections = value === "sos" && daemon.numbers("sos").length === 0 ? ["sos", 1, 0, 0, 1, 0, 0] : [];
+  const sections = value === "sos" && daemon.numbers("sos").length === 0 ? FLAT_SECTION : [];
   const files = typeNamed(String(value)).playsFile && !daemon.values.file[0] ? await daemon.list(["/media/list"]) : [];
   return ["spec", 0, key, value, ...sections, ...(files.length > 0 ? ["file", files[0][0]] : [])];
 }

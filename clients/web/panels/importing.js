@@ -29,9 +29,9 @@ const building = ({ nodes }, rename, routes) => [
 ];
 
 /** One suffix for all of them, so that a range stays one. @type {(daemon: Daemon, names: string[]) => (name: string) => string} */
-function renaming({ nodes }, names) {
+function renaming({ takenNames }, names) {
   let suffix = "";
-  for (let number = 2; names.some((name) => nodes.has(name + suffix)); ++number) suffix = `-${number}`;
+  for (let number = 2; names.some((name) => takenNames.has(name + suffix)); ++number) suffix = `-${number}`;
   return (name) => name + suffix;
 }
 
@@ -40,7 +40,7 @@ const fitsInFront = ({ wiring }, { channels }) => wiring.from("in").length > 0 &
 
 /** @type {(daemon: Daemon, imported: Imported) => Message[]} */
 function inFront(daemon, imported) {
-  const end = freshName("imported", new Set([...daemon.nodes.keys(), ...Object.keys(imported.nodes)]));
+  const end = freshName("imported", new Set([...daemon.takenNames, ...Object.keys(imported.nodes)]));
   const rename = renaming(daemon, Object.keys(imported.nodes));
   const moved = (/** @type {string} */ each) => (nodeOf(each) === "in" ? each : sameSpanOf(each, nodeOf(each) === "out" ? end : rename(nodeOf(each))));
   return [
@@ -61,8 +61,8 @@ function asChain(daemon, imported, slot) {
   return [...building(imported, rename, inner), ...ends];
 }
 
-/** The file's `in` and `out` may be narrower than the daemon's. @type {(daemon: Daemon, imported: Imported, copy: string) => Message[]} */
-function asGraph({ nodes, wiring }, imported, copy) {
+/** The file's `in` and `out` may be narrower than the daemon's. @type {(daemon: Daemon, imported: Imported) => Message[]} */
+function asGraph({ nodes, wiring }, imported) {
   /** @type {(end: string, port: string, width?: number) => string} */
   const spelled = (end, port, width) => (nodeOf(end) === port && !spanOf(end) ? `${port}:1-${width}` : end);
   const routes = imported.routes.map((route) =>
@@ -73,19 +73,29 @@ function asGraph({ nodes, wiring }, imported, copy) {
     ...[...nodes.keys()].filter((name) => name !== "in" && name !== "out").map((name) => /** @type {Message} */ (["/graph/remove", name])),
     ...direct.map(({ from, to }) => /** @type {Message} */ (["/graph/disconnect", from, to])),
   ];
-  return [...(clearing.length > 0 ? [/** @type {Message} */ (["/preset/save", copy]), ...clearing] : []), ...building(imported, String, routes)];
+  return [...clearing, ...building(imported, String, routes)];
+}
+
+/** @param {Daemon} daemon */
+const hasGraph = ({ nodes, wiring }) => nodes.size > 2 || wiring.routes.length > 0;
+
+/** @type {(daemon: Daemon, imported: Imported, slot: Slot | undefined) => Promise<unknown>} */
+async function apply(daemon, imported, slot) {
+  if (!imported.channels) return daemon.edit(...asChain(daemon, imported, slot));
+  if (fitsInFront(daemon, imported)) return daemon.edit(...inFront(daemon, imported));
+  // A save in the same bundle could fail after the graph has gone.
+  const copy = freshName(COPY, new Set((await daemon.list(["/preset/list"])).flat().map(String)));
+  return (!hasGraph(daemon) || (await daemon.edit(["/preset/save", copy]))) && daemon.edit(...asGraph(daemon, imported));
 }
 
 /** @type {(daemon: Daemon, imported: Imported, slot: Slot | undefined) => string} */
 function planOf(daemon, imported, slot) {
-  const { nodes, wiring } = daemon;
   const count = Object.keys(imported.nodes).length;
   const what = `${count} node${count === 1 ? "" : "s"}`;
   if (!imported.channels) return `${what} will go ${slot ? `into the path that is shown, after ${slot.after}` : "between in and out"}.`;
   if (fitsInFront(daemon, imported)) return `${what} will go right after in, and feed all that it feeds now.`;
-  const replaces = nodes.size > 2 || wiring.routes.length > 0;
   return `${what}, from ${imported.channels.inputs} inputs to ${imported.channels.outputs} outputs.` +
-    (replaces ? " They replace the whole graph, with any crossover and limiter. It is first saved as a new preset." : "");
+    (hasGraph(daemon) ? " They replace the whole graph, with any crossover and limiter. It is first saved as a new preset." : "");
 }
 
 /** @type {(daemon: Daemon, fit: NonNullable<Imported["fit"]>) => void} */
@@ -150,13 +160,7 @@ export function setUpImporting(daemon, slotOf) {
 
   byId("fit").onchange = read;
   byId("fit").onsubmit = (event) => event.preventDefault();
-  byId("import-apply").onclick = async () => {
-    dialog("import").close();
-    const copy = freshName(COPY, new Set((await daemon.list(["/preset/list"])).flat().map(String)));
-    if (!imported) return;
-    if (!imported.channels) return daemon.edit(...asChain(daemon, imported, slotOf()));
-    return daemon.edit(...(fitsInFront(daemon, imported) ? inFront(daemon, imported) : asGraph(daemon, imported, copy)));
-  };
+  byId("import-apply").onclick = () => (dialog("import").close(), imported && apply(daemon, imported, slotOf()));
   for (const id of ["open-file", "begin-import"]) byId(id).onclick = () => field("file").click();
   field("file").onchange = () => (begin(field("file").files?.[0]), (field("file").value = ""));
   document.ondragover = (event) => void (event.dataTransfer?.types.includes("Files") && event.preventDefault());

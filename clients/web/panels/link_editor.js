@@ -2,13 +2,13 @@
 import { byId, dialog, field, fillMenu, setText } from "../base/dom.js";
 import { counting } from "../base/numbers.js";
 import { parameterNamed, parameters } from "../daemon/catalog.js";
-import { rerouting } from "../model/edits.js";
+import { modulating, rerouting } from "../model/edits.js";
 import { endOf, nodeOf, spanOf } from "../model/wiring.js";
 import { fieldFor } from "./fields.js";
 import { textOf } from "./routes.js";
 
 /** @import { Daemon } from "../daemon/daemon.js" */
-/** @import { Message, Value } from "../daemon/osc.js" */
+/** @import { Message } from "../daemon/osc.js" */
 /** @import { Modulation, Route, Wiring } from "../model/wiring.js" */
 /** @import { Field } from "./fields.js" */
 
@@ -22,8 +22,10 @@ function channelOptions(wiring, end, other) {
   return [...new Set([node, ...runs, end])].map((each) => [each, spanOf(each) ? each : `${each}, all channels`]);
 }
 
-/** @type {(link: Modulation, depth: Value) => Message} */
-const modulating = ({ from, node, key }, depth) => ["/graph/modulate", from, `${node}.${key}`, depth];
+/** The one with the same ends. @type {(wiring: Wiring, link: Route | Modulation) => Route | Modulation | undefined} */
+const findIn = ({ routes, modulations }, link) => ("key" in link
+  ? modulations.find(({ from, node, key }) => from === link.from && node === link.node && key === link.key)
+  : routes.find(({ from, to }) => from === link.from && to === link.to));
 
 export class LinkEditor {
   /** @type {Route | Modulation | undefined} */
@@ -32,6 +34,7 @@ export class LinkEditor {
   #older;
   /** @type {Field | undefined} */
   #amount;
+  #isReplacing = false;
   #daemon;
 
   /**
@@ -71,8 +74,12 @@ export class LinkEditor {
   /** @type {(link: Route | Modulation, messages: Message[]) => Promise<void>} */
   async #replace(link, messages) {
     const before = /** @type {Route | Modulation} */ (this.#link);
-    this.#link = undefined;
-    this.open((await this.#daemon.edit(...messages)) ? link : before);
+    if (this.#isReplacing) return;
+    if (findIn(this.#daemon.wiring, link)) return this.#daemon.tell(`There is already ${textOf({ ...link, level: 0, invert: 0 })}.`, true), this.#draw(before);
+    this.#isReplacing = true;
+    const isDone = await this.#daemon.edit(...messages);
+    this.#isReplacing = false;
+    if (dialog("link").open && this.#link === before) this.open(isDone ? link : before);
   }
 
   /** @param {Route | Modulation} link */
@@ -97,10 +104,8 @@ export class LinkEditor {
   #follow() {
     const link = this.#link;
     const { wiring } = this.#daemon;
-    if (!link || !dialog("link").open || wiring === this.#older) return;
-    const current = "key" in link
-      ? wiring.modulations.find(({ from, node, key }) => from === link.from && node === link.node && key === link.key)
-      : wiring.routes.find(({ from, to }) => from === link.from && to === link.to);
+    if (!link || !dialog("link").open || wiring === this.#older || this.#isReplacing) return;
+    const current = findIn(wiring, link);
     // A depth passes through 0 on its way to the other sign.
     const shown = current ?? ("key" in link && wiring.widths.has(link.from) && wiring.widths.has(link.node) ? { ...link, depth: 0 } : undefined);
     shown ? this.#draw((this.#link = shown)) : dialog("link").close();

@@ -82,14 +82,14 @@ export class Palette {
 
   /** @type {(type: string, ...settings: Value[]) => void} */
   #add(type, ...settings) {
-    const name = field("new-name").value.trim() || freshName(type, this.#daemon.nodes);
+    const name = field("new-name").value.trim() || freshName(type, this.#daemon.takenNames);
     const { takesSound, isModulator } = typeNamed(type);
     this.#send(name, [addition(name, type, ...settings), ...(!takesSound ? [] : isModulator ? this.#branchTo(name) : this.#place.wire(name))]);
   }
 
   #addCrossover() {
     const stem = field("new-name").value.trim();
-    const [low, high] = ["low", "high"].map((way) => (stem ? `${stem}-${way}` : this.#daemon.nodes.has(way) ? freshName(way, this.#daemon.nodes) : way));
+    const [low, high] = ["low", "high"].map((way) => (stem ? `${stem}-${way}` : this.#daemon.takenNames.has(way) ? freshName(way, this.#daemon.takenNames) : way));
     // What was fed with the whole range keeps the low way.
     const wires = this.#place.from ? [...this.#place.wire(low), ...this.#branchTo(high)] : [];
     this.#send(low, [addition(low, "lowpass", ...CROSSOVER), addition(high, "highpass", ...CROSSOVER), ...wires]);

@@ -27,19 +27,18 @@ function ofTheDevice({ status: { state, reason, api, overload } }) {
 
 /** @param {Daemon} daemon */
 export function setUpProblems(daemon) {
-  /** @type {Record<"held" | "missing", Value[][]>} */
-  const lists = { held: [], missing: [] };
+  /** @type {Value[][]} */
+  let missing = [];
   const clipping = { count: NaN, until: 0 };
 
   /** @returns {Problem[]} */
   function problems() {
-    const { held, missing } = lists;
     if (Number(daemon.status.clips) > clipping.count) clipping.until = performance.now() + RECENT_MS;
     clipping.count = Number(daemon.status.clips);
     return [
       ...ofTheDevice(daemon),
       ...theFirstOf(missing.map(([node, cause]) => ({ text: `${node} is silent until its file is back: ${cause}.` })), "files missing"),
-      ...theFirstOf(held.map(([from, to]) => ({
+      ...theFirstOf(daemon.held.map(([from, to]) => ({
         text: `The route ${from} → ${to} is held back: its channels or its node do not fit now. It returns when they do.`,
         remedy: { text: "Give it up", message: /** @type {Message} */ (["/graph/disconnect", from, to]) },
       })), "routes held back"),
@@ -54,6 +53,6 @@ export function setUpProblems(daemon) {
       html("p", {}, text, ...(remedy ? [button(remedy.text, () => daemon.edit(remedy.message))] : []))));
   });
   daemon.on(["status", "link", "graph"], draw);
-  daemon.poll(["/graph/held"], POLL_MS, (rows) => ((lists.held = rows), draw()));
-  daemon.poll(["/media/missing"], POLL_MS, (rows) => ((lists.missing = rows), draw()));
+  daemon.poll(["/graph/held"], POLL_MS, (rows) => ((daemon.held = rows), draw()));
+  daemon.poll(["/media/missing"], POLL_MS, (rows) => ((missing = rows), draw()));
 }

@@ -175,7 +175,7 @@ export class PathView {
     const { slot } = this;
     const daemon = this.#daemon;
     if (!slot) return;
-    const name = freshName("peak", daemon.nodes);
+    const name = freshName("peak", daemon.takenNames);
     // Far above a quiet path, a click would otherwise be a blast.
     const gain = decibels === undefined ? 0 : clamp(decibels - Number(this.#baselines.get(slot.after)), -MOST_CUT_DB, MOST_BOOST_DB);
     const band = addition(name, "peak", "freq", Math.min(rounded(hertz, 3), Math.floor(daemon.highest)), "gain", tenths(gain));
