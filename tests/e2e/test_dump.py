@@ -49,7 +49,7 @@ def test_a_dump_is_the_same_graph_and_dumps_as_itself(start, tmp_path, config):
     text = first.ctl("dump").stdout
     second = start(text)
     assert described(second) == described(first)
-    assert second.ctl("dump").stdout == text.replace(str(first.port), str(second.port))
+    assert second.ctl("dump").stdout == text.replace(f"port = {first.port}", f"port = {second.port}")
 
 
 def test_the_setup_and_the_flags_are_kept_and_what_a_cue_has_set_is_not(start):
