@@ -1,6 +1,7 @@
 #include "model/topic.hpp"
 
 #include "model/graph.hpp"
+#include "protocol/codec.hpp"
 #include "protocol/pattern.hpp"
 #include "protocol/text.hpp"
 
@@ -25,7 +26,6 @@ std::string Topic::text() const {
 }
 
 Topic Topic::parse(const protocol::Value& value) {
-  constexpr std::size_t kLongestPattern = 512;
   const std::string text = protocol::spell(value);
   const std::size_t colon = text.find(':');
   Topic topic{topicKinds()[wordIndex("the topic", text.substr(0, colon), wordsOf(topicKinds()))].first};
@@ -33,8 +33,9 @@ Topic Topic::parse(const protocol::Value& value) {
   if (topic.kind == Kind::Spectrum) {
     if (colon == std::string::npos) refuse("name the node, as in spectrum:out");
     checkNodeName(topic.nodes);
-  } else if (colon != std::string::npos && (topic.kind != Kind::Meters || topic.nodes.size() > kLongestPattern ||
-                                            !protocol::isWellFormed(topic.nodes))) {
+  } else if (colon != std::string::npos &&
+             (topic.kind != Kind::Meters || topic.nodes.size() > protocol::kMaxAddressSize ||
+              !protocol::isWellFormed(topic.nodes))) {
     refuse("{} is not a topic; only meters takes a pattern, as in meters:spk*", protocol::quote(text));
   }
   return topic;

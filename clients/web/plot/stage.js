@@ -42,7 +42,7 @@ export class Stage {
   constructor(daemon, motion) {
     this.#daemon = daemon;
     this.#handles = new Handles(daemon, this.redraw);
-    this.show = makeTabs("plot-tabs", (name) => {
+    makeTabs("plot-tabs", (name) => {
       this.#name = name;
       byId("plots").dataset.view = name;
       this.#moving.replaceChildren();

@@ -2,6 +2,7 @@
 
 #include "design/refusal.hpp"
 #include "io/files/sound_reader.hpp"
+#include "nodes/limits.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::io {
@@ -21,13 +22,12 @@ bool hasSoundEnding(const fs::path& path) {
 }
 
 bool canBeNamed(const fs::path& folder, const std::string& name) {
-  constexpr std::size_t kLongestName = 255;
   try {
     mediaPath(folder, name);
   } catch (const Refusal&) {
     return false;
   }
-  return name.size() <= kLongestName && protocol::printable(name) == name;
+  return name.size() <= kMaxFileNameLength && protocol::printable(name) == name;
 }
 
 }  // namespace
