@@ -115,13 +115,14 @@ def test_200_kills_never_leave_a_state_that_fails_to_load(start, state):
 
 
 @pytest.mark.parametrize("folder", sorted(ROOT.glob("tests/fixtures/version-*")), ids=lambda path: path.name)
-def test_files_of_every_released_format_open_whole(start, tmp_path, folder):
+def test_files_of_every_released_format_open_whole(start, tmp_path, monkeypatch, folder):
     shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
     run("sox", "-n", "-c", 2, tmp_path / "rain.wav", "synth", 0.1, "noise")
     daemon = start((folder / "config.toml").read_text(), "--state", tmp_path / "state.toml")
+    monkeypatch.setenv("IIRD_TOKEN", "fixture")
 
     def graph():
-        return {line for words in (["get", "/node"], ["routes"], ["get", "/graph/modulations"])
+        return {line for words in (["get", "/node"], ["routes"], ["get", "/graph/modulations"], ["get", "/graph/held"])
                 for line in daemon.ctl(*words).stdout.splitlines()}
 
     assert graph() >= set((folder / "state.txt").read_text().splitlines())

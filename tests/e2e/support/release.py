@@ -6,6 +6,7 @@ osc.txt has a line `> REQUEST` and then its replies, each a JSON list. A request
 """
 import json
 import pathlib
+import re
 import sys
 import tempfile
 
@@ -44,9 +45,10 @@ def replies_to(client, request):
 
 
 def render_excerpt(render, config):
-    """Every 97th frame of two seconds, from the same stereo noise."""
-    score = config.with_suffix(".score")
-    return np.float32(render(config.read_text(), noise(96000, 2), score.read_text() if score.exists() else None)[::97])
+    """Every 97th frame of two seconds, from the same noise. That is stereo, unless a route takes more channels."""
+    text, score = config.read_text(), config.with_suffix(".score")
+    channels = max([2, *map(int, re.findall(r"\bin:(\d+)", text))])
+    return np.float32(render(text, noise(96000, channels), score.read_text() if score.exists() else None)[::97])
 
 
 def record(folder, scratch):
