@@ -42,15 +42,38 @@ TEST(Threads, AStormWithMetersRunsBesideTheAudioThread) {
   EXPECT_NE(watcher->inbox.take().find("/spectrum/out"), std::string::npos);
 }
 
-TEST(Threads, AFileReachesTheAudioThreadWholeAndInOrder) {
-  constexpr int kFrames = 40000;  // five times what is read ahead
-  const auto path = std::filesystem::temp_directory_path() / fmt::format("iird-test-{}.wav", getpid());
-  std::vector<float> ramp(kFrames);
-  for (int frame = 0; frame < kFrames; ++frame) ramp[frame] = static_cast<float>(frame + 1) / kFrames;
-  io::SoundWriter writer(path, 8000, 1, kFrames);
-  writer.write(ramp.data(), kFrames);
-  writer.commit();
+std::vector<float> rampOf(int frames) {
+  std::vector<float> ramp(frames);
+  for (int frame = 0; frame < frames; ++frame) ramp[frame] = static_cast<float>(frame + 1) / frames;
+  return ramp;
+}
 
+std::filesystem::path writeSound(const std::vector<float>& samples) {
+  auto path = std::filesystem::temp_directory_path() / fmt::format("iird-test-{}.wav", getpid());
+  io::SoundWriter writer(path, 8000, 1, std::ssize(samples));
+  writer.write(samples.data(), std::ssize(samples));
+  writer.commit();
+  return path;
+}
+
+TEST(Threads, APlayheadCanBeReadWhileItsLoopIsRewound) {
+  const auto path = writeSound(rampOf(100));
+  io::Player player(io::Player::Pace::Live);
+  const auto source = player.play(path, {.rate = 8000, .loop = true});
+  std::filesystem::remove(path);
+  dsp::Spline looping(2);
+  looping.reset([](double* numbers) { numbers[0] = numbers[1] = 1; });
+  std::array<double, 100 * dsp::kLanes> samples{};
+  for (int passes = 0; passes < 200; passes += samples[0] != 0 ? 1 : 0) {
+    samples.fill(0);
+    source->process({{0, 100}, std::array{engine::Channel{samples.data()}}, looping});
+    ASSERT_LE(source->playhead().milliseconds, 12.5);
+  }
+}
+
+TEST(Threads, AFileReachesTheAudioThreadWholeAndInOrder) {
+  const std::vector<float> ramp = rampOf(40000);  // five times what is read ahead
+  const auto path = writeSound(ramp);
   io::Player player(io::Player::Pace::Live);
   const auto source = player.play(path, {.rate = 8000});
   dsp::Spline playingOnce(2);

@@ -6,7 +6,8 @@
 
 namespace iird::io {
 
-SoundReader::SoundReader(const std::filesystem::path& path) : bytes_(path), decoder_(makeDecoder(bytes_)) {
+SoundReader::SoundReader(const std::filesystem::path& path)
+    : bytes_(path), decoder_(makeDecoder(bytes_)), rate_(decoder_->rate), channels_(decoder_->channels) {
   constexpr std::int64_t kLongestHeader = 16384;
   if (decoder_->knownFrames == 0 && bytes_.size() > kLongestHeader)
     bytes_.failWithConversion("its header gives no length");

@@ -13,8 +13,10 @@ class SoundReader {
   /// Refuses a file that is empty or cut off, or whose rate or channels are beyond the limits.
   explicit SoundReader(const std::filesystem::path& path);
 
-  int rate() const { return decoder_->rate; }
-  int channels() const { return decoder_->channels; }
+  // Any thread may ask for these two, even while another reads or rewinds.
+  int rate() const { return rate_; }
+  int channels() const { return channels_; }
+
   /// For some formats this decodes the whole file.
   std::int64_t countFrames() const;
   /// Quick, and so it goes by the header. 0 if that tells nothing.
@@ -31,6 +33,8 @@ class SoundReader {
  private:
   SoundBytes bytes_;
   std::unique_ptr<Decoder> decoder_;
+  const int rate_;
+  const int channels_;
 };
 
 }  // namespace iird::io
