@@ -103,7 +103,7 @@ std::vector<ScoreEntry> loadScore(const std::filesystem::path& path) {
 std::string spell(const Message& message) {
   std::string line = printable(message.address);
   for (const Value& value : message.arguments) {
-    const std::string text = printable(spell(value), 1000);
+    const std::string text = printable(spell(value), SIZE_MAX);
     line += text.empty() || text.find_first_of(" #") != std::string::npos ? " \"" + text + "\"" : " " + text;
   }
   return line;

@@ -177,3 +177,9 @@ def test_check_knows_that_one_cue_may_need_another_and_has_no_effect(tmp_path):
     (tmp_path / "c.toml").write_text(WIRE + """cues.use.do = "/node/x/mute 1"
         cues.make.do = ["/graph/add x mix", "/preset/save p"]""")
     assert run(IIRD, "check", "c.toml", cwd=tmp_path).stderr == "" and not (tmp_path / "presets").exists()
+
+
+@pytest.mark.parametrize("name", ["now", "summary", "roots", "uses", "reduction", "response", "stop", "set", "done"])
+def test_a_button_fires_a_cue_of_any_name(render, name):
+    heard = render(TICK + f'cues.{name}.do = "/node/tick/trigger"', None, f"0.01 /cue/{name} 1", duration=0.02)
+    assert np.flatnonzero(heard[:, 0]).tolist() == [0, 480]

@@ -103,3 +103,11 @@ def test_pages_are_small_and_hold_whole_characters(start):
     assert list(tomllib.loads("".join(page[3] for page in pages))["aliases"]) == addresses
     assert max(len(page[3].encode()) for page in pages) < 950
     assert daemon.osc.ask(*pages[0]) == []
+
+
+def test_a_dump_in_a_render_is_whole(render):
+    nodes = {f"n{index}": dict(type="peak", freq=100 + index) for index in range(40)}
+    render(config_of(nodes), noise(100), "0 /dump")
+    pages = [line.split(" ", 3)[3][1:-1] for line in render.result.stdout.splitlines() if line.startswith("/dump")]
+    dumped = tomllib.loads("".join(pages).replace("\\x0a", "\n"))
+    assert dumped["nodes"] == nodes and len(dumped["graph"]["routes"]) == 41

@@ -78,16 +78,17 @@ bool isReply(const protocol::Message& message) {
                                                    "/graph/widths", "/cues",          "/preset/list",
                                                    "/media/list",   "/media/missing", "/dump"};
   if (address == "/response" || address == "/response/now") return message.arguments.size() > 5;
-  if (address.starts_with("/status/") || address.ends_with("/now") ||
-      std::ranges::find(kLists, address) != kLists.end())
+  if (address.starts_with("/status/") || std::ranges::find(kLists, address) != kLists.end())
     return !message.arguments.empty();
   if (address == "/media/length") return message.arguments.size() == 2;
   if (address == "/latency") return message.arguments.size() == 4;
-  const bool report = address.ends_with("/response") || address.ends_with("/coefficients");
-  return (report && message.arguments.size() > 3) ||
-         ((address.ends_with("/roots") || address.ends_with("/summary") || address.ends_with("/uses") ||
-           address.ends_with("/reduction")) &&
-          !message.arguments.empty());
+  // People name their cues and nodes as they like, so a word means a reply only at its own place in the address.
+  if (!address.starts_with("/node/") || message.arguments.empty()) return false;
+  const auto parts = protocol::split(address, "/");
+  if (parts.size() != 4) return parts.size() == 5 && parts[4] == "now";
+  const std::string_view verb = parts[3];
+  if (verb == "response" || verb == "coefficients") return message.arguments.size() > 3;
+  return verb == "roots" || verb == "summary" || verb == "uses" || verb == "reduction";
 }
 
 Dispatcher::Dispatcher() : commands_{dumpCommand()} {
