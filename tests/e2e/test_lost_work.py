@@ -4,11 +4,12 @@ import pty
 import signal
 import struct
 import subprocess
+import sys
 
 import pytest
 
 from support import osc
-from support.programs import IIRD, LOWPASS, free_port, run, wait_for
+from support.programs import IIRD, LOWPASS, ROOT, free_port, run, wait_for
 from support.sound import config_of, tone
 
 FREQ = "/node/lp/freq"
@@ -70,6 +71,11 @@ def test_a_hangup_under_nohup_reloads_nothing(start):
     daemon.process.send_signal(signal.SIGHUP)
     crash(daemon)  # the supervisor has dealt with the signal by the time that it has dealt with this
     assert daemon.osc.get(FREQ) == 321
+
+
+def test_the_tests_of_signals_also_pass_under_nohup():
+    script = "import support, subprocess; print(subprocess.run(['sh', '-c', 'kill -HUP $$']).returncode)"
+    assert run("nohup", sys.executable, "-c", script, cwd=ROOT / "tests/e2e").stdout == f"{-signal.SIGHUP}\n"
 
 
 def test_a_closing_terminal_reloads_nothing_but_a_later_hangup_does(tmp_path):

@@ -154,7 +154,9 @@ def test_no_modulation_makes_a_filter_blow_up(render, seed):
     score = "\n".join(f"1 /graph/modulate {start} {end} 0" for start, end, _ in modulations) or None
     source = noise(2 * RATE)
     heard = render(piece(nodes, *modulations), source, score)
-    assert np.isfinite(heard).all() and "clipped" not in render.result.stderr or kind == "linkwitz"
+    assert np.isfinite(heard).all()
+    # Swept over 12 octaves, a Linkwitz transform rightly boosts past the ceiling.
+    assert kind == "linkwitz" or "clipped" not in render.result.stderr
     assert peak_db((heard - render(piece(nodes), source))[-2400:]) < -40
 
 
