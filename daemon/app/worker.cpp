@@ -217,7 +217,7 @@ class Worker {
     const bool hasPresets = !storage_.presets().empty();
     const bool mayPlayFiles =
         hasPresets || !aliasesAndCuesText_.empty() || !controller_.graph().held.empty() ||
-        std::ranges::any_of(controller_.graph().nodes, [](const auto& entry) { return entry.second.playsFile(); });
+        std::ranges::any_of(controller_.graph().nodes, [](const auto& entry) { return entry.second.needsFile(); });
     if (setup.folders.media == home && !mayPlayFiles) setup.folders.media.clear();
     if ((home.empty() || setup.folders.presets == home / "presets") && !hasPresets) setup.folders.presets.clear();
     return setup;

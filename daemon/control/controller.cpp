@@ -108,7 +108,7 @@ void Controller::refit(const std::vector<std::string>& returnedFiles, const Clie
   if (returnedFiles.empty() && graph_.held.empty()) return;
   std::map<std::string, int> started;
   for (const auto& [name, node] : graph_.nodes) {
-    if (!node.playsFile()) continue;
+    if (!node.needsFile()) continue;
     const bool isBack = std::ranges::find(returnedFiles, node.file()) != returnedFiles.end();
     try {
       if (const int channels = storage_.channelsOf(node.file()); isBack || channels != node.fileChannels)
@@ -179,7 +179,7 @@ void Controller::setCues(model::Cues cues, const ClientPointer& reporter) {
   cues_.setCues(std::move(cues), reporter, engine_->now(), format_.rate);
   // At a start these would play, and end.
   for (const auto& [name, node] : graph_.nodes) {
-    if (node.playsFile() && node.isOn(nodes::kPlaying) && readings().hasEnded(name))
+    if (node.type().hasPlayhead && node.isOn(nodes::kPlaying) && readings().hasEnded(name))
       cues_.noteEnded(name, engine_->now());
   }
 }

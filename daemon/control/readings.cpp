@@ -17,7 +17,7 @@ engine::Playhead Readings::playheadOf(const std::string& name) const {
 }
 
 bool Readings::hasEnded(const std::string& name) const {
-  return graph_.node(name).playsFile() && playheadOf(name).hasEnded;
+  return graph_.node(name).type().hasPlayhead && playheadOf(name).hasEnded;
 }
 
 nodes::Node Readings::moved(const std::string& name, const nodes::Node& node) const {
@@ -29,8 +29,9 @@ protocol::Values Readings::now(const std::string& name, const nodes::Node& node,
   if (const engine::Signal* signal = patcher_.signal(name);
       key == nodes::kValue && signal != nullptr && node.type().isModulator())
     return {static_cast<float>(signal->latest())};
-  if (node.playsFile() && key == nodes::kPosition) return {static_cast<float>(playheadOf(name).milliseconds)};
-  if (node.playsFile() && key == nodes::kPlaying && playheadOf(name).hasEnded) return {0};
+  if (node.type().hasPlayhead && key == nodes::kPosition)
+    return {static_cast<float>(playheadOf(name).milliseconds)};
+  if (node.type().hasPlayhead && key == nodes::kPlaying && playheadOf(name).hasEnded) return {0};
   return moved(name, node).get(key, rate_);
 }
 

@@ -99,7 +99,7 @@ class ConfigReader {
       checkDescription(keys);
       const Node* running = surroundings_.running != nullptr ? surroundings_.running->find(name) : nullptr;
       surroundings_.lenient ? node.adapt(rate(), warnings, running) : node.settle(rate(), warnings, running);
-      if (node.playsFile() && surroundings_.channelsOf)
+      if (node.needsFile() && surroundings_.channelsOf)
         node.fileChannels = surroundings_.channelsOf(config_.setup.folders.media, node.file(), warnings);
     });
     for (const auto& [key, text] : texts) nodeTexts_[std::string(name)] += fmt::format("\t{}{}", key, text);

@@ -22,7 +22,7 @@ Footprint Footprint::ofNode(const Node& node, int width, double rate) {
   const Cost cost = node.type().cost(node, width, rate);
   return {.channels = width,
           .delayedChannels = cost.delayedChannels,
-          .files = node.playsFile() ? 1 : 0,
+          .files = node.needsFile() ? 1 : 0,
           .bytes = cost.bytes + kNodeBytes + cost.sections * kNodeSectionBytes +
                    width * (kChannelBytes + cost.sections * kChannelSectionBytes)};
 }

@@ -8,7 +8,7 @@ namespace {
 std::set<std::string> nodesBehindFiles(const Graph& graph) {
   std::vector<std::string> open;
   for (const auto& [name, node] : graph.nodes) {
-    if (node.playsFile()) open.push_back(name);
+    if (node.type().takesWidthFromFile) open.push_back(name);
   }
   std::set<std::string> found(open.begin(), open.end());
   while (!open.empty()) {

@@ -15,7 +15,7 @@ std::string channelFault(const Endpoint& endpoint, int width) {
 
 std::optional<int> fixedWidth(const Node& node, const Format& format) {
   if (node.number(kChannels) > 0) return static_cast<int>(node.number(kChannels));
-  if (node.playsFile()) return node.fileChannels;
+  if (node.type().takesWidthFromFile) return node.fileChannels;
   if (node.type().ports == Ports::DeviceInput) return format.inputs;
   return node.type().ports == Ports::DeviceOutput ? std::optional(format.outputs) : std::nullopt;
 }

@@ -91,8 +91,8 @@ bool Node::uses(const Parameter& key) const {
   return type_->hasKey(key) && !isIdleMeasure(*this, key) && (!type_->uses || type_->uses(*this, key));
 }
 
-bool Node::playsFile() const { return type_->soundFile != nullptr; }
-std::string Node::file() const { return playsFile() ? text(*type_->soundFile) : ""; }
+bool Node::needsFile() const { return type_->fileKey != nullptr; }
+std::string Node::file() const { return needsFile() ? text(*type_->fileKey) : ""; }
 
 std::size_t Node::bytes() const {
   constexpr std::size_t kOverhead = 100;  // of an entry in a map

@@ -60,8 +60,8 @@ class Node {
   /// Takes these keys from another node and settles. If they do not fit the rest, nothing changes.
   void takeOver(const Node& other, const Keys& keys, double rate);
 
-  bool playsFile() const;
-  /// The file that it plays, or nothing.
+  bool needsFile() const;
+  /// The file that it needs, or nothing.
   std::string file() const;
 
   /// Starts an impulse or a file again.

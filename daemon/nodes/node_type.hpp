@@ -69,8 +69,10 @@ struct NodeType {
   /// Besides those in common_keys.hpp. They join the table of parameters in this order.
   std::vector<const Parameter*> keys;
 
-  std::optional<design::Type> filter;    ///< set for the types that can be designed and drawn
-  const Parameter* soundFile = nullptr;  ///< the key that names the file which it plays, and takes its width from
+  std::optional<design::Type> filter;  ///< set for the types that can be designed and drawn
+  const Parameter* fileKey = nullptr;  ///< the key that names a file of the media folder, if it needs one
+  bool takesWidthFromFile = false;     ///< unless `channels` is set
+  bool hasPlayhead = false;            ///< so it has the keys of file_keys.hpp, and can end
   bool canBeTriggered = false;
   bool isLimiter = false;  ///< so its processor tells its reduction, and its latency is not wanted for its own sake
   bool fadesIn = true;     ///< otherwise a new voice starts at its full level

@@ -79,7 +79,7 @@ std::vector<Target> Patcher::positions(const std::string& name) const {
 void Patcher::listPlayers() {
   players_.clear();
   for (RunningNode& node : graph_.nodes) {
-    if (node.voices.back().layout.type->soundFile != nullptr) players_.push_back(&node);
+    if (node.voices.back().layout.type->hasPlayhead) players_.push_back(&node);
   }
 }
 

@@ -144,7 +144,7 @@ bool isCrowded(const RunningGraph& graph) {
     delayed += node.sent.delayedChannelsEach * node.width;
     for (const RunningVoice& each : node.voices) {
       lanes += each.lanes;
-      files += each.layout.type->soundFile != nullptr ? 1 : 0;
+      files += each.layout.type->fileKey != nullptr ? 1 : 0;
     }
   }
   for (const RunningRoute& route : graph.routes) connections += std::max(route.fromSpan.count, route.toSpan.count);

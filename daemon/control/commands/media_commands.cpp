@@ -26,7 +26,7 @@ void listMissing(const Request& request) {
   request.transaction.spend(request.transaction.graph().nodes.size());
   request.afterwards([&controller = request.controller, client = request.client] {
     for (const auto& [name, node] : controller.graph().nodes) {
-      const std::string fault = node.playsFile() ? controller.storage().faultOf(node.file()) : "";
+      const std::string fault = node.needsFile() ? controller.storage().faultOf(node.file()) : "";
       if (!fault.empty()) client->send({"/media/missing", {name, protocol::printable(fault)}});
     }
   });

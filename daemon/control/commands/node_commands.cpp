@@ -88,7 +88,7 @@ void trigger(const Request& request, const std::string& name) {
   const nodes::Node& node = transaction.graph().node(name);
   if (!node.type().canBeTriggered) refuse("only an impulse or a file can be triggered");
   if (!transaction.isCatchingUp()) return transaction.trigger(name);
-  if (!node.playsFile()) return;
+  if (!node.type().hasPlayhead) return;
   CueRunner& cues = request.controller.cues();
   if (node.isOn(nodes::kLoop)) return transaction.set(name, nodes::kPlaying, protocol::Values{true}, {});
   // A playlist that has come round would have been going on until now.

@@ -33,7 +33,8 @@ class CueTrial {
     using Kind = model::Event::Kind;
     if (event.kind == Kind::Start) return;
     const nodes::Node& node = transaction_.graph().node(event.node);
-    if (event.kind == Kind::Ended && !node.playsFile()) refuse("{} is no file, so it never ends", event.node);
+    if (event.kind == Kind::Ended && !node.type().hasPlayhead)
+      refuse("{} is no file, so it never ends", event.node);
     if (event.kind == Kind::Ended) return;
     if (!node.type().isModulator())
       refuse("{} is no lfo, follower or control; to watch its sound, route it to a follower", event.node);

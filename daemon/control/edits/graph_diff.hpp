@@ -8,7 +8,8 @@ using nodes::Keys;
 
 /// Whether widths, or the routes that are allowed, may differ between the two.
 inline bool wiresDifferently(const nodes::Node& left, const nodes::Node& right) {
-  return left.type().ports != right.type().ports || left.playsFile() != right.playsFile() ||
+  return left.type().ports != right.type().ports ||
+         left.type().takesWidthFromFile != right.type().takesWidthFromFile ||
          left.number(nodes::kChannels) != right.number(nodes::kChannels) || left.fileChannels != right.fileChannels;
 }
 

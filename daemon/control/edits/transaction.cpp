@@ -107,12 +107,12 @@ void Transaction::set(const std::string& name, const nodes::Parameter& parameter
   }
   nodes::Warnings warnings;
   node.set(parameter, values, format_.rate, nodes::Range::Clamp, warnings);
-  if (parameter == nodes::kPosition && node.playsFile() && !isCatchingUp()) node.trigger();
+  if (parameter == nodes::kPosition && node.type().hasPlayhead && !isCatchingUp()) node.trigger();
   warn(std::move(warnings));
 }
 
 void Transaction::trigger(const std::string& name) {
-  if (const Node& node = graph_.node(name); node.playsFile() && !node.isOn(nodes::kPlaying))
+  if (const Node& node = graph_.node(name); node.type().hasPlayhead && !node.isOn(nodes::kPlaying))
     set(name, nodes::kPlaying, protocol::Values{true}, 0);
   restart(name);
 }

@@ -82,7 +82,7 @@ void Transaction::takeBack(const GraphDiff& changes, const AutomaticValues& auto
     const Node* running = graph_.find(name);
     if (node && running != nullptr && !changes.wholesale)
       node->takeOver(*running, automatic.keysOf(name) & ~change.namedKeys(), format_.rate);
-    if (node && node->playsFile()) followFile(*node, running);
+    if (node && node->needsFile()) followFile(*node, running);
     if (!node)
       std::ranges::for_each(graph_.routes.touching(name), [&](const model::Route& route) { removeRoute(route); });
     if (!node) removeModulationsOf(name, {});

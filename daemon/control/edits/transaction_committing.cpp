@@ -49,7 +49,7 @@ void Transaction::settle(const std::string& name, Edit& edit) {
     warn(std::move(warnings));
     warnOfUnused(node, edit);
     // A file that starts again is opened again, and may have gone or changed.
-    if (node.playsFile()) {
+    if (node.needsFile()) {
       const bool playsOn = edit.before && nodes::settingsOf(*edit.before, format_.rate).layout ==
                                               nodes::settingsOf(node, format_.rate).layout;
       node.fileChannels = playsOn ? edit.before->fileChannels : storage_.channelsOf(node.file());

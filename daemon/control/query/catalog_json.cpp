@@ -50,7 +50,7 @@ std::string typeTable() {
                      {"isModulator", type->isModulator()},
                      {"isLimiter", type->isLimiter},
                      {"takesSound", type->takesSound()},
-                     {"playsFile", type->soundFile != nullptr},
+                     {"playsFile", type->hasPlayhead},
                      {"canBeTriggered", type->canBeTriggered}});
   }
   return table.dump();

@@ -56,7 +56,7 @@ model::Surroundings DiskStorage::surroundings(const model::Graph& running, const
   const auto lookAtFile = [=, this, &running](const auto& /*folder*/, const std::string& name,
                                               nodes::Warnings& warnings) {
     const auto known = std::ranges::find_if(
-        running.nodes, [&](const auto& entry) { return entry.second.playsFile() && entry.second.file() == name; });
+        running.nodes, [&](const auto& entry) { return entry.second.needsFile() && entry.second.file() == name; });
     const bool isKnown = known != running.nodes.end();
     int channels = 0;
     patience_.aside([&] {

@@ -28,7 +28,7 @@ std::string stateText(const model::Graph& graph, const std::string& configFinger
   std::string body = fmt::format("{}{}\n{}", kHeader, configFingerprint, model::writeGraph(graph));
   for (const auto& entry : graph.nodes) {
     const nodes::Node& node = entry.second;
-    if (node.playsFile()) body += fmt::format("{}{}\n", channelsNote(node.file()), node.fileChannels);
+    if (node.needsFile()) body += fmt::format("{}{}\n", channelsNote(node.file()), node.fileChannels);
   }
   return fmt::format("{}{}{}\n", body, kTrailer, fingerprintOf(body));
 }
