@@ -35,7 +35,7 @@ void Controller::startEngine() {
   patcher_ = std::make_unique<patch::Patcher>(
       *engine_, [this](const nodes::Playback& playback) { return storage_.play(playback); });
   for (const auto& [name, node] : graph_.nodes) patcher_->setNode(name, nodes::settingsOf(node, format_.rate), {});
-  wiring_.check(graph_, format_, {}, {});
+  wiring_.check(graph_, format_, {});
   patcher_->setTopology([this] { return model::resolve(graph_, format_); }, {});
   if (probing_) patcher_->setProbing(probing_);
   commit(0);

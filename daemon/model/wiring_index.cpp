@@ -17,18 +17,31 @@ class WiringIndex::Edit {
       : index_(index),
         graph_(graph),
         format_(format),
-        stepsLeft_(64 + std::ssize(graph.nodes) + std::ssize(graph.routes)) {}
+        stepsLeft_(64 + std::ssize(graph.nodes) + std::ssize(graph.routes) + std::ssize(graph.modulations)) {}
 
-  bool apply(const std::vector<std::string>& nodes, const RouteChanges& routes) {
-    if (graph_.nodes.size() > kMaxNodes + 2 || graph_.routes.size() > kMaxRoutes) return false;
-    for (const Route& route : routes.removed) count(route, -1);
+  bool apply(const Edits& edits) {
+    if (graph_.nodes.size() > kMaxNodes + 2 || graph_.routes.size() > kMaxRoutes ||
+        graph_.modulations.size() > kMaxModulations)
+      return false;
+    for (const Route& route : edits.routes.removed) count(route, -1);
+    for (const Modulation& modulation : edits.modulations) index_.unlink(modulation);
     const auto fitsItsEnds = [&](const Route& route) {
       return kindFault(route, graph_.nodes.at(route.from.node).type(), graph_.nodes.at(route.to.node).type())
           .empty();
     };
-    if (!std::ranges::all_of(nodes, [&](const std::string& name) { return noteNode(name); })) return false;
-    for (const Route& route : routes.added) {
-      if (!fitsItsEnds(route) || mayCloseCycle(route)) return false;
+    if (!std::ranges::all_of(edits.nodes, [&](const std::string& name) { return noteNode(name); })) return false;
+    // All are linked before any is searched from, since a cycle may need several of them.
+    std::vector<const Modulation*> linked;
+    for (const Modulation& modulation : edits.modulations) {
+      if (graph_.depthOf(modulation) == 0) continue;
+      if (!fitsItsNodes(modulation)) return false;
+      index_.link(modulation);
+      linked.push_back(&modulation);
+    }
+    if (std::ranges::any_of(linked, [&](const Modulation* each) { return mayCloseCycle(each->from, each->node); }))
+      return false;
+    for (const Route& route : edits.routes.added) {
+      if (!fitsItsEnds(route) || mayCloseCycle(route.from.node, route.to.node)) return false;
       count(route, 1);
       doubtful_.push_back(&route);
     }
@@ -46,47 +59,68 @@ class WiringIndex::Edit {
     unsettled_.insert(unsettled_.end(), {route.from.node, route.to.node});
   }
 
+  bool fitsItsNodes(const Modulation& modulation) const {
+    const Node* from = graph_.find(modulation.from);
+    const Node* to = graph_.find(modulation.node);
+    return from != nullptr && to != nullptr && from->type().isModulator() && to->has(*modulation.key);
+  }
+
   bool noteNode(const std::string& name) {
-    Entry& entry = index_.entries_[name];
+    const auto [position, isNew] = index_.entries_.try_emplace(name);
+    const Entry& entry = position->second;
+    // A node that was held back may bring modulations with it, which the index has left out.
+    if (isNew && index_.hasHeldModulations_) return false;
     const auto node = graph_.nodes.find(name);
     if (node == graph_.nodes.end()) {
+      if (index_.hasHeldModulations_ || !entry.modulationsIn.empty() || !entry.modulationsOut.empty()) return false;
       index_.total_.add(entry.footprint, -1);
-      index_.entries_.erase(name);
+      index_.entries_.erase(position);
       return true;
     }
     unsettled_.push_back(name);
     const NodeType& type = node->second.type();
     return (type.takesSound() || graph_.routes.into(name).empty()) &&
-           (!type.isModulator() || graph_.routes.from(name).empty());
+           (type.isModulator() ? graph_.routes.from(name).empty() : entry.modulationsOut.empty());
   }
 
-  /// Looks forwards from the route's end and backwards from its start in turn, since either may be short.
-  bool mayCloseCycle(const Route& route) {
-    if (route.from.node == route.to.node) return true;
+  /// Whether `visit` returns true for each node that a route or a modulation leads to from this one, or comes from.
+  template <typename Visit>
+  bool allNeighbours(const std::string& name, bool forwards, Visit visit) const {
+    const Entry& entry = index_.entries_.at(name);
+    const auto all = [&](const auto& range, auto end) { return std::all_of(range.begin(), range.end(), end); };
+    if (forwards) {
+      return all(graph_.routes.from(name), [&](const Route& route) { return visit(route.to.node); }) &&
+             all(entry.modulationsOut, [&](const Modulation& each) { return visit(each.node); });
+    }
+    return all(graph_.routes.into(name), [&](const Route& route) { return visit(route.from.node); }) &&
+           all(entry.modulationsIn, [&](const Modulation& each) { return visit(each.from); });
+  }
+
+  /// Looks forwards from the end and backwards from the start in turn, since either way may be short.
+  bool mayCloseCycle(const std::string& start, const std::string& end) {
+    if (start == end) return true;
+    const auto never = [](const std::string& /*name*/) { return false; };
+    if (allNeighbours(end, true, never) || allNeighbours(start, false, never)) return false;
     struct Search {
       std::vector<std::string_view> open;
       std::unordered_set<std::string_view> seen;
       std::size_t steps = 0;
     };
-    Search forwards{{route.to.node}, {route.to.node}};
-    Search backwards{{route.from.node}, {route.from.node}};
-    const auto expand = [&](Search& search, const auto& routes, Endpoint Route::*end, const Search& other) {
-      for (const Route& each : routes) {
-        const std::string& name = (each.*end).node;
-        ++search.steps;
-        if (--stepsLeft_ < 0 || other.seen.contains(name)) return false;
-        if (search.seen.insert(name).second) search.open.push_back(name);
-      }
-      return true;
-    };
-    if (graph_.routes.from(route.to.node).empty() || graph_.routes.into(route.from.node).empty()) return false;
+    Search forwards{{end}, {end}};
+    Search backwards{{start}, {start}};
     while (!forwards.open.empty() && !backwards.open.empty()) {
-      Search& search = forwards.steps <= backwards.steps ? forwards : backwards;
+      const bool goesForwards = forwards.steps <= backwards.steps;
+      Search& search = goesForwards ? forwards : backwards;
+      const Search& other = goesForwards ? backwards : forwards;
       const std::string name(search.open.back());
       search.open.pop_back();
-      if (&search == &forwards ? !expand(forwards, graph_.routes.from(name), &Route::to, backwards)
-                               : !expand(backwards, graph_.routes.into(name), &Route::from, forwards))
+      const bool staysApart = allNeighbours(name, goesForwards, [&](const std::string& next) {
+        ++search.steps;
+        if (--stepsLeft_ < 0 || other.seen.contains(next)) return false;
+        if (search.seen.insert(next).second) search.open.push_back(next);
         return true;
+      });
+      if (!staysApart) return true;
     }
     return false;
   }
@@ -128,9 +162,8 @@ class WiringIndex::Edit {
   std::vector<const Route*> doubtful_;  ///< routes that may not fit
 };
 
-void WiringIndex::check(const Graph& graph, const Format& format, const std::vector<std::string>& nodes,
-                        const RouteChanges& routes) {
-  if (!std::exchange(known_, false) || !Edit(*this, graph, format).apply(nodes, routes)) learn(graph, format);
+void WiringIndex::check(const Graph& graph, const Format& format, const Edits& edits) {
+  if (!std::exchange(known_, false) || !Edit(*this, graph, format).apply(edits)) learn(graph, format);
   known_ = true;
 }
 
@@ -141,6 +174,22 @@ void WiringIndex::learn(const Graph& graph, const Format& format) {
   auto node = graph.nodes.begin();
   for (const auto& [name, width] : topology.nodes) recount(entries_[name] = {width}, (node++)->second, format.rate);
   for (const Route& route : graph.routes) count(route, 1);
+  hasHeldModulations_ = topology.modulations.size() < graph.modulations.size();
+  for (const auto& [modulation, depth] : graph.modulations) {
+    if (entries_.contains(modulation.from) && entries_.contains(modulation.node)) link(modulation);
+  }
+}
+
+void WiringIndex::link(const Modulation& modulation) {
+  entries_.at(modulation.from).modulationsOut.insert(modulation);
+  entries_.at(modulation.node).modulationsIn.insert(modulation);
+}
+
+void WiringIndex::unlink(const Modulation& modulation) {
+  if (const auto from = entries_.find(modulation.from); from != entries_.end())
+    from->second.modulationsOut.erase(modulation);
+  if (const auto to = entries_.find(modulation.node); to != entries_.end())
+    to->second.modulationsIn.erase(modulation);
 }
 
 void WiringIndex::count(const Route& route, int times) {

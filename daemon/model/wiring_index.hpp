@@ -11,9 +11,15 @@ namespace iird::model {
 /// touches and not on the graph's size. Whenever that is in doubt, resolve() decides.
 class WiringIndex {
  public:
-  /// `graph` differs from the one last checked only in these nodes and routes. Throws as resolve() does.
-  void check(const Graph& graph, const Format& format, const std::vector<std::string>& nodes,
-             const RouteChanges& routes);
+  /// What has been edited since the last check.
+  struct Edits {
+    std::vector<std::string> nodes;
+    RouteChanges routes;
+    std::set<Modulation> modulations;
+  };
+
+  /// `graph` differs from the one last checked only in these. Throws as resolve() does.
+  void check(const Graph& graph, const Format& format, const Edits& edits);
   /// For when the graph has changed in any other way.
   void forget() { known_ = false; }
 
@@ -28,15 +34,20 @@ class WiringIndex {
     Tally offers;  ///< widths, of the routes into it
     Tally takes;   ///< highest channels, of the routes out of it
     Footprint footprint;
+    std::set<Modulation> modulationsIn;
+    std::set<Modulation> modulationsOut;
   };
 
   class Edit;
 
   void learn(const Graph& graph, const Format& format);
   void count(const Route& route, int times);
+  void link(const Modulation& modulation);
+  void unlink(const Modulation& modulation);
   void recount(Entry& entry, const Node& node, double rate);
 
   bool known_ = false;
+  bool hasHeldModulations_ = false;
   std::unordered_map<std::string, Entry> entries_;
   Footprint total_;
 };

@@ -117,6 +117,10 @@ def report_scale(folder):
              for way, wait in ways.items()}
     table(["a chain, one message at a time", "800 nodes, s", "8,000 nodes, s", "ratio"],
           [[way, f"{few:.3f}", f"{many:.3f}", f"{many / few:.1f}"] for way, (few, many) in times.items()])
+    pairs = {way: [min(scale.build_seconds(folder, 2000, wait, is_modulated) for _ in range(5))
+                   for is_modulated in (False, True)] for way, wait in ways.items()}
+    table(["a chain of 2,000 nodes", "no modulation, s", "one modulation, s", "ratio"],
+          [[way, f"{plain:.3f}", f"{moving:.3f}", f"{moving / plain:.2f}"] for way, (plain, moving) in pairs.items()])
     worst = {name: max(scale.waits_of_ping(folder, config), key=lambda pair: pair[1])
              for name, config in scale.graphs().items()}
     table(["graph", "longest wait of `/ping`, ms", "during"],

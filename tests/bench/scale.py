@@ -39,10 +39,11 @@ def finish(client):
         tail = (tail + data)[-100:]
 
 
-def build_seconds(folder, count, wait=None):
+def build_seconds(folder, count, wait=None, is_modulated=False):
     """A chain, one message at a time. `wait` is the message whose answer is awaited after each node."""
-    with running(folder, config_of({}, [])) as daemon:
+    with running(folder, config_of({"drift": dict(type="lfo")}, [])) as daemon:
         client = osc.Tcp(daemon.port)
+        client.send("/graph/modulate", "drift", "out.level", int(is_modulated))
         client.sync()
         start = time.perf_counter()
         for index in range(count):

@@ -23,8 +23,13 @@ struct Editor {
     if (graph.routes.erase(route)) routes.noteRemoved(route);
   }
 
+  void modulate(const Modulation& modulation, double depth) {
+    graph.setDepth(modulation, depth);
+    modulations.insert(modulation);
+  }
+
   void edit() {
-    const int kind = below(10);
+    const int kind = below(14);
     const std::string node = name();
     if (kind < 5) {
       const Route route{endpoint("in"), endpoint("out")};
@@ -35,10 +40,15 @@ struct Editor {
       cut(Route(*std::next(graph.routes.begin(), below(graph.routes.size()))));
     } else if (kind == 6) {
       for (const Route& route : graph.routes.touching(node)) cut(route);
+      for (const auto& [modulation, depth] : Modulations(graph.modulations)) {
+        if ((modulation.from == node || modulation.node == node) && below(8) > 0) modulate(modulation, 0);
+      }
       graph.nodes.erase(node);
       nodes.insert(node);
+    } else if (kind > 9) {
+      modulate({node, endpoint("out").node, &parameterNamed(below(2) == 0 ? "level" : "freq")}, below(3));
     } else {
-      constexpr std::array kTypes{"mix", "lowpass", "delay", "noise"};
+      constexpr std::array kTypes{"mix", "lowpass", "delay", "noise", "lfo", "follower", "follower"};
       Node fresh(**std::ranges::find(types(), kTypes.at(below(kTypes.size())), &NodeType::name));
       Warnings none;
       if (below(3) == 0)
@@ -52,6 +62,7 @@ struct Editor {
   Graph graph;
   std::set<std::string> nodes;
   RouteChanges routes;
+  std::set<Modulation> modulations;
 };
 
 template <typename Check>
@@ -67,13 +78,15 @@ std::string verdictOf(Check check) {
 TEST(WiringIndex, AgreesWithAFullSurveyAfterEveryEdit) {
   const Format format{.inputs = 2, .outputs = 4};
   std::array<int, 2> goodAndBad{};
+  int modulated = 0;
   WiringIndex index;
   Editor editor;
   for (int step = 0; step < 50000; ++step) {
     const Graph before = editor.graph;
     for (int edits = 1 + editor.below(3); edits > 0; --edits) editor.edit();
     const std::string verdict = verdictOf([&] {
-      index.check(editor.graph, format, {editor.nodes.begin(), editor.nodes.end()}, editor.routes);
+      index.check(editor.graph, format,
+                  {{editor.nodes.begin(), editor.nodes.end()}, editor.routes, editor.modulations});
       return index.total();
     });
     const std::string expected = verdictOf([&] {
@@ -85,12 +98,15 @@ TEST(WiringIndex, AgreesWithAFullSurveyAfterEveryEdit) {
     ++goodAndBad.at(refused ? 1 : 0);
     editor.nodes.clear();
     editor.routes = {};
+    editor.modulations.clear();
+    modulated += editor.graph.modulations.size() > 1 && !refused ? 1 : 0;
     if (!refused) continue;
     editor.graph = before;
     index.forget();
-    index.check(editor.graph, format, {}, {});
+    index.check(editor.graph, format, {});
   }
   EXPECT_GT(std::ranges::min(goodAndBad), 5000);
+  EXPECT_GT(modulated, 2000);
 }
 
 }  // namespace

@@ -70,7 +70,7 @@ void Transaction::rewire(Time time, const Node& affected) {
 void Transaction::addRoute(const model::Route& route) {
   if (!graph_.routes.insert(route)) return;
   routeChanges_.noteAdded(route);
-  uncheckedRoutes_.noteAdded(route);
+  unchecked_.routes.noteAdded(route);
 }
 
 void Transaction::removeRoute(const model::Route& ends) {
@@ -78,7 +78,7 @@ void Transaction::removeRoute(const model::Route& ends) {
   const model::Route* route = graph_.routes.find(ends);
   if (route == nullptr) return;
   routeChanges_.noteRemoved(*route);
-  uncheckedRoutes_.noteRemoved(*route);
+  unchecked_.routes.noteRemoved(*route);
   graph_.routes.erase(ends);
 }
 
@@ -188,7 +188,7 @@ void Transaction::setDepth(const model::Modulation& modulation, double depth) {
   if (depth == before) return;
   depthsBefore_.emplace(modulation, before);
   graph_.setDepth(modulation, depth);
-  hasNewModulation_ = hasNewModulation_ || before == 0;
+  if (before == 0 || depth == 0) unchecked_.modulations.insert(modulation);
 }
 
 void Transaction::modulate(const model::Modulation& modulation, double depth, Time time) {

@@ -114,7 +114,6 @@ class Transaction {
   void adopt(const std::string& name, std::optional<nodes::Node> node, Time time);
   void setDepth(const model::Modulation& modulation, double depth);
   void removeModulationsOf(const std::string& name, Time time);
-  bool mayBreakModulations();
   void followFile(nodes::Node& node, const nodes::Node* running);
   void refitToFiles();
   void addRoute(const model::Route& route);
@@ -135,9 +134,8 @@ class Transaction {
   const protocol::Message* cause_ = nullptr;
   std::map<std::string, Edit, std::less<>> edits_;
   model::RouteChanges routeChanges_;
-  model::RouteChanges uncheckedRoutes_;  ///< since the last validate()
+  model::WiringIndex::Edits unchecked_;  ///< since the last validate()
   model::Modulations depthsBefore_;
-  bool hasNewModulation_ = false;  ///< since the last validate()
   std::optional<model::Held> heldBefore_;
   bool checked_ = false;  ///< so that the index knows of edits which may yet be undone
   bool fileWasReplaced_ = false;

@@ -60,22 +60,10 @@ void Transaction::settle(const std::string& name, Edit& edit) {
   if (wiringCause_ == nullptr && edit.before && wiresDifferently(*edit.before, node)) rewire(edit.lastTime, node);
 }
 
-/// The index knows nothing of modulations, so the whole graph is then checked.
-bool Transaction::mayBreakModulations() {
-  const auto changesPorts = [&](const auto& entry) {
-    const Node* node = graph_.find(entry.first);
-    return node != nullptr && entry.second.before && node->type().ports != entry.second.before->type().ports;
-  };
-  return std::exchange(hasNewModulation_, false) ||
-         (!graph_.modulations.empty() &&
-          (!uncheckedRoutes_.onlyLevels() || std::ranges::any_of(edits_, changesPorts)));
-}
-
 void Transaction::validate() {
   const protocol::Message* current = cause_;
   if (!hasEdits()) return;
   std::string subject;
-  std::vector<std::string> names;
   try {
     for (auto& [name, edit] : edits_) {
       subject = name;
@@ -85,14 +73,14 @@ void Transaction::validate() {
     subject.clear();
     cause_ = wiringCause_ != nullptr ? wiringCause_ : current;
     if (std::exchange(fileWasReplaced_, false)) refitToFiles();
-    for (const auto& entry : edits_) names.push_back(entry.first);
+    for (const auto& entry : edits_) unchecked_.nodes.push_back(entry.first);
     checked_ = true;
-    if (mayBreakModulations()) wiring_.forget();
-    const auto check = [&] { wiring_.check(graph_, format_, names, uncheckedRoutes_); };
+    const auto check = [&] { wiring_.check(graph_, format_, unchecked_); };
     constexpr std::size_t kMany = 1000;
-    names.size() + uncheckedRoutes_.added.size() + uncheckedRoutes_.removed.size() > kMany ? patience_.aside(check)
-                                                                                           : check();
-    uncheckedRoutes_ = {};
+    unchecked_.nodes.size() + unchecked_.routes.added.size() + unchecked_.routes.removed.size() > kMany
+        ? patience_.aside(check)
+        : check();
+    unchecked_ = {};
   } catch (const Refusal& refusal) {
     const bool named = subject.empty() || cause_->address.starts_with("/node/" + subject + "/");
     throw MessageRefusal(*cause_, named ? refusal.what() : fmt::format("node '{}': {}", subject, refusal.what()));
