@@ -29,7 +29,7 @@ StateManager::StateManager(Lifeline& lifeline, const std::string& file, control:
     lifeline_.setOwesCopy(saver_->owesCopy());
   }
   controller_.beforeSyncs = [this] { look(controller_.owesSync() && isSmall(controller_.graph())); };
-  controller_.onReplaced = [this](model::Graph graph) { noteReplaced(std::move(graph)); };
+  controller_.onReplaced = [this](model::KeptGraph graph) { noteReplaced(std::move(graph)); };
 }
 
 void StateManager::setFingerprint(std::string fingerprint) {
@@ -38,7 +38,7 @@ void StateManager::setFingerprint(std::string fingerprint) {
   untouchedRevision_.reset();
 }
 
-void StateManager::noteReplaced(model::Graph graph) {
+void StateManager::noteReplaced(model::KeptGraph graph) {
   const std::uint64_t revision = controller_.revision();
   enqueue({std::move(graph), fingerprint_, {}, std::exchange(uneditedRevision_, revision) != revision - 1});
   write(0);
@@ -51,7 +51,7 @@ void StateManager::look(bool urgent) {
     seenRevision_ = controller_.revision();
     if (untried_.size() == kMostSnapshots) untried_.pop_back();
     const std::string_view mark = seenRevision_ == untouchedRevision_ ? io::kUntouched : "";
-    untried_.push_back({controller_.lastingGraph(), fingerprint_ + std::string(mark), controller_.mark()});
+    untried_.push_back({controller_.keeper().kept(), fingerprint_ + std::string(mark), controller_.mark()});
   }
   const bool keeps = !untried_.empty() && controller_.hasRun(untried_.front().mark);
   for (; !untried_.empty() && controller_.hasRun(untried_.front().mark); untried_.pop_front())
@@ -77,14 +77,14 @@ void StateManager::write(double patienceSeconds) {
     if (unwritten_.empty()) return;
     Snapshot snapshot = std::move(unwritten_.front());
     unwritten_.pop_front();
-    if (isSmall(snapshot.graph)) {
-      store(io::stateText(snapshot.graph, snapshot.fingerprint), snapshot.isEdited);
+    if (isSmall(snapshot.kept.graph)) {
+      store(io::stateText(snapshot.kept, snapshot.fingerprint), snapshot.isEdited);
       continue;
     }
     writingCopy_ = snapshot.isEdited;
     writing_ = writer_.run([owned = std::make_unique<Snapshot>(std::move(snapshot))]() mutable {
       const auto local = std::move(owned);  // so that it is freed here too
-      return io::stateText(local->graph, local->fingerprint);
+      return io::stateText(local->kept, local->fingerprint);
     });
   }
 }

@@ -31,7 +31,7 @@ class StateManager {
 
  private:
   struct Snapshot {
-    model::Graph graph;
+    model::KeptGraph kept;
     std::string fingerprint;
     control::Controller::Mark mark{};
     std::optional<bool> isEdited;  ///< set for a graph that has been replaced
@@ -39,7 +39,7 @@ class StateManager {
 
   bool isStale() const { return seenRevision_ != controller_.revision(); }
   void look(bool urgent);
-  void noteReplaced(model::Graph graph);
+  void noteReplaced(model::KeptGraph graph);
   void enqueue(Snapshot snapshot);
   void write(double patienceSeconds);
   void store(std::string text, std::optional<bool> isEdited);

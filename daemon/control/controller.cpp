@@ -15,14 +15,18 @@ std::optional<engine::Frame> earlierOf(std::optional<engine::Frame> one, std::op
 }
 
 /// The values that a piece sets by itself come back by themselves, so they need not wear out a memory card.
-bool isPassing(const GraphDiff& changes, const Client& client) {
-  return client.isAutomatic() && changes.keepsNodesAndRoutes;
+bool isPassing(const Transaction::Result& result, const Client& client) {
+  return client.isAutomatic() && result.changes.keepsNodesAndRoutes && !result.way;
 }
 
 }  // namespace
 
 Controller::Controller(model::Graph graph, const model::Format& format, double ceiling, Storage& storage)
-    : graph_(std::move(graph)), format_(format), ceiling_(ceiling), storage_(storage) {
+    : graph_(graph),
+      keeper_(model::KeptGraph(std::move(graph))),
+      format_(format),
+      ceiling_(ceiling),
+      storage_(storage) {
   startEngine();
 }
 
@@ -44,7 +48,7 @@ void Controller::startEngine() {
 void Controller::restart(model::Graph graph, const model::Format& format) {
   graph_ = std::move(graph);
   format_ = format;
-  automatic_ = {};
+  keeper_ = Keeper(model::KeptGraph(graph_));
   ++revision_;
   startEngine();
 }
@@ -77,6 +81,7 @@ nodes::Warnings Controller::reformat(const model::Format& format) {
     patience.breathe();
     for (const std::string& warning : warnings) all.push_back(fmt::format("node '{}': {}", name, warning));
   }
+  if (format.rate != format_.rate) keeper_.adapt(graph_, format.rate);
   format_ = format;
   earlierClips_ += engine_->clips();
   earlierBadSamples_ += engine_->badSamples();
@@ -85,23 +90,23 @@ nodes::Warnings Controller::reformat(const model::Format& format) {
   return all;
 }
 
-GraphDiff Controller::conclude(Transaction& transaction, const ClientPointer& client) {
+Transaction::Result Controller::conclude(Transaction& transaction, const ClientPointer& client) {
   transaction.validate();
-  GraphDiff changes = transaction.commit(*patcher_);
+  Transaction::Result result = transaction.commit();
+  GraphDiff& changes = result.changes;
+  result.timing.send(changes, graph_, format_, *patcher_, patience);
   for (const auto& [cause, text] : transaction.warnings()) {
     client->report(Severity::Warning, *cause, text);
     patience.breathe();
   }
-  if (changes.empty()) return changes;
-  if (isPassing(changes, *client)) {
-    automatic_.noteAutomatic(changes, graph_);
-  } else {
-    automatic_.noteEdit(changes, graph_);
-    ++revision_;
-  }
-  if (transaction.replaced) onReplaced(std::move(*transaction.replaced));
-  if (onChange) onChange(changes, client);
-  return changes;
+  if (onChange && !changes.empty()) onChange(changes, client);
+  const auto author = client->isAutomatic() ? Keeper::Author::Cue : Keeper::Author::Person;
+  std::optional<model::KeptGraph> replaced =
+      keeper_.file(changes, std::move(result.intent), author, graph_, format_);
+  if (changes.empty()) return result;
+  if (!isPassing(result, *client)) ++revision_;
+  if (replaced) onReplaced(std::move(*replaced));
+  return result;
 }
 
 void Controller::refit(const std::vector<std::string>& returnedFiles, const ClientPointer& client) {
@@ -154,10 +159,11 @@ void Controller::execute(const std::vector<protocol::Message>& messages, const C
       dispatcher_.dispatch({message, message.arguments, client, *this, transaction, frame, effects},
                            fromController);
     }
-    GraphDiff changes = conclude(transaction, client);
-    if (transaction.way) {
-      history_.moved(*transaction.way, std::move(changes));
-    } else if (!changes.empty() && !isPassing(changes, *client)) {
+    Transaction::Result result = conclude(transaction, client);
+    GraphDiff& changes = result.changes;
+    if (result.way) {
+      history_.moved(*result.way, std::move(changes));
+    } else if (!changes.empty() && !isPassing(result, *client)) {
       history_.record(std::move(changes), earlierSeconds_ + static_cast<double>(frame) / format_.rate);
     }
   } catch (const Refusal& refusal) {

@@ -72,6 +72,7 @@ class Controller {
   void replyWhenApplied(ClientPointer client, protocol::Message reply);
 
   engine::Engine& engine() { return *engine_; }
+  /// What is heard.
   const model::Graph& graph() const { return graph_; }
   const model::Format& format() const { return format_; }
   Schedule& schedule() { return schedule_; }
@@ -79,9 +80,7 @@ class Controller {
   const CueRunner& cues() const { return cues_; }
   Storage& storage() { return storage_; }
   const History& history() const { return history_; }
-  const AutomaticValues& automaticValues() const { return automatic_; }
-  /// What is to be saved.
-  model::Graph lastingGraph() const { return automatic_.takenFrom(graph_, format_.rate); }
+  const Keeper& keeper() const { return keeper_; }
   Dispatcher& dispatcher() { return dispatcher_; }
   Status status() const;
   /// Counts up whenever the graph changes, unless a cue has only set values by itself.
@@ -96,7 +95,7 @@ class Controller {
   /// Called once advance() has sent what it can, before any `/sync` is answered.
   std::function<void()> beforeSyncs = [] {};
   /// Gets the graph that a wholesale change has replaced.
-  std::function<void(model::Graph)> onReplaced = [](const model::Graph&) {};
+  std::function<void(model::KeptGraph)> onReplaced = [](const model::KeptGraph&) {};
   Schedule::FrameAt frameAt = [](double) { return 0; };
   std::function<void(const GraphDiff&, const ClientPointer& origin)> onChange;
   std::function<void(const std::string& node)> onEnded;
@@ -116,15 +115,15 @@ class Controller {
   Schedule::Entry takeScheduled();
   void commit(engine::Frame frame);
   Transaction::Subject subject() { return {graph_, format_, wiring_, storage_, patience}; }
-  GraphDiff conclude(Transaction& transaction, const ClientPointer& client);
+  Transaction::Result conclude(Transaction& transaction, const ClientPointer& client);
 
   model::Graph graph_;
+  Keeper keeper_;
   model::Format format_;
   double ceiling_;
   Storage& storage_;
   model::WiringIndex wiring_;
   History history_;
-  AutomaticValues automatic_;
   Dispatcher dispatcher_;
   Schedule schedule_;
   CueRunner cues_;

@@ -100,7 +100,8 @@ std::string smallTables(const Setup& setup) {
 
 }  // namespace
 
-std::string dumpOf(const Setup& setup, const Graph& graph, const Format& format) {
+std::string dumpOf(const Setup& setup, const KeptGraph& kept, const Format& format) {
+  const Graph& graph = kept.graph;
   TableWriter top;
   top.add("name", setup.name, Setup().name);
   return writeGraph(graph, top.under("") + audioTable(withFormatStated(setup.audio, graph, format)) +

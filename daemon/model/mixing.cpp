@@ -47,8 +47,7 @@ Graph mixOf(const Graph& first, const Graph& second, double share, double rate) 
       const double gain = std::lerp(from, to, share);
       route.level = std::max(design::decibelsOf(std::abs(gain)), kLevel.lowest);
       route.invert = gain < 0;
-      graph.routes.erase(route);
-      graph.routes.insert(route);
+      graph.routes.assign(route);
     }
     for (const auto& entry : each->modulations)
       graph.setDepth(entry.first, std::lerp(first.depthOf(entry.first), second.depthOf(entry.first), share));

@@ -79,9 +79,14 @@ class Routes {
   /// A copy of both kinds.
   std::vector<Route> touching(const std::string& node) const;
 
-  // Each returns whether the set has changed.
+  // These two return whether the set has changed.
   bool insert(const Route& route) { return byStart_.insert(route).second && byEnd_.insert(route).second; }
   bool erase(const Route& route) { return byEnd_.erase(route) > 0 && byStart_.erase(route) > 0; }
+  /// Takes the place of the one with the same ends, if there is one.
+  void assign(const Route& route) {
+    erase(route);
+    insert(route);
+  }
 
   bool operator==(const Routes& other) const { return byStart_ == other.byStart_; }
 

@@ -156,8 +156,8 @@ Keys Node::differencesFrom(const Node& other) const {
   return keys;
 }
 
-void Node::takeOver(const Node& other, const Keys& keys, double rate) {
-  if (keys.none()) return;
+bool Node::takeOver(const Node& other, const Keys& keys, double rate) {
+  if (keys.none()) return true;
   Node node = *this;
   for (const Parameter* key : parameters()) {
     if (!keys[key->index]) continue;
@@ -171,9 +171,11 @@ void Node::takeOver(const Node& other, const Keys& keys, double rate) {
   try {
     Warnings told;  // when they were set
     node.settle(rate, told, this);
-    *this = std::move(node);
-  } catch (const Refusal&) {  // it stays as it is
+  } catch (const Refusal&) {
+    return false;
   }
+  *this = std::move(node);
+  return true;
 }
 
 void Node::adapt(double rate, Warnings& warnings, const Node* settled) {

@@ -57,8 +57,9 @@ class Node {
   void keep(const Parameter& key, std::vector<double> list);
 
   Keys differencesFrom(const Node& other) const;
-  /// Takes these keys from another node and settles. If they do not fit the rest, nothing changes.
-  void takeOver(const Node& other, const Keys& keys, double rate);
+  /// Takes these keys from another node and settles. If they do not fit the rest, nothing changes, and it
+  /// returns false.
+  bool takeOver(const Node& other, const Keys& keys, double rate);
 
   bool needsFile() const;
   /// The file that it needs, or nothing.

@@ -9,6 +9,7 @@
 namespace iird::nodes {
 namespace {
 
+constexpr std::array kWidths{&kBand, &kBandwidth, &kQ, &kOctaves, &kSlope};
 constexpr std::array kDerivedKeys{&kOrder, &kFreq, &kBand, &kBandwidth, &kQ, &kOctaves, &kSlope};
 
 bool specificationGives(const Parameter& key) {
@@ -121,9 +122,18 @@ bool echoesSpecification(const Node& node, const Parameter& key, Arguments value
   });
 }
 
-bool isWidth(const Parameter& key) {
-  return key == kBand || key == kBandwidth || key == kQ || key == kOctaves || key == kSlope;
+Keys withCoupledKeys(Keys keys, const Node& node) {
+  const auto has = [&](const Parameter* key) { return keys[key->index]; };
+  if (has(&kBand)) keys.set(kFreq.index);
+  if (std::ranges::any_of(kWidths, has) || (has(&kFreq) && node.heldWidth == &kBand)) {
+    for (const Parameter* key : kWidths) keys.set(key->index);
+  }
+  if (has(&kPass) || has(&kStop) || has(&kSpec)) keys.set(kPass.index).set(kStop.index).set(kSpec.index);
+  if (node.isOn(kSpec) && std::ranges::any_of(kDerivedKeys, has)) keys.set(kSpec.index);
+  return keys;
 }
+
+bool isWidth(const Parameter& key) { return std::ranges::find(kWidths, &key) != kWidths.end(); }
 
 bool isIdleMeasure(const Node& node, const Parameter& key) {
   return (key == kOctaves || key == kSlope) && node.heldWidth != &key;

@@ -34,6 +34,9 @@ bool isHalfSpecified(const Node& node);
 /// Whether the specification gives this parameter, and these values are what it has given.
 bool echoesSpecification(const Node& node, const Parameter& key, Arguments values, double rate);
 
+/// These keys, and those that must go with them if they are to be taken over into this node.
+Keys withCoupledKeys(Keys keys, const Node& node);
+
 bool isWidth(const Parameter& key);
 /// The value of a width that follows from the one held. Empty for any other key.
 std::vector<double> widthNotHeld(const Node& node, const Parameter& key, double rate);

@@ -72,7 +72,7 @@ TEST_P(GalleryWeek, ThePieceIsAlwaysInTheRightStateWhateverKillsIt) {
     ASSERT_EQ(rig->controller.revision(), savedRevision) << "the piece itself has something saved";
     if (bits() % 5000 == 0) {
       rig->send(fmt::format("/node/band1/q {}", 3 + bits() % 1000 / 1000.0));
-      saved = model::writeGraph(rig->controller.lastingGraph());
+      saved = model::writeGraph(rig->controller.keeper().kept().graph);
       savedRevision = rig->controller.revision();
     }
     std::tm local{};
@@ -142,9 +142,9 @@ TEST_F(Cues, WhatTheySetIsNeitherSavedNorUndone) {
   EXPECT_EQ(rig.controller.revision(), revision + 1);
   rig.send("/undo");
   EXPECT_EQ(rig.send("/node/lp/level\n/node/lp/order"), "/node/lp/level -40\n/node/lp/order 2\n");
-  EXPECT_EQ(model::writeGraph(rig.controller.lastingGraph()), model::writeGraph(written));
+  EXPECT_EQ(model::writeGraph(rig.controller.keeper().kept().graph), model::writeGraph(written));
   rig.send("/node/lp/freq 300\n/graph/level in lp -1");
-  const model::Graph edited = rig.controller.lastingGraph();
+  const model::Graph edited = rig.controller.keeper().kept().graph;
   EXPECT_EQ(edited.node("lp").number(nodes::kFreq), 300);
   EXPECT_EQ(edited.node("lp").number(nodes::kLevel), 0);
   EXPECT_EQ(edited.routes.begin()->level, -1);

@@ -7,6 +7,15 @@
 #include "protocol/text.hpp"
 
 namespace iird::test {
+namespace {
+
+std::vector<protocol::Message> bundleOf(std::string_view lines) {
+  std::vector<protocol::Message> messages;
+  for (const std::string_view line : protocol::split(lines, "\n")) messages.push_back(protocol::parseMessage(line));
+  return messages;
+}
+
+}  // namespace
 
 model::Graph MemoryStorage::loadPreset(const std::string& name, const model::Graph& running,
                                        const model::Format& format, Laying laying, nodes::Warnings& /*warnings*/) {
@@ -47,10 +56,17 @@ Rig::Rig(const std::string& text, int channels, int blockFrames)
 }
 
 std::string Rig::send(std::string_view lines) {
-  std::vector<protocol::Message> messages;
-  for (const std::string_view line : protocol::split(lines, "\n")) messages.push_back(protocol::parseMessage(line));
-  controller.receive(messages, inbox);
+  controller.receive(bundleOf(lines), inbox);
   return inbox->take();
+}
+
+std::string Rig::sendAsCue(std::string_view lines) {
+  struct Cue : Inbox {
+    bool isAutomatic() const override { return true; }
+  };
+  const auto cue = std::make_shared<Cue>();
+  controller.receive(bundleOf(lines), cue);
+  return cue->take();
 }
 
 const std::vector<float>& Rig::run(int blocks) {

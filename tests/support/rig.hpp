@@ -48,6 +48,8 @@ class Rig {
 
   /// Sends lines of `/address arg...` as one bundle, and returns the replies.
   std::string send(std::string_view lines);
+  /// The same from a cue that fires by itself.
+  std::string sendAsCue(std::string_view lines);
   /// Only the audio thread's part of one block.
   void process() { controller.engine().process(buffers(), block); }
   /// Returns the last block.

@@ -2,7 +2,22 @@
 
 #include <fmt/format.h>
 
+#include <cstdlib>
+#include <numeric>
+
 namespace iird::test {
+
+std::vector<unsigned> seeds(unsigned count) {
+  unsigned first = 0;
+  if (const char* range = std::getenv("IIRD_SEEDS")) {
+    char* dash = nullptr;
+    first = std::strtoul(range, &dash, 10);
+    count = *dash == '-' ? std::strtoul(dash + 1, nullptr, 10) + 1 - first : 1;
+  }
+  std::vector<unsigned> all(count);
+  std::iota(all.begin(), all.end(), first);
+  return all;
+}
 
 std::string Storm::type() {
   return oneOf({"lowpass",   "lowpass", "highpass", "bandpass", "bandstop", "peak",     "lowshelf",

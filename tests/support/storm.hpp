@@ -6,6 +6,9 @@
 
 namespace iird::test {
 
+/// The first `count` seeds, unless $IIRD_SEEDS gives others as FIRST-LAST.
+std::vector<unsigned> seeds(unsigned count);
+
 /// A seeded stream of edits of every kind to the nodes a to f. Many are invalid, or become so.
 class Storm {
  public:

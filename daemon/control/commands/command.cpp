@@ -11,7 +11,7 @@ void Request::reply(protocol::Message answer) const {
 
 void Request::replyDone() const { reply({"/done", {message.address}}); }
 
-Transaction::Time Request::timeAt(std::size_t index) const {
+Time Request::timeAt(std::size_t index) const {
   if (index >= arguments.size()) return std::nullopt;
   nodes::Warnings warnings;
   const double time = nodes::glideTime(arguments[index], warnings);

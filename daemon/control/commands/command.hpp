@@ -26,7 +26,7 @@ struct Request {
   void replyDone() const;
 
   /// The argument at `index` as a time in ms, if there is one.
-  Transaction::Time timeAt(std::size_t index) const;
+  Time timeAt(std::size_t index) const;
   /// The argument at `index`, which must be text.
   const std::string& textAt(std::size_t index, std::string_view what) const;
   /// The first two arguments, FROM and TO.

@@ -22,7 +22,8 @@ void dump(const Request& request) {
   request.afterwards([&controller = request.controller, client = request.client, &cause = request.message] {
     const model::Setup setup = controller.currentSetup();
     std::string text;
-    controller.patience.aside([&] { text = model::dumpOf(setup, controller.lastingGraph(), controller.format()); });
+    controller.patience.aside(
+        [&] { text = model::dumpOf(setup, controller.keeper().kept(), controller.format()); });
     if (setup.osc.hasToken())
       client->report(Severity::Warning, cause, "the token is left out; put it back before this config is used");
     const std::vector<std::size_t> breaks = pageBreaksOf(text);

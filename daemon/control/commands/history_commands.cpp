@@ -9,9 +9,8 @@ void stepThroughHistory(const Request& request, History::Way way) {
   Transaction& transaction = request.transaction;
   if (transaction.hasEdits()) refuse("{} cannot follow another change in a bundle", request.message.address);
   const History& history = request.controller.history();
-  transaction.way = way;
   if (const GraphDiff* step = history.next(way))
-    return transaction.takeBack(*step, request.controller.automaticValues());
+    return transaction.takeBack(way, *step, request.controller.keeper().overrides());
   // Before this run's first step lies the last wholesale change of an earlier one.
   nodes::Warnings warnings;
   std::optional<model::Graph> replaced;
@@ -19,6 +18,7 @@ void stepThroughHistory(const Request& request, History::Way way) {
     replaced = request.controller.storage().lastReplaced(transaction.graph(), transaction.format(), warnings);
   if (!replaced) refuse("there is nothing to {}", way == History::Way::Back ? "undo" : "redo");
   transaction.replace(std::move(*replaced), {});
+  transaction.countAsStep(way);
   transaction.warn(std::move(warnings));
 }
 

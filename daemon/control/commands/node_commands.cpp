@@ -98,7 +98,7 @@ void trigger(const Request& request, const std::string& name) {
 
 /// To play a file that has ended starts it again.
 void setKey(const Request& request, const std::string& name, const Parameter& row, nodes::Arguments values,
-            Transaction::Time time) {
+            Time time) {
   request.transaction.set(name, row, values, time);
   if (row == nodes::kPlaying && request.transaction.graph().node(name).isOn(row) &&
       request.controller.readings().hasEnded(name))
@@ -145,7 +145,7 @@ void setEach(const Request& request, const std::vector<std::string>& names, cons
   if (request.arguments.size() != count && request.arguments.size() != count + 1)
     refuse("{} nodes match, so each takes {} values and then a time in ms, not {} arguments", count, count,
            request.arguments.size());
-  const Transaction::Time time = request.timeAt(count);
+  const Time time = request.timeAt(count);
   for (std::size_t index = 0; index < count; ++index)
     setKey(request, names[index], row, request.arguments.subspan(index, 1), time);
 }
@@ -223,7 +223,7 @@ bool looksLikeNumber(const protocol::Value& value) {
 
 void setMany(const Request& request, const std::string& name, nodes::Arguments arguments) {
   std::vector<std::pair<const Parameter*, nodes::Arguments>> settings;
-  Transaction::Time time;
+  Time time;
   while (!arguments.empty()) {
     const std::string* key = protocol::textOf(arguments[0]);
     if (key == nullptr || protocol::numberOf(arguments[0]))

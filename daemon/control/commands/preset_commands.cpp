@@ -76,7 +76,7 @@ void mix(const Request& request) {
     if (running.type() != node.type() || !isPlacedAlike) continue;
     const Keys named = first.node(own).differencesFrom(nodes::Node(node.type()));
     const Keys moved = first.node(own).differencesFrom(second.node(own));
-    const Keys kept = ~moved & (~named | request.controller.automaticValues().keysOf(own));
+    const Keys kept = ~moved & (~named | request.controller.keeper().overrides().keysOf(own));
     node.takeOver(running, kept & node.differencesFrom(running), rate);
   }
   request.transaction.adoptAll(std::move(graph), request.timeAt(3));
@@ -86,9 +86,9 @@ void load(const Request& request) {
   nodes::Warnings warnings;
   model::Graph graph = presetAt(request, 0, Storage::Laying::Instead);
   warnIfEmptying(request.transaction.graph(), graph, warnings);
-  const Transaction::Time time = request.timeAt(1);
+  const Time time = request.timeAt(1);
   request.transaction.replace(std::move(graph), time);
-  request.transaction.hasten(time);
+  request.transaction.hastenAll(time);
   request.transaction.warn(std::move(warnings));
 }
 

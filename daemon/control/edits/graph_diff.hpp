@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/graph.hpp"
+#include "model/value_set.hpp"
 
 namespace iird::control {
 
@@ -13,13 +13,16 @@ inline bool wiresDifferently(const nodes::Node& left, const nodes::Node& right) 
          left.number(nodes::kChannels) != right.number(nodes::kChannels) || left.fileChannels != right.fileChannels;
 }
 
-/// What a transaction did to the graph, with enough to take it back.
+/// What a transaction did to the graph that is heard, with enough to take it back.
 struct GraphDiff {
   struct Node {
     std::optional<nodes::Node> before;  ///< empty if it was added
-    Keys set;                           ///< the parameters that messages named; all, if it was replaced whole
+    Keys touched;                       ///< the keys that were set or have changed; all, if it came or went
+    Keys named;                         ///< by messages; all, if it was replaced whole
 
-    Keys namedKeys() const { return set.all() ? Keys() : set; }
+    // Filled in by the Keeper, if the node had overrides.
+    std::optional<nodes::Node> keptBefore;
+    Keys overriddenBefore;
   };
 
   bool empty() const { return nodes.empty() && routes.empty() && depthsBefore.empty() && !heldBefore; }
@@ -28,8 +31,14 @@ struct GraphDiff {
   model::RouteChanges routes;
   model::Modulations depthsBefore;  ///< 0 for one that was added
   std::optional<model::Held> heldBefore;
+
+  // Filled in by the Keeper, for the routes and modulations that had overrides.
+  model::Routes keptRoutesBefore;
+  model::Modulations keptDepthsBefore;
+
   bool keepsNodesAndRoutes = true;  ///< none came or went
   bool onlyValues = true;           ///< nor did a modulation
+  bool rewires = false;             ///< the engine's wiring must be worked out again
   bool wholesale = false;           ///< a preset or the config took the graph's place, or that was undone
   double rate = 0;
 };

@@ -10,18 +10,36 @@ std::size_t sizeOfStep(const GraphDiff& changes) {
   std::size_t bytes = sizeof changes + kRouteBytes * (changes.routes.added.size() + changes.routes.removed.size() +
                                                       changes.depthsBefore.size());
   for (const auto& [name, node] : changes.nodes)
-    bytes += name.size() + (node.before ? node.before->bytes() : sizeof node);
+    bytes += name.size() + sizeof node + (node.before ? node.before->bytes() : 0) +
+             (node.keptBefore ? node.keptBefore->bytes() : 0);
   if (!changes.heldBefore) return bytes;
   for (const auto& entry : changes.heldBefore->nodes) bytes += entry.second.bytes();
   return bytes + 2 * kRouteBytes * changes.heldBefore->routes.size();
 }
 
-/// A level that passes its first value stays part of the drag, so this is not RouteChanges::append().
-void extendDrag(model::RouteChanges& drag, const model::RouteChanges& later) {
-  for (const model::Route& route : later.removed) {
-    if (drag.added.erase(route) == 0) drag.removed.insert(route);
+/// The drag keeps what it first found of each value. A level that passes its first value stays part of it, so this
+/// is not RouteChanges::append().
+void extendDrag(GraphDiff& drag, const GraphDiff& later) {
+  for (const auto& [name, node] : later.nodes) {
+    GraphDiff::Node& own = drag.nodes.try_emplace(name, node).first->second;
+    own.touched |= node.touched;
+    own.named |= node.named;
   }
-  drag.added.insert(later.added.begin(), later.added.end());
+  for (const model::Route& route : later.routes.removed) {
+    // A cue may have moved the route since, so it is looked for by its ends.
+    if (const model::Route* earlier = model::withEndsOf(route, drag.routes.added)) {
+      drag.routes.added.erase(model::Route(*earlier));
+      continue;
+    }
+    drag.routes.removed.insert(route);
+    if (const model::Route* kept = later.keptRoutesBefore.find(route)) drag.keptRoutesBefore.insert(*kept);
+  }
+  drag.routes.added.insert(later.routes.added.begin(), later.routes.added.end());
+  for (const auto& [modulation, depth] : later.depthsBefore) {
+    const auto kept = later.keptDepthsBefore.find(modulation);
+    if (drag.depthsBefore.emplace(modulation, depth).second && kept != later.keptDepthsBefore.end())
+      drag.keptDepthsBefore.insert(*kept);
+  }
 }
 
 }  // namespace
@@ -39,7 +57,7 @@ bool History::continues(std::size_t fromEnd, const GraphDiff& changes, double no
                              [&](const auto& entry) { return earlier.depthsBefore.contains(entry.first); }) &&
          std::ranges::all_of(changes.nodes, [&](const auto& entry) {
            const auto same = earlier.nodes.find(entry.first);
-           return same != earlier.nodes.end() && (entry.second.set & ~same->second.set).none();
+           return same != earlier.nodes.end() && (entry.second.named & ~same->second.named).none();
          });
 }
 
@@ -47,7 +65,7 @@ void History::record(GraphDiff changes, double now) {
   constexpr std::size_t kMostFingers = 4;
   // A trigger changes no value.
   if (changes.onlyValues && changes.routes.empty() && changes.depthsBefore.empty() &&
-      std::ranges::all_of(changes.nodes, [](const auto& entry) { return entry.second.set.none(); }))
+      std::ranges::all_of(changes.nodes, [](const auto& entry) { return entry.second.touched.none(); }))
     return;
   while (!future_.empty()) dropLast(future_);
   // A pad or two hands send several values in turn. When the first comes round again, they become one step.
@@ -56,14 +74,11 @@ void History::record(GraphDiff changes, double now) {
     Step& drag = past_[past_.size() - fromEnd];
     for (; fromEnd > 1; --fromEnd) {
       Step& other = past_[past_.size() - fromEnd + 1];
-      for (auto& [name, node] : other.changes.nodes)
-        drag.changes.nodes.try_emplace(name, node).first->second.set |= node.set;
-      extendDrag(drag.changes.routes, other.changes.routes);
-      drag.changes.depthsBefore.merge(other.changes.depthsBefore);
+      extendDrag(drag.changes, other.changes);
       drag.bytes += other.bytes;
     }
     while (&past_.back() != &drag) past_.pop_back();
-    extendDrag(drag.changes.routes, changes.routes);
+    extendDrag(drag.changes, changes);
     drag.time = now;
     return;
   }

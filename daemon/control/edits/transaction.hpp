@@ -3,12 +3,12 @@
 #include <functional>
 
 #include "control/clients/client.hpp"
-#include "control/edits/automatic_values.hpp"
+#include "control/edits/due_checks.hpp"
 #include "control/edits/history.hpp"
+#include "control/edits/keeper.hpp"
+#include "control/edits/rollback.hpp"
+#include "control/edits/timing.hpp"
 #include "control/storage.hpp"
-#include "model/wiring_index.hpp"
-#include "patch/patcher.hpp"
-#include "protocol/patience.hpp"
 
 namespace iird::control {
 
@@ -20,13 +20,12 @@ class MessageRefusal : public Refusal {
   const protocol::Message* cause;
 };
 
-/// Edits the graph for one bundle. Unless commit() succeeds, every edit is undone. Each function may throw a
-/// Refusal. A time is in ms; without one a node's own `glide` applies.
+/// Edits the graph that is heard, for one bundle. Each function may throw a Refusal. An edit is noted in three
+/// places: the Rollback undoes it unless commit() is reached, the Timing says how long it takes, and the DueChecks
+/// say what validate() must look at.
 class Transaction {
  public:
-  using Time = std::optional<double>;
-
-  /// What a transaction works on. All of it must outlive the patcher's next commit.
+  /// What a transaction works on.
   struct Subject {
     model::Graph& graph;
     const model::Format& format;
@@ -35,21 +34,22 @@ class Transaction {
     const Patience& patience;
   };
 
-  explicit Transaction(const Subject& subject);
+  explicit Transaction(const Subject& subject) : subject_(subject), rollback_(subject.graph) {}
   ~Transaction();
   Transaction(const Transaction&) = delete;
   Transaction& operator=(const Transaction&) = delete;
 
-  const model::Graph& graph() const { return graph_; }
-  const model::Format& format() const { return format_; }
-  bool hasEdits() const { return !edits_.empty() || wiringCause_ != nullptr; }
-  bool rewires() const { return wiringCause_ != nullptr; }
+  const model::Graph& graph() const { return subject_.graph; }
+  const model::Format& format() const { return subject_.format; }
+  bool hasEdits() const { return !due_.nodes.empty() || rewires(); }
+  bool rewires() const { return due_.wiringCause != nullptr; }
   /// Another transaction on the graph as it is now, to see whether a message would be refused.
-  Transaction trial() const { return Transaction({graph_, format_, wiring_, storage_, patience_}); }
+  Transaction trial() const { return Transaction(subject_); }
 
   /// The message to which later edits and warnings belong. It must outlive the transaction.
   void beginMessage(const protocol::Message& message) { cause_ = &message; }
   void warn(nodes::Warnings texts);
+  const std::vector<std::pair<const protocol::Message*, std::string>>& warnings() const { return warnings_; }
   /// Counts work, in visits to a node, so that no one bundle can hold up the daemon.
   void spend(std::size_t steps);
   void forgetWork() { steps_ = 0; }
@@ -79,70 +79,50 @@ class Transaction {
   void modulate(const model::Modulation& modulation, double depth, Time time);
   /// Changes only what differs.
   void adoptAll(model::Graph graph, Time time);
-  /// The same as a wholesale change, before which a copy of the graph is kept.
+  /// The same as a wholesale change, which also ends every override.
   void replace(model::Graph graph, Time time);
-  void takeBack(const GraphDiff& changes, const AutomaticValues& automatic);
-
-  /// Whatever is still on its way from earlier changes arrives within the time too. Without one, only routes do.
-  void hasten(Time time);
+  /// Takes back the step that lies this way. What cues have set since, in keys that it did not touch, stays.
+  void takeBack(History::Way way, const GraphDiff& step, const model::Overrides& overrides);
+  void hastenAll(Time time) { timing_.hastenAll(time); }
 
   /// Checks the result as a whole. Throws a MessageRefusal.
   void validate();
-  /// Hands a valid result to the engine's side.
-  GraphDiff commit(patch::Patcher& patcher);
 
-  const std::vector<std::pair<const protocol::Message*, std::string>>& warnings() const { return warnings_; }
+  struct Result {
+    GraphDiff changes;
+    Keeper::Intent intent;
+    Timing timing;
+    std::optional<History::Way> way;  ///< of `/undo` or `/redo`
+  };
+  /// Makes a valid result final.
+  Result commit();
 
-  std::optional<History::Way> way;       ///< set by `/undo` and `/redo`
-  std::optional<model::Graph> replaced;  ///< the graph that a wholesale change has taken the place of
+  /// For an `/undo` that goes back to a graph from before the history's first step.
+  void countAsStep(History::Way way) { way_ = way; }
 
  private:
-  struct Edit {
-    std::optional<nodes::Node> before;
-    const protocol::Message* cause = nullptr;
-    Time lastTime;
-    std::map<const nodes::Parameter*, Time> times;  ///< of each clock that a message set directly
-    /// "Go to 100 at once, then glide to 2000" needs its first step too.
-    std::optional<std::pair<nodes::Settings, patch::Times>> afterJump;
-    bool adopted = false;  ///< from a file, and so already checked
-    Keys set;
-    Keys setByName;  ///< and not through a pattern, which may well reach nodes that have no use for them
-  };
-
-  Edit& edit(const std::string& name, Time time);
+  void edit(const std::string& name, Time time);
   void rewire(Time time, const nodes::Node& affected);
   void adopt(const std::string& name, std::optional<nodes::Node> node, Time time);
+  void addRoute(const model::Route& route);
+  void removeRoute(const model::Route& ends);
   void setDepth(const model::Modulation& modulation, double depth);
   void removeModulationsOf(const std::string& name, Time time);
   void followFile(nodes::Node& node, const nodes::Node* running);
   void refitToFiles();
-  void addRoute(const model::Route& route);
-  void removeRoute(const model::Route& ends);
-  model::Held& editHeld();
-  void warnOfUnused(const nodes::Node& node, Edit& edit);
-  void timeRoute(const model::Route& route, Time time);
-  patch::FadeTimes fadeTimes() const;
-  void hastenAll(patch::Patcher& patcher) const;
-  void settle(const std::string& name, Edit& edit);
-  patch::Times timesOf(const Edit& edit, const nodes::Node& node) const;
+  void settle(const std::string& name, DueChecks::OfNode& due);
+  void lookAtFile(nodes::Node& node, const std::optional<nodes::Node>& before);
 
-  model::Graph& graph_;
-  const model::Format& format_;
-  model::WiringIndex& wiring_;
-  Storage& storage_;
-  const Patience& patience_;
+  const Subject subject_;
+  Rollback rollback_;
+  Timing timing_;
+  DueChecks due_;
+  Keeper::Intent intent_;
+  std::set<std::string> replacedNodes_;
+  std::optional<History::Way> way_;
+  bool isIndexed_ = false;  ///< so that the wiring's index knows of edits which may yet be undone
+
   const protocol::Message* cause_ = nullptr;
-  std::map<std::string, Edit, std::less<>> edits_;
-  model::RouteChanges routeChanges_;
-  model::WiringIndex::Edits unchecked_;  ///< since the last validate()
-  model::Modulations depthsBefore_;
-  std::optional<model::Held> heldBefore_;
-  bool checked_ = false;  ///< so that the index knows of edits which may yet be undone
-  bool fileWasReplaced_ = false;
-  const protocol::Message* wiringCause_ = nullptr;
-  double wiringTime_ = 0;
-  std::map<std::pair<std::string, std::string>, Time> routeTimes_;
-  std::optional<Time> hastened_;
   std::size_t steps_ = 0;
   std::vector<std::pair<const protocol::Message*, std::string>> warnings_;
 };

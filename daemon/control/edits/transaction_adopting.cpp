@@ -8,45 +8,46 @@ using nodes::Node;
 
 /// Puts a node that has been checked in the place of the one by this name, or removes that one.
 void Transaction::adopt(const std::string& name, std::optional<Node> node, Time time) {
-  const Node* old = graph_.find(name);
+  const Node* old = graph().find(name);
   if (old != nullptr && node) node->keepTakeOf(*old);
   if (old != nullptr ? *old == node : !node) return;
-  Edit& entry = edit(name, time);
-  entry.times = {};
-  entry.adopted = true;
-  entry.set.set();
-  entry.setByName.reset();
+  edit(name, time);
+  timing_.timeWholeNode(name, time);
+  due_.nodes[name] = {.cause = cause_, .isSettled = true};
+  replacedNodes_.insert(name);
+  intent_.set.nodes[name] |= old != nullptr && node ? node->differencesFrom(*old) : Keys().set();
   if (node) {
-    graph_.nodes.insert_or_assign(name, std::move(*node));
+    subject_.graph.nodes.insert_or_assign(name, std::move(*node));
   } else {
-    graph_.nodes.erase(name);
+    subject_.graph.nodes.erase(name);
   }
 }
 
 void Transaction::adoptAll(model::Graph graph, Time time) {
-  for (auto node = graph_.nodes.begin(); node != graph_.nodes.end();) {
+  const model::Graph& running = subject_.graph;
+  for (auto node = running.nodes.begin(); node != running.nodes.end();) {
     const std::string name = node++->first;
     if (!graph.nodes.contains(name)) adopt(name, std::nullopt, time);
   }
   for (auto& [name, node] : graph.nodes) adopt(name, std::move(node), time);
-  rewire(time, graph_.node("out"));
-  for (auto next = graph_.routes.begin(); next != graph_.routes.end(); patience_.breathe()) {
+  rewire(time, running.node("out"));
+  for (auto next = running.routes.begin(); next != running.routes.end(); subject_.patience.breathe()) {
     const model::Route route = *next++;
     if (const model::Route* kept = graph.routes.find(route); kept == nullptr || *kept != route) removeRoute(route);
   }
   for (const model::Route& route : graph.routes) {
     addRoute(route);
-    patience_.breathe();
+    subject_.patience.breathe();
   }
-  for (const auto& entry : model::Modulations(graph_.modulations))
+  for (const auto& entry : model::Modulations(running.modulations))
     setDepth(entry.first, graph.depthOf(entry.first));
   for (const auto& [modulation, depth] : graph.modulations) setDepth(modulation, depth);
-  if (graph.held != graph_.held) editHeld() = std::move(graph.held);
+  if (graph.held != running.held) rollback_.editHeld() = std::move(graph.held);
 }
 
 void Transaction::replace(model::Graph graph, Time time) {
-  if (!replaced) replaced = graph_;
   adoptAll(std::move(graph), time);
+  intent_ = {.loaded = model::KeptGraph(subject_.graph)};
 }
 
 /// Its file may have been replaced since the node was as it is here.
@@ -54,49 +55,55 @@ void Transaction::followFile(Node& node, const Node* running) {
   const int remembered = node.fileChannels;
   const bool isPlaying = running != nullptr && running->type() == node.type() && running->file() == node.file();
   try {
-    node.fileChannels = isPlaying ? running->fileChannels : storage_.channelsOf(node.file());
+    node.fileChannels = isPlaying ? running->fileChannels : subject_.storage.channelsOf(node.file());
   } catch (const Refusal&) {  // it is waited for
   }
-  fileWasReplaced_ = fileWasReplaced_ || node.fileChannels != remembered;
+  due_.fileHasNewWidth = due_.fileHasNewWidth || node.fileChannels != remembered;
 }
 
 void Transaction::refitToFiles() {
-  model::Graph graph;
+  model::Graph fitted;
   nodes::Warnings warnings;
-  patience_.aside([&] {
-    graph = graph_;
-    model::runWhatFits(graph, format_, {}, model::Holding::BehindFiles, warnings);
+  subject_.patience.aside([&] {
+    fitted = graph();
+    model::runWhatFits(fitted, format(), {}, model::Holding::BehindFiles, warnings);
   });
   warn(std::move(warnings));
-  adoptAll(std::move(graph), {});
+  adoptAll(std::move(fitted), {});
 }
 
-void Transaction::takeBack(const GraphDiff& changes, const AutomaticValues& automatic) {
-  if (changes.wholesale) replaced = graph_;
-  for (const model::Route& route : changes.routes.added) removeRoute(route);
-  for (const auto& [name, change] : changes.nodes) {
+void Transaction::takeBack(History::Way way, const GraphDiff& step, const model::Overrides& overrides) {
+  way_ = way;
+  for (const model::Route& route : step.routes.added) removeRoute(route);
+  for (const auto& [name, change] : step.nodes) {
     std::optional<Node> node = change.before;
     nodes::Warnings warnings;
-    if (node && changes.rate != format_.rate) node->adapt(format_.rate, warnings);
+    if (node && step.rate != format().rate) node->adapt(format().rate, warnings);
     warn(std::move(warnings));
-    const Node* running = graph_.find(name);
-    if (node && running != nullptr && !changes.wholesale)
-      node->takeOver(*running, automatic.keysOf(name) & ~change.namedKeys(), format_.rate);
+    const Node* running = graph().find(name);
+    if (node && running != nullptr) {
+      Node overridden = *node;
+      overridden.takeOver(*running, overrides.keysOf(name) & ~change.touched, format().rate);
+      // The routes that come back must find the node as they left it.
+      if (step.onlyValues || !wiresDifferently(overridden, *node)) node = std::move(overridden);
+    }
     if (node && node->needsFile()) followFile(*node, running);
     if (!node)
-      std::ranges::for_each(graph_.routes.touching(name), [&](const model::Route& route) { removeRoute(route); });
+      std::ranges::for_each(graph().routes.touching(name), [&](const model::Route& route) { removeRoute(route); });
     if (!node) removeModulationsOf(name, {});
     adopt(name, std::move(node), {});
   }
-  for (const model::Route& route : changes.routes.removed) {
-    graph_.node(route.from.node);
-    graph_.node(route.to.node);
+  for (const model::Route& route : step.routes.removed) {
+    graph().node(route.from.node);
+    graph().node(route.to.node);
     addRoute(route);
-    patience_.breathe();
+    subject_.patience.breathe();
   }
-  for (const auto& [modulation, depth] : changes.depthsBefore) setDepth(modulation, depth);
-  if (changes.heldBefore) editHeld() = *changes.heldBefore;
-  rewire({}, graph_.node("out"));
+  for (const auto& [modulation, depth] : step.depthsBefore) setDepth(modulation, depth);
+  if (step.heldBefore) rollback_.editHeld() = *step.heldBefore;
+  rewire({}, graph().node("out"));
+  // The Keeper restores all that the step names. Only what later messages set counts as a new edit.
+  intent_ = {.takenBack = &step};
 }
 
 }  // namespace iird::control

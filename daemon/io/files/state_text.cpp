@@ -24,7 +24,8 @@ std::string fingerprintOf(std::string_view bytes) {
   return fmt::format("{:08x}", crc.checksum());
 }
 
-std::string stateText(const model::Graph& graph, const std::string& configFingerprint) {
+std::string stateText(const model::KeptGraph& kept, const std::string& configFingerprint) {
+  const model::Graph& graph = kept.graph;
   std::string body = fmt::format("{}{}\n{}", kHeader, configFingerprint, model::writeGraph(graph));
   for (const auto& entry : graph.nodes) {
     const nodes::Node& node = entry.second;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/graph.hpp"
+#include "model/overrides.hpp"
 
 // A state is a config of nodes and routes, with comments: the fingerprint of the config that it grew from, and a
 // checksum, without which a file that was cut off between two lines would look whole.
@@ -9,7 +9,7 @@ namespace iird::io {
 
 std::string fingerprintOf(std::string_view bytes);
 
-std::string stateText(const model::Graph& graph, const std::string& configFingerprint);
+std::string stateText(const model::KeptGraph& kept, const std::string& configFingerprint);
 
 /// The fingerprint in a state. Throws a Refusal if the state is damaged.
 std::string verifyState(std::string_view text);

@@ -1,0 +1,64 @@
+#include "control/edits/timing.hpp"
+
+#include "model/wiring.hpp"
+
+namespace iird::control {
+
+/// What no message set directly, such as a cutoff that follows from a specification, takes the last message's time.
+patch::Times Timing::OfNode::timesFor(const nodes::Node& node) const {
+  const double usual = node.number(nodes::kGlide);
+  patch::Times times{last.value_or(usual)};
+  for (const auto& [clock, time] : clocks) {
+    if (time != last) times.own[clock] = time.value_or(usual);
+  }
+  return times;
+}
+
+void Timing::timeWholeNode(const std::string& name, Time time) {
+  timeNode(name, time);
+  nodes_[name].clocks.clear();
+}
+
+void Timing::timeKey(const std::string& name, const nodes::Node& node, const nodes::Parameter& key, Time time,
+                     double rate) {
+  if (key.clock() == nullptr) return;
+  OfNode& own = nodes_[name];
+  const auto previous = own.clocks.find(key.clock());
+  if (previous != own.clocks.end() && previous->second == 0.0 && time != 0.0)
+    own.afterJump = {nodes::settingsOf(node, rate), own.timesFor(node)};
+  own.clocks[key.clock()] = time;
+}
+
+patch::FadeTimes Timing::fadeTimes() const {
+  patch::FadeTimes times{wiring_};
+  times.headStart = headStart;
+  for (const auto& [ends, time] : edges_) times.between[ends] = time.value_or(wiring_);
+  return times;
+}
+
+void Timing::send(const GraphDiff& changes, const model::Graph& graph, const model::Format& format,
+                  patch::Patcher& patcher, const Patience& patience) const {
+  for (const auto& [name, own] : nodes_) {
+    patience.breathe();
+    const nodes::Node* node = graph.find(name);
+    if (node == nullptr) continue;
+    if (own.afterJump) patcher.setNode(name, own.afterJump->first, own.afterJump->second);
+    patch::Times times = own.timesFor(*node);
+    times.headStart = headStart;
+    patcher.setNode(name, nodes::settingsOf(*node, format.rate), times);
+    for (const auto& [clock, time] : own.clocks) {
+      if (time) patcher.hasten(name, *clock, *time);
+    }
+  }
+  if (changes.rewires) patcher.setTopology([&] { return model::resolve(graph, format); }, fadeTimes());
+  if (const Time within = routesWithin()) patcher.hastenRoutes(*within);
+  const Time within = nodesWithin();
+  if (!within) return;
+  for (const auto& entry : graph.nodes) {
+    patience.breathe();
+    patcher.hasten(entry.first, nodes::kType, *within);
+    for (const nodes::Parameter* clock : nodes::glidingParameters()) patcher.hasten(entry.first, *clock, *within);
+  }
+}
+
+}  // namespace iird::control

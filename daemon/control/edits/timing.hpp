@@ -1,0 +1,56 @@
+#pragma once
+
+#include "control/edits/graph_diff.hpp"
+#include "patch/patcher.hpp"
+#include "protocol/patience.hpp"
+
+namespace iird::control {
+
+/// A time in ms that a message may give. Without one a node's own `glide` applies.
+using Time = std::optional<double>;
+
+/// How long each of a bundle's edits is to take.
+class Timing {
+ public:
+  struct OfNode {
+    Time last;                                       ///< of the last message to it
+    std::map<const nodes::Parameter*, Time> clocks;  ///< of each clock that a message set directly
+    /// "Go to 100 at once, then glide to 2000" needs its first step too.
+    std::optional<std::pair<nodes::Settings, patch::Times>> afterJump;
+
+    patch::Times timesFor(const nodes::Node& node) const;
+  };
+
+  void timeNode(const std::string& name, Time time) { nodes_[name].last = time; }
+  /// For a node that is replaced whole, so that earlier messages to it no longer count.
+  void timeWholeNode(const std::string& name, Time time);
+  /// Call it before the node is given the key's new value.
+  void timeKey(const std::string& name, const nodes::Node& node, const nodes::Parameter& key, Time time,
+               double rate);
+  /// Of the routes and modulations from one node to another.
+  void timeEdge(const std::string& from, const std::string& to, Time time) { edges_[{from, to}] = time; }
+  /// Edges that were given no time share this one, so that those which replace one another cross evenly.
+  void timeWiring(double milliseconds) { wiring_ = milliseconds; }
+  /// Whatever is still on its way from earlier changes arrives within the time too. Without one, only routes do.
+  void hastenAll(Time time) { hastened_ = time; }
+
+  const std::map<std::string, OfNode, std::less<>>& nodes() const { return nodes_; }
+  patch::FadeTimes fadeTimes() const;
+  /// The times within which all routes, and all nodes, are to arrive, if they are.
+  Time routesWithin() const { return hastened_ ? Time(hastened_->value_or(wiring_)) : std::nullopt; }
+  Time nodesWithin() const { return hastened_.value_or(std::nullopt); }
+
+  /// Tells the patcher of the edits. The graph and the format must outlive its next commit.
+  void send(const GraphDiff& changes, const model::Graph& graph, const model::Format& format,
+            patch::Patcher& patcher, const Patience& patience) const;
+
+  double headStart = 0;  ///< for so long the glides count as having run already
+
+ private:
+  std::map<std::string, OfNode, std::less<>> nodes_;
+  std::map<std::pair<std::string, std::string>, Time> edges_;
+  double wiring_ = 0;
+  std::optional<Time> hastened_;
+};
+
+}  // namespace iird::control
