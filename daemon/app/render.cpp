@@ -77,12 +77,14 @@ void protectForgottenInput(const RenderOptions& options) {
 }
 
 void startCues(control::Controller& controller, model::Cues cues, const RenderOptions& options) {
+  const auto clock = options.clock.empty() ? std::nullopt : std::optional(model::parseLocalTime(options.clock));
+  if (cues.empty()) return;
   if (const nodes::Warnings faults = model::loadScores(cues); !faults.empty()) throw Refusal(faults[0]);
   for (const auto& entry : cues) protectSource(entry.second.scoreFile, options);
   if (options.clock.empty() && !control::Timetable(cues).isEmpty())
     warn("cues at a time of day fire only with --clock");
   controller.setCues(std::move(cues), std::make_shared<ScoreClient>(options.config));
-  if (!options.clock.empty()) controller.setClock(model::parseLocalTime(options.clock));
+  controller.begin(clock);
 }
 
 void reportFaults(const control::Status& status, const protocol::ScoreEntry* unreached,

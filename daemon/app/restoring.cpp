@@ -1,5 +1,7 @@
 #include "app/restoring.hpp"
 
+#include <sys/stat.h>
+
 #include "io/files/state_text.hpp"
 #include "io/log.hpp"
 
@@ -35,6 +37,21 @@ model::Setup currentSetup(const Boot& boot, const Lifeline& lifeline, const Pati
   }
 }
 
+/// A state that has none was saved after every cue before it, so those are repeated only for their values.
+control::Progress progressOf(std::string_view text, const std::filesystem::path& origin,
+                             const model::KeptGraph& kept, double rate) {
+  try {
+    if (const auto line = io::progressInState(text)) return control::parseProgress(*line, kept, rate);
+  } catch (const Refusal& refusal) {
+    io::log(Level::Warning, "state: its graph is whole, but glides and the schedule are lost: {}", refusal.what());
+  }
+  control::Progress progress{.startsAnew = true, .holdsEveryCue = true};
+  struct stat file {};
+  if (stat(origin.c_str(), &file) == 0 && control::isClockSet(static_cast<double>(file.st_mtime)))
+    progress.clock = file.st_mtime + 1;
+  return progress;
+}
+
 }  // namespace
 
 std::vector<io::StateFile::Copy> owedCopies(const Lifeline& lifeline, const io::StateFile& file) {
@@ -62,13 +79,16 @@ Restored restore(const Boot& boot, Lifeline& lifeline, io::DiskStorage& storage,
                                                .usualOutputs = boot.config.format.outputs,
                                                .running = &boot.config.graph});
     for (const std::string& warning : config.warnings) io::log(Level::Warning, "state: {}", warning);
-    return std::move(config.graph);
+    model::KeptGraph kept(std::move(config.graph));
+    patience.aside([&] { restored.progress = progressOf(text, origin, kept, boot.config.format.rate); });
+    return std::move(kept.graph);
   };
   std::optional<model::Graph> graph;
   if (const std::string state = lifeline.state(); !state.empty()) {
     try {
       graph = parse(state, "/(the last worker's state)");
       restored.keeping.fingerprint = io::verifyState(state);
+      restored.isFromLastWorker = restored.progress->steadySeconds > 0;
     } catch (const Refusal& refusal) {
       io::log(Level::Error, "starting from the config: {}", refusal.what());
       lifeline.keepReplaced(state);
@@ -81,8 +101,8 @@ Restored restore(const Boot& boot, Lifeline& lifeline, io::DiskStorage& storage,
     std::ranges::move(found.owed, std::back_inserter(owed));
   }
   restored.keeping.isEdited = graph && *graph != boot.config.graph;
-  restored.graph = std::move(graph).value_or(boot.config.graph);
-  restored.format = model::widened(restored.graph, boot.config.format, {!audio.inputs, !audio.outputs});
+  restored.kept = model::KeptGraph(std::move(graph).value_or(boot.config.graph));
+  restored.format = model::widened(restored.kept.graph, boot.config.format, {!audio.inputs, !audio.outputs});
   return restored;
 }
 

@@ -7,7 +7,9 @@
 namespace iird::app {
 
 struct Restored {
-  model::Graph graph;
+  model::KeptGraph kept;
+  std::optional<control::Progress> progress;
+  bool isFromLastWorker = false;  ///< so that the steady clock tells how long ago the progress was saved
   model::Format format;
   model::Setup setup;  ///< with the aliases and cues that were last loaded
   StateManager::Start keeping;

@@ -48,11 +48,11 @@ class Worker {
     loop_.onSignal([this](int number) { stopping_ = stopping_ || number != SIGHUP; });
 
     Restored restored = restore(boot, lifeline, storage_, controller_.patience);
-    controller_.restart(std::move(restored.graph), restored.format);
+    controller_.load(std::move(restored.kept), restored.format);
     controller_.dispatcher().setAliases(std::move(restored.setup.aliases));
     aliasesAndCuesText_ = std::move(restored.setup.aliasesAndCuesText);
     state_.emplace(lifeline, boot.options.state, controller_, std::move(restored.keeping));
-    startCues(std::move(restored.setup.cues));
+    begin(restored);
     devices_.emplace(io::platform::makeSoundSystem(), boot.config.setup, boot.config.format, controller_,
                      steadySeconds());
     if (!boot.config.setup.midiInput.empty())
@@ -69,26 +69,31 @@ class Worker {
       const double wait = serve(steadySeconds());
       if (devices_->stuck(steadySeconds())) {
         io::log(Level::Error, "the audio library has hung; a new worker will take over");
-        state_->flush();
+        state_->flush(StateManager::End::ForAnotherWorker);
         return kFailed;
       }
       takeMessages(network_.gateway().hasWork()
                        ? 0
                        : std::clamp(std::min(wait, stopAt_ - steadySeconds()), kBusySeconds, kIdleSeconds));
     }
-    state_->flush();
+    state_->flush(StateManager::End::OnPurpose);
     return kDone;
   }
 
  private:
   /// The piece is brought to the time of day before anything is heard. A cue at fault does not stop the rest.
-  void startCues(model::Cues cues) {
+  void begin(Restored& restored) {
+    model::Cues cues = std::move(restored.setup.cues);
     nodes::Warnings faults;
     controller_.patience.aside([&] { faults = model::loadScores(cues); });
     controller_.setCues(std::move(cues), logClient_);
     std::ranges::move(control::faultsOfCues(controller_), std::back_inserter(faults));
     for (const std::string& fault : faults) io::log(Level::Error, "config: {}", fault);
-    controller_.setClock(wallSeconds());
+    const std::optional<control::Progress>& earlier = restored.progress;
+    const double secondsSince = !earlier                    ? 0
+                                : restored.isFromLastWorker ? steadySeconds() - earlier->steadySeconds
+                                                            : earlier->secondsUntil(wallSeconds());
+    controller_.begin(wallSeconds(), std::move(restored.progress), secondsSince);
     controller_.advance(0);
   }
 

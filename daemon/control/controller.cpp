@@ -2,13 +2,10 @@
 
 #include <utility>
 
-#include "model/holding.hpp"
-
 namespace iird::control {
 namespace {
 
 constexpr std::size_t kMaxWaitingSyncs = 16384;
-constexpr std::uint64_t kMostSilentChanges = 64;
 
 std::optional<engine::Frame> earlierOf(std::optional<engine::Frame> one, std::optional<engine::Frame> other) {
   return one && other ? std::min(one, other) : one ? one : other;
@@ -30,29 +27,6 @@ Controller::Controller(model::Graph graph, const model::Format& format, double c
   startEngine();
 }
 
-void Controller::startEngine() {
-  ++engines_;
-  wiring_.forget();
-  if (engine_) earlierSeconds_ += static_cast<double>(engine_->now()) / engine_->rate();
-  patcher_.reset();
-  engine_ = std::make_unique<engine::Engine>(format_.rate, ceiling_);
-  patcher_ = std::make_unique<patch::Patcher>(
-      *engine_, [this](const nodes::Playback& playback) { return storage_.play(playback); });
-  for (const auto& [name, node] : graph_.nodes) patcher_->setNode(name, nodes::settingsOf(node, format_.rate), {});
-  wiring_.check(graph_, format_, {});
-  patcher_->setTopology([this] { return model::resolve(graph_, format_); }, {});
-  if (probing_) patcher_->setProbing(probing_);
-  commit(0);
-}
-
-void Controller::restart(model::Graph graph, const model::Format& format) {
-  graph_ = std::move(graph);
-  format_ = format;
-  keeper_ = Keeper(model::KeptGraph(graph_));
-  ++revision_;
-  startEngine();
-}
-
 /// For a large graph, compiling it and finding its memory may take a good part of a second.
 void Controller::commit(engine::Frame frame) {
   constexpr std::size_t kManyNodes = 512;
@@ -67,34 +41,16 @@ void Controller::setProbing(std::function<engine::Probing(const std::string&)> p
   patcher_->setProbing(probing_);
 }
 
-nodes::Warnings Controller::reformat(const model::Format& format) {
-  const engine::Frame now = engine_->now();
-  const auto moved = [&](engine::Frame frame) {
-    return std::llround(static_cast<double>(frame - now) * format.rate / format_.rate);
-  };
-  schedule_.rebase(moved);
-  cues_.rebase(moved, format.rate);
-  nodes::Warnings all;
-  for (auto& [name, node] : graph_.nodes) {
-    nodes::Warnings warnings;
-    if (format.rate != format_.rate) node.adapt(format.rate, warnings);
-    patience.breathe();
-    for (const std::string& warning : warnings) all.push_back(fmt::format("node '{}': {}", name, warning));
-  }
-  if (format.rate != format_.rate) keeper_.adapt(graph_, format.rate);
-  format_ = format;
-  earlierClips_ += engine_->clips();
-  earlierBadSamples_ += engine_->badSamples();
-  startEngine();
-  for (Sync& sync : syncs_) sync.change = patcher_->sent();
-  return all;
-}
-
-Transaction::Result Controller::conclude(Transaction& transaction, const ClientPointer& client) {
+Transaction::Result Controller::conclude(Transaction& transaction, const ClientPointer& client, engine::Frame frame,
+                                         Playheads::Starter starter) {
   transaction.validate();
   Transaction::Result result = transaction.commit();
   GraphDiff& changes = result.changes;
-  result.timing.send(changes, graph_, format_, *patcher_, patience);
+  if (isHeard_) result.timing.send(changes, graph_, format_, *patcher_, patience);
+  const double heardFrom = isHeard_ ? secondsAt(std::max(frame, engine_->now())) : secondsAt(frame);
+  glides_.note(changes, result.timing, graph_, format_.rate, heardFrom);
+  playheads_.note(changes, transaction.occasion(), changes.wholesale ? Playheads::Starter::Graph : starter,
+                  secondsAt(frame));
   for (const auto& [cause, text] : transaction.warnings()) {
     client->report(Severity::Warning, *cause, text);
     patience.breathe();
@@ -103,70 +59,51 @@ Transaction::Result Controller::conclude(Transaction& transaction, const ClientP
   const auto author = client->isAutomatic() ? Keeper::Author::Cue : Keeper::Author::Person;
   std::optional<model::KeptGraph> replaced =
       keeper_.file(changes, std::move(result.intent), author, graph_, format_);
+  // With no change of value, it may still have hurried a glide.
+  if (changes.empty() && !client->isAutomatic() && !glides_.isEmpty() && !result.timing.nodes().empty())
+    ++revisions_.asked;
   if (changes.empty()) return result;
-  if (!isPassing(result, *client)) ++revision_;
+  if (!isPassing(result, *client)) ++revisions_.kept;
   if (replaced) onReplaced(std::move(*replaced));
   return result;
 }
 
-void Controller::refit(const std::vector<std::string>& returnedFiles, const ClientPointer& client) {
-  if (returnedFiles.empty() && graph_.held.empty()) return;
-  std::map<std::string, int> started;
-  for (const auto& [name, node] : graph_.nodes) {
-    if (!node.needsFile()) continue;
-    const bool isBack = std::ranges::find(returnedFiles, node.file()) != returnedFiles.end();
-    try {
-      if (const int channels = storage_.channelsOf(node.file()); isBack || channels != node.fileChannels)
-        started[name] = channels;
-    } catch (const Refusal&) {  // it is waited for
-    }
-  }
-  if (started.empty() && refittedAt_ == std::pair(revision_, engines_)) return;
-  const protocol::Message cause{"/graph"};
-  try {
-    model::Graph graph;
-    nodes::Warnings warnings;
-    patience.aside([&] {
-      graph = graph_;
-      for (const auto& [name, channels] : started) graph.nodes.at(name).fileChannels = channels;
-      model::runWhatFits(graph, format_, {}, model::Holding::Anything, warnings);
-    });
-    std::erase_if(started, [&](const auto& entry) { return !graph.nodes.contains(entry.first); });
-    Transaction transaction(subject());
-    transaction.beginMessage(cause);
-    transaction.warn(std::move(warnings));
-    transaction.adoptAll(std::move(graph), {});
-    for (const auto& entry : started) transaction.restart(entry.first);
-    conclude(transaction, client);
-  } catch (const Refusal& refusal) {
-    client->report(Severity::Error, cause, refusal.what());
-  }
-  refittedAt_ = {revision_, engines_};
+Occasion Controller::occasionOf(const Client& client, engine::Frame frame, const Origin* origin) const {
+  Occasion occasion{.isHeard = isHeard_};
+  if (client.isAutomatic() || !isHeard_) occasion.lateMs = cues_.latenessAt(frame);
+  if (origin != nullptr && frame < origin->repeatsUntil) occasion.editedSince = &keeper_.edited();
+  occasion.isOutOfContext = occasion.isRepeat() || (occasion.isLate() && (isHeard_ || cues_.skipsPartOfThePast()));
+  return occasion;
 }
 
 void Controller::execute(const std::vector<protocol::Message>& messages, const ClientPointer& client,
-                         engine::Frame frame) {
+                         engine::Frame frame, const Origin* origin) {
+  const Occasion occasion = occasionOf(*client, frame, origin);
+  const std::uint64_t planned = schedule_.revision() + cues_.scoreRevision();
+  if (client->isAutomatic()) ++revisions_.passing;
   Effects effects;
   const protocol::Message* current = nullptr;
   try {
-    Transaction transaction(subject());
-    if (client->isAutomatic()) transaction.lateness = {cues_.latenessAt(frame), hasSounded()};
+    Transaction transaction(subject(), occasion);
+    if (origin != nullptr && !origin->cues.empty()) transaction.forgiveMissingFiles();
     const bool fromController = dispatcher_.holdsOnlyControls(messages);
     for (const protocol::Message& message : messages) {
       patience.breathe();
       current = &message;
       transaction.beginMessage(message);
-      dispatcher_.dispatch({message, message.arguments, client, *this, transaction, frame, effects},
+      dispatcher_.dispatch({message, message.arguments, client, *this, transaction, frame, effects, 0, origin},
                            fromController);
     }
-    Transaction::Result result = conclude(transaction, client);
+    Transaction::Result result = conclude(
+        transaction, client, frame, client->isAutomatic() ? Playheads::Starter::Cue : Playheads::Starter::Person);
     GraphDiff& changes = result.changes;
     if (result.way) {
       history_.moved(*result.way, std::move(changes));
     } else if (!changes.empty() && !isPassing(result, *client)) {
-      history_.record(std::move(changes), earlierSeconds_ + static_cast<double>(frame) / format_.rate);
+      history_.record(std::move(changes), secondsAt(frame));
     }
   } catch (const Refusal& refusal) {
+    if (occasion.isRepeat()) return;  // it may be about a node that has gone since
     const auto* traced = dynamic_cast<const MessageRefusal*>(&refusal);
     return client->report(Severity::Error, traced != nullptr ? *traced->cause : *current, refusal.what());
   }
@@ -178,37 +115,35 @@ void Controller::execute(const std::vector<protocol::Message>& messages, const C
       client->report(Severity::Error, *cause, refusal.what());
     }
   }
+  if (!client->isAutomatic() && planned != schedule_.revision() + cues_.scoreRevision()) ++revisions_.asked;
 }
 
-void Controller::setCues(model::Cues cues, const ClientPointer& reporter) {
-  schedule_.dropIf([](const Schedule::Entry& entry) { return entry.client->isAutomatic(); });
-  cues_.setCues(std::move(cues), reporter, engine_->now(), format_.rate);
-  // At a start these would play, and end.
-  for (const auto& [name, node] : graph_.nodes) {
-    if (node.type().hasPlayhead && node.isOn(nodes::kPlaying) && readings().hasEnded(name))
-      cues_.noteEnded(name, engine_->now());
-  }
+void Controller::receiveAt(double seconds, std::vector<protocol::Message> messages, const ClientPointer& client) {
+  schedule_.addAtSecond(seconds, {std::move(messages), client});
+  ++revisions_.asked;
 }
 
 void Controller::listen() {
-  for (const std::string& name : patcher_->takeEndedFiles()) {
-    cues_.noteEnded(name, engine_->now());
-    if (onEnded) onEnded(name);
-  }
+  for (const std::string& name : patcher_->takeEndedFiles()) noteEnd(name, engine_->now());
   cues_.watchSignals(graph_, *patcher_, engine_->now());
 }
 
-void Controller::cancel() {
-  schedule_.clear();
-  cues_.stopScores();
-}
-
 std::optional<engine::Frame> Controller::nextScheduled() const {
-  return earlierOf(schedule_.next(frameAt), cues_.next());
+  const auto end = nextEndOfThePast();
+  return earlierOf(earlierOf(schedule_.next(frameAt), cues_.next()),
+                   end ? std::optional(end->first) : std::nullopt);
 }
 
-Schedule::Entry Controller::takeScheduled() {
-  return cues_.next() == nextScheduled() ? cues_.take(schedule_) : schedule_.take(frameAt);
+/// What is merely late counts as due at `earliest`. What is caught up with keeps its frame in the past.
+void Controller::handleNextScheduled(engine::Frame earliest) {
+  const std::optional<engine::Frame> next = nextScheduled();
+  const bool isOfACue = cues_.next() == next;
+  if (const auto end = nextEndOfThePast(); !isOfACue && end && end->first == next)
+    return noteEnd(end->second, end->first);
+  const auto [messages, client, frame, origin] = isOfACue ? cues_.take(schedule_) : schedule_.take(frameAt);
+  ++revisions_.passing;
+  execute(messages, client, occasionOf(*client, frame, &origin).isLate() ? frame : std::max(frame, earliest),
+          &origin);
 }
 
 void Controller::advance(engine::Frame lookahead) {
@@ -221,16 +156,11 @@ void Controller::advance(engine::Frame lookahead) {
   engine::Frame open = now;
   while (const auto frame = due()) {
     if (*frame > open) commit(std::exchange(open, *frame));
-    const Schedule::Entry entry = takeScheduled();
-    const bool isOfThePast = entry.client->isAutomatic() && cues_.latenessAt(entry.frame) > 0;
-    // A fade of a route that is still under way needs to know where it set off.
-    if (isOfThePast && !hasSounded() && cues_.latenessAt(entry.frame) < kLongestGlideMs && patcher_->isRewiring() &&
-        patcher_->sent() < kMostSilentChanges)
-      commit(open);
-    execute(entry.messages, entry.client, isOfThePast ? entry.frame : std::max(entry.frame, now - lookahead));
+    handleNextScheduled(now - lookahead);
     if (!hasTime()) break;
   }
   commit(open);
+  if (secondsAt(now) > glidesTidiedAt_ + 1) glides_.forgetFinished(glidesTidiedAt_ = secondsAt(now));
   beforeSyncs();
   answerSyncs();
 }

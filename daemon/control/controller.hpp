@@ -18,29 +18,39 @@ class Controller {
   /// The graph must fit the format. `ceiling` is in dBFS.
   Controller(model::Graph graph, const model::Format& format, double ceiling, Storage& storage);
 
-  /// Starts afresh with another graph. The engine must not be running.
-  void restart(model::Graph graph, const model::Format& format);
+  // A start has three steps: load(), unless the constructor had the graph; setCues(); and begin(). The engine must
+  // not be running.
+  void load(model::KeptGraph kept, const model::Format& format);
+  /// `reporter` gets the faults of cues that fire by themselves. On a reload, setClock() follows in place of
+  /// begin().
+  void setCues(model::Cues cues, const ClientPointer& reporter);
+  /// Catches up in silence, and then makes an engine that starts where the piece would be by now.
+  /// `clock` is in seconds since 1970. `earlier` is that of an earlier run, and was saved `secondsSince` ago.
+  void begin(std::optional<double> clock, std::optional<Progress> earlier = {}, double secondsSince = 0);
+  /// For a later begin().
+  Progress progress() const;
 
   /// Handles a bundle now, all or nothing. It reaches the engine at the next advance().
   void receive(const std::vector<protocol::Message>& messages, const ClientPointer& client) {
     execute(messages, client, engine_->now());
   }
   /// The same for a caller that will stop the engine at `frame`, and call advance() there.
-  void execute(const std::vector<protocol::Message>& messages, const ClientPointer& client, engine::Frame frame);
+  void execute(const std::vector<protocol::Message>& messages, const ClientPointer& client, engine::Frame frame,
+               const Origin* origin = nullptr);
+  /// The same at a second of the steady clock. Throws a Refusal if the schedule is full.
+  void receiveAt(double seconds, std::vector<protocol::Message> messages, const ClientPointer& client);
   bool hasUnsentChanges() const { return patcher_->pending(); }
 
   /// Handles whatever is scheduled up to `lookahead` frames from now, sends the engine all that is pending, frees
   /// what it has finished with, and answers `/sync`.
   void advance(engine::Frame lookahead);
 
-  /// `reporter` gets the faults of cues that fire by themselves. Times of day need setClock() after this.
-  void setCues(model::Cues cues, const ClientPointer& reporter);
   /// Seconds since 1970.
-  void setClock(double now) { cues_.setClock(now, engine_->now()); }
+  void setClock(double now) { cues_.setClock(now, engine_->now(), secondsNow()); }
   /// Looks for files that have ended and thresholds that have been crossed. Their cues fire at the next advance().
   void listen();
-  /// Drops all that is scheduled, and stops the scores of cues.
-  void cancel();
+  /// Whether a file has played to its end.
+  bool hasEnded(const std::string& name) const;
   /// For trying messages, without an effect.
   Transaction trial() { return Transaction(subject()); }
 
@@ -83,8 +93,16 @@ class Controller {
   const Keeper& keeper() const { return keeper_; }
   Dispatcher& dispatcher() { return dispatcher_; }
   Status status() const;
-  /// Counts up whenever the graph changes, unless a cue has only set values by itself.
-  std::uint64_t revision() const { return revision_; }
+
+  /// Each counts up when something of its kind changes.
+  struct Revisions {
+    std::uint64_t kept = 0;
+    std::uint64_t asked = 0;    ///< the progress, in a way that cannot be worked out from the clock
+    std::uint64_t passing = 0;  ///< the progress, by cues that fire by themselves
+
+    bool operator==(const Revisions&) const = default;
+  };
+  const Revisions& revisions() const { return revisions_; }
 
   // Hooks for whoever drives the controller.
   std::function<void(Status&)> completeStatus = [](Status&) {};
@@ -108,14 +126,24 @@ class Controller {
     std::optional<std::uint64_t> change;  ///< the last change that must have been applied, once that is known
   };
 
-  bool hasSounded() const { return earlierSeconds_ > 0 || engine_->now() > 0; }
+  double secondsAt(engine::Frame frame) const {
+    return earlierSeconds_ + static_cast<double>(frame) / engine_->rate();
+  }
+  double secondsNow() const { return secondsAt(engine_->now()); }
+  void resume(Progress earlier, double secondsSince);
+  void dropWhatStartsAnew(Progress& earlier) const;
+  bool playsWhenBack(const std::string& name) const;
+  Occasion occasionOf(const Client& client, engine::Frame frame, const Origin* origin) const;
+  std::optional<std::pair<engine::Frame, std::string>> nextEndOfThePast() const;
+  void noteEnd(const std::string& name, engine::Frame frame);
+  void handleNextScheduled(engine::Frame earliest);
   void startEngine();
   void answerSyncs();
   std::optional<engine::Frame> nextScheduled() const;
-  Schedule::Entry takeScheduled();
   void commit(engine::Frame frame);
   Transaction::Subject subject() { return {graph_, format_, wiring_, storage_, patience}; }
-  Transaction::Result conclude(Transaction& transaction, const ClientPointer& client);
+  Transaction::Result conclude(Transaction& transaction, const ClientPointer& client, engine::Frame frame,
+                               Playheads::Starter starter);
 
   model::Graph graph_;
   Keeper keeper_;
@@ -127,11 +155,15 @@ class Controller {
   Dispatcher dispatcher_;
   Schedule schedule_;
   CueRunner cues_;
+  LongGlides glides_;
+  double glidesTidiedAt_ = 0;
+  Playheads playheads_{graph_, storage_};
+  bool isHeard_ = true;  ///< false from load() until begin() has caught up
   std::deque<Sync> syncs_;
   std::unique_ptr<engine::Engine> engine_;
   std::unique_ptr<patch::Patcher> patcher_;
   std::function<engine::Probing(const std::string&)> probing_;
-  std::uint64_t revision_ = 0;
+  Revisions revisions_;
   std::uint64_t engines_ = 0;
   double earlierSeconds_ = 0;                                          ///< for which those ran
   std::optional<std::pair<std::uint64_t, std::uint64_t>> refittedAt_;  ///< the revision and the engine

@@ -24,9 +24,11 @@ void Schedule::admit(const Entry& entry) {
   messages_ += entry.messages.size();
   bytes_ += bytes;
   adding_ += countAdding(entry);
+  ++revision_;
 }
 
 void Schedule::dismiss(const Entry& entry) {
+  ++revision_;
   adding_ -= countAdding(entry);
   messages_ -= entry.messages.size();
   bytes_ -= protocol::bytesOf(entry.messages);
@@ -67,9 +69,19 @@ void Schedule::dropIf(const std::function<bool(const Entry&)>& goes) {
   });
 }
 
+std::vector<Schedule::Entry> Schedule::entries(const FrameAt& frameAt) const {
+  std::vector<Entry> all;
+  for (const auto& [frame, entry] : byFrame_) all.emplace_back(entry).frame = frame;
+  for (const auto& [seconds, entry] : bySecond_) all.emplace_back(entry).frame = frameAt(seconds);
+  return all;
+}
+
 void Schedule::rebase(const std::function<dsp::Frame(dsp::Frame)>& moved) {
   std::multimap<dsp::Frame, Entry> rebased;
-  for (auto& [frame, entry] : byFrame_) rebased.emplace(moved(frame), std::move(entry));
+  for (auto& [frame, entry] : byFrame_) {
+    entry.origin.repeatsUntil = frame < entry.origin.repeatsUntil ? moved(entry.origin.repeatsUntil) : INT64_MIN;
+    rebased.emplace(moved(frame), std::move(entry));
+  }
   byFrame_ = std::move(rebased);
 }
 

@@ -38,7 +38,9 @@ class Storage {
 
   /// The number of channels in a file of the media folder.
   virtual int channelsOf(const std::string& name) = 0;
-  /// As nodes::FileOpener: on live audio, a file that has gone plays silence.
+  /// The same, but on live audio a file that cannot be played now gives a warning and 0.
+  virtual int channelsOrAwait(const std::string& name, nodes::Warnings& /*warnings*/) { return channelsOf(name); }
+  /// On live audio it gives null for a file that cannot be played now, which is then waited for.
   virtual std::unique_ptr<engine::Processor> play(const nodes::Playback& playback) = 0;
 };
 

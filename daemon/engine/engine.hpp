@@ -24,6 +24,8 @@ class Engine {
   /// Audio thread. Never allocates, frees, locks or makes a system call.
   /// Channels of the graph that the buffers lack are silent, and the reverse.
   void process(const Buffers& buffers, int frames);
+  /// Audio thread. Lets time pass without computing its sound, so that a day can be simulated in a moment.
+  void skip(Frame frames) { published_.store(frame_ += frames, std::memory_order_relaxed); }
 
   // Control thread.
   bool hasRoom() const { return inFlight_ < kQueueSize; }

@@ -1,5 +1,7 @@
 #include "model/cues.hpp"
 
+#include <boost/crc.hpp>
+
 #include "model/graph.hpp"
 #include "protocol/text.hpp"
 
@@ -27,6 +29,21 @@ Event Event::parse(std::string_view text) {
   }
   checkNodeName(event.node);
   return event;
+}
+
+std::uint32_t Cue::fingerprint() const {
+  boost::crc_32_type crc;
+  const auto add = [&](const std::string& line) { crc.process_bytes(line.c_str(), line.size() + 1); };
+  for (const protocol::Message& message : messages) add(protocol::spell(message));
+  for (const protocol::ScoreEntry& entry : score) {
+    for (const protocol::Message& message : entry.messages)
+      add(fmt::format("{} {}", entry.seconds, protocol::spell(message)));
+  }
+  for (const WeeklyTime& time : times) add(fmt::format("at {} {}", time.second, time.days.to_ulong()));
+  for (const Event& event : events)
+    add(fmt::format("on {} {} {}", static_cast<int>(event.kind), event.node, event.threshold));
+  add(fmt::format("every {} loop {}", everyMs.value_or(0), loops ? passSeconds() : 0));
+  return crc.checksum();
 }
 
 Warnings loadScores(Cues& cues) {

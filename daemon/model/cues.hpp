@@ -39,6 +39,8 @@ struct Cue {
   double hysteresis = 0.05;
 
   double passSeconds() const { return loopSeconds > 0 || score.empty() ? loopSeconds : score.back().seconds; }
+  /// Of all that it does and when, wherever that stands in the file.
+  std::uint32_t fingerprint() const;
   bool operator==(const Cue&) const = default;
 };
 

@@ -61,6 +61,8 @@ std::vector<int> numbersBetween(std::string_view text, std::string_view separato
 
 }  // namespace
 
+std::int64_t localDayOf(double time) { return shownAt(static_cast<Seconds>(time)) / kDay; }
+
 double WeeklyTime::firstFrom(double time) const {
   return search(*this, time, 1, [&](double moment) { return moment >= time; });
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bitset>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -29,6 +30,8 @@ std::bitset<7> parseDays(std::string_view text);
 /// `2027-01-04 17:59:58`.
 double parseLocalTime(std::string_view text);
 
+/// The local date, in days since 1970.
+std::int64_t localDayOf(double time);
 std::string localTimeText(double time);
 
 }  // namespace iird::model

@@ -42,6 +42,10 @@ std::strong_ordering Endpoint::operator<=>(const Endpoint& other) const {
 
 double Route::gain() const { return design::amplitudeOf(level) * (invert ? -1 : 1); }
 
+Route Route::withGain(double gain) const {
+  return {from, to, std::max(design::decibelsOf(std::abs(gain)), nodes::kLevel.lowest), gain < 0};
+}
+
 const Route* withEndsOf(const Route& ends, const std::set<Route>& routes) {
   const auto found = routes.lower_bound({ends.from, ends.to, -HUGE_VAL});
   return found != routes.end() && found->hasEndsOf(ends) ? &*found : nullptr;

@@ -30,6 +30,8 @@ struct Route {
 
   std::string text() const { return from.text() + " -> " + to.text(); }
   double gain() const;
+  /// With the level and polarity that give this gain, as far as a level goes down.
+  Route withGain(double gain) const;
   bool isPlain() const { return level == 0 && !invert; }
   bool hasEndsOf(const Route& other) const { return from == other.from && to == other.to; }
 

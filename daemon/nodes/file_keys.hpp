@@ -2,10 +2,10 @@
 
 #include "nodes/parameter.hpp"
 
-// The parameters of a file node that are also commands to it. types/file.cpp defines them.
+// The parameters of a node that has a playhead. types/file.cpp defines them.
 
 namespace iird::nodes {
 
-extern const Parameter kPlaying, kPosition, kLoop;
+extern const Parameter kPlaying, kPosition, kLoop, kCrossfade;
 
 }  // namespace iird::nodes

@@ -36,6 +36,7 @@ struct Playback {
   bool loop = false;  ///< at first; the glides of `loop` and `playing` rule from then on
   double start = 0;
   double crossfade = 0;
+  std::string node;  ///< that plays it
 };
 /// On live audio it must not throw.
 using FileOpener = std::function<std::unique_ptr<engine::Processor>(const Playback&)>;
@@ -89,6 +90,8 @@ struct NodeType {
   std::function<double(const Node&, double rate)> latency = [](const Node&, double) { return 0.0; };
   /// What it does to its input besides that latency, as a cascade. Empty for a source, or if it is not linear.
   std::function<design::Sections(const Node&, double rate)> response;
+  /// For a type that goes round and round, so that it can go on in its cycle after a restart.
+  std::function<double(const Node&)> cyclesPerSecond;
 
   std::function<engine::Runner(const Recipe&)> make = [](const Recipe&) { return engine::Runner(); };
 

@@ -204,6 +204,20 @@ void crossfade(RunningNode& node, double milliseconds, bool widthFollows, const 
   builder.needsPlan = true;
 }
 
+void joinCrossfade(RunningNode& node, double share, ChangeBuilder& builder) {
+  Crossfade& fade = node.crossfade;
+  const double rest = builder.until(fade.arrival.frame);
+  if (node.voices.size() != 2 || rest <= 0) return;
+  for (const auto& [progress, milliseconds] : {std::pair(share, 0.0), std::pair(1.0, rest)}) {
+    builder.move(*node.voices.front().voice, {kFadeGlide, 1 - progress}, milliseconds);
+    builder.move(*node.voices.back().voice, {kFadeGlide, progress}, milliseconds);
+    moveProgress(node, Of::Voices, progress, milliseconds, builder);
+  }
+  const Frame past = builder.after(rest * share / (1 - share)) - builder.now();
+  fade.start -= past;
+  fade.arrival.earliest -= past;
+}
+
 void hastenCrossfade(RunningNode& node, double milliseconds, ChangeBuilder& builder) {
   Crossfade& fade = node.crossfade;
   milliseconds = hurriedTime(fade.arrival, milliseconds, builder);

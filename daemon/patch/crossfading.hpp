@@ -17,4 +17,7 @@ void crossfade(RunningNode& node, double milliseconds, bool widthFollows, const 
 /// Ends the node's crossfade within this time, or as soon after as it can be without being heard.
 void hastenCrossfade(RunningNode& node, double milliseconds, ChangeBuilder& builder);
 
+/// Jumps to this share of a crossfade that has just begun. It still ends when it would have.
+void joinCrossfade(RunningNode& node, double share, ChangeBuilder& builder);
+
 }  // namespace iird::patch

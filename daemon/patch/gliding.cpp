@@ -35,6 +35,19 @@ void moveTuning(RunningNode& node, std::size_t glide, Target target, double mill
   }
 }
 
+/// Moves all that lies between a node's own sound and its bypass.
+void moveShare(RunningNode& node, Target share, double milliseconds, ChangeBuilder& builder) {
+  const std::size_t glide = glideOf(nodes::kBypass);
+  for (RunningVoice& each : node.voices) moveVoice(each, glide, share, milliseconds, builder);
+  for (RunningCorrection& each : node.corrections) {
+    if (each.of == Of::Voices) builder.move(*each.correction, share, milliseconds);
+  }
+  moveProgress(node, Of::Bypass, share.value, milliseconds, builder);
+  builder.move(*node.bypass->voice, {kShareGlide, 1 - share.value}, milliseconds);
+  node.bypass->expiry = builder.expiryAfter(milliseconds);
+  if (share.value == 0) node.bypass->expiry.reset();
+}
+
 void moveBypass(RunningNode& node, Target share, double milliseconds, ChangeBuilder& builder) {
   if (!node.bypass) {
     addBypassWire(node, node.sent, builder);
@@ -60,14 +73,7 @@ void moveBypass(RunningNode& node, Target share, double milliseconds, ChangeBuil
   } else {
     node.bypassArrival = {builder.after(milliseconds)};
   }
-  for (RunningVoice& each : node.voices) moveVoice(each, glide, share, milliseconds, builder);
-  for (RunningCorrection& each : node.corrections) {
-    if (each.of == Of::Voices) builder.move(*each.correction, share, milliseconds);
-  }
-  moveProgress(node, Of::Bypass, share.value, milliseconds, builder);
-  builder.move(*node.bypass->voice, {kShareGlide, 1 - share.value}, milliseconds);
-  node.bypass->expiry = builder.expiryAfter(milliseconds);
-  if (share.value == 0) node.bypass->expiry.reset();
+  moveShare(node, share, milliseconds, builder);
 }
 
 void moveGain(RunningNode& node, std::size_t glide, Target target, double milliseconds, ChangeBuilder& builder) {
@@ -136,6 +142,14 @@ bool sendGains(RunningNode& node, ChangeBuilder& builder) {
     if (move.time) moveGain(node, glide, target, *move.time, builder);
   }
   return all;
+}
+
+void joinBypassFade(RunningNode& node, double share, ChangeBuilder& builder) {
+  const double rest = builder.until(node.bypassArrival.frame);
+  if (!node.bypass || rest <= 0) return;
+  const Target target = node.sent.targets[glideOf(nodes::kBypass)];
+  moveShare(node, {kShareGlide, std::lerp(1 - target.value, target.value, share)}, 0, builder);
+  moveShare(node, target, rest, builder);
 }
 
 Frame bypassReadyFrame(const RunningNode& node, double rate) {

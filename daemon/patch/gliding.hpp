@@ -13,6 +13,8 @@ void addBypassWire(RunningNode& node, const Settings& settings, ChangeBuilder& b
 /// Level, mute, invert and bypass. Returns false if the last has to wait for a morph, until bypassReadyFrame().
 bool sendGains(RunningNode& node, ChangeBuilder& builder);
 Frame bypassReadyFrame(const RunningNode& node, double rate);
+/// Jumps to this share of a fade into or out of the bypass that has just begun. It still ends when it would have.
+void joinBypassFade(RunningNode& node, double share, ChangeBuilder& builder);
 
 /// Sends the jumps that come before glides of the tuning, and gives a time to each glide that is to be hurried.
 void prepareTuning(RunningNode& node, ChangeBuilder& builder);

@@ -52,9 +52,7 @@ void remodulate(RunningGraph& graph, const Directory& directory, const Topology&
     RunningModulation& each = graph.modulations[index];
     const double depth = depths[index].value_or(0);
     if (each.to->removed || depth == each.depth.target.value) continue;
-    const double time = times.of(each.from->name, each.to->name);
-    if (times.headStart > 0) fadeDepth(each, times.startOf(each.depth.target.value, depth, time), 0, builder);
-    fadeDepth(each, depth, time, builder);
+    fadeDepth(each, depth, times.of(each.from->name, each.to->name), builder);
   }
 }
 

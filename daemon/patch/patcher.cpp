@@ -4,6 +4,7 @@
 
 #include "patch/corrections.hpp"
 #include "patch/crossfading.hpp"
+#include "patch/gliding.hpp"
 #include "patch/modulating.hpp"
 
 namespace iird::patch {
@@ -30,11 +31,14 @@ void Patcher::hasten(const std::string& name, const nodes::Parameter& clock, dou
   (clock == nodes::kType ? edit.layout : edit.glides.at(glideOf(clock))).within = milliseconds;
 }
 
+void Patcher::joinFade(const std::string& name, const nodes::Parameter& clock, double share) {
+  joinedFades_.emplace_back(name, &clock, share);
+}
+
 void Patcher::setTopology(std::function<Topology()> topology, const FadeTimes& times) {
   if (!topology_) fadeTimes_ = {};
   topology_ = std::move(topology);
   fadeTimes_.usual = times.usual;
-  fadeTimes_.headStart = times.headStart;
   for (const auto& [nodes, milliseconds] : times.between) fadeTimes_.between[nodes] = milliseconds;
 }
 
@@ -71,6 +75,10 @@ const Processor* Patcher::processor(const std::string& name) const {
   return node == nullptr ? nullptr : node->voices.back().voice->processor();
 }
 
+Processor* Patcher::processor(const std::string& name) {
+  return const_cast<Processor*>(std::as_const(*this).processor(name));
+}
+
 std::vector<Target> Patcher::positions(const std::string& name) const {
   const RunningNode* node = find(name);
   return node == nullptr ? std::vector<Target>() : positionsOf(graph_, *node, engine_.now());
@@ -87,7 +95,8 @@ std::vector<std::string> Patcher::takeEndedFiles() {
   std::vector<std::string> names;
   for (RunningNode* node : players_) {
     RunningVoice& running = node->voices.back();
-    if (!node->removed && running.voice->processor()->playhead().hasEnded &&
+    const bool startsAgain = node->edit && node->edit->settings.layout != running.layout;
+    if (!node->removed && !startsAgain && running.voice->processor()->playhead().hasEnded &&
         !std::exchange(running.endWasTold, true))
       names.push_back(node->name);
   }
@@ -113,6 +122,8 @@ void Patcher::commit(Frame frame, std::function<void()> breathe) {
     remodulate(graph_, directory_, topology, fadeTimes_, builder);
   }
   sendEdits(rewired || due, builder);
+  for (const auto& [name, clock, share] : std::exchange(joinedFades_, {}))
+    (*clock == nodes::kType ? joinCrossfade : joinBypassFade)(*directory_.at(name), share, builder);
   fadeRoutes(graph_, routeChanges, builder);
   if (const auto within = std::exchange(routesWithin_, {})) patch::hastenRoutes(graph_, *within, builder);
   if (rewired) sweep(graph_, applied_, builder);

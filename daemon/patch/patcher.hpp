@@ -24,6 +24,9 @@ class Patcher {
   void hasten(const std::string& name, const nodes::Parameter& clock, double milliseconds);
   /// The same for every route.
   void hastenRoutes(double milliseconds) { routesWithin_ = milliseconds; }
+  /// The fade that the next commit begins, of a node's layout or its bypass, counts as being this far on already.
+  /// That is a jump, and so is only for an engine that has not run yet.
+  void joinFade(const std::string& name, const nodes::Parameter& clock, double share);
   /// Glides the whole output to a gain, for the start and end of a stream.
   void fadeOutput(double gain, double milliseconds);
   /// Says which nodes are measured.
@@ -33,6 +36,7 @@ class Patcher {
   const Probe* probe(const std::string& name) const;
   const Signal* signal(const std::string& name) const;
   const Processor* processor(const std::string& name) const;
+  Processor* processor(const std::string& name);
   /// Where a node's glides stand, with what modulations add. Empty if it has not been sent.
   std::vector<Target> positions(const std::string& name) const;
   /// The file nodes that have reached their end. Each end is told once.
@@ -93,6 +97,7 @@ class Patcher {
   std::function<Topology()> topology_;
   FadeTimes fadeTimes_;
   std::optional<double> routesWithin_;
+  std::vector<std::tuple<std::string, const nodes::Parameter*, double>> joinedFades_;
   std::uint64_t tickets_ = 0;
   bool probingChanged_ = false;
   std::vector<std::pair<double, double>> outputFades_;

@@ -107,7 +107,6 @@ std::vector<RouteChange> rewire(RunningGraph& graph, Directory& directory, const
   std::vector<RouteChange> changes;
   const auto change = [&](RunningRoute& route, double gain, bool isNew) {
     const double time = times.of(route.from->name, route.to->name);
-    if (times.headStart > 0) builder.move(*route.fader, {kFadeGlide, times.startOf(route.gain, gain, time)}, 0);
     changes.push_back(
         {static_cast<std::size_t>(&route - graph.routes.data()), std::exchange(route.gain, gain), time, isNew});
   };

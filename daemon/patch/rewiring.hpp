@@ -11,15 +11,10 @@ namespace iird::patch {
 struct FadeTimes {
   double usual = 0;
   std::map<std::pair<std::string, std::string>, double> between{};  ///< two nodes
-  double headStart = 0;  ///< for so long the fades count as having run already
 
   double of(const std::string& from, const std::string& to) const {
     const auto own = between.find({from, to});
     return own == between.end() ? usual : own->second;
-  }
-  /// Where a fade with so much time left stands after the head start.
-  double startOf(double from, double to, double milliseconds) const {
-    return std::lerp(from, to, headStart / (headStart + milliseconds));
   }
 };
 

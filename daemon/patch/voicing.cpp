@@ -109,12 +109,6 @@ void mergeEdit(RunningNode& node, Settings settings, const Times& times) {
     PendingMove& move = edit.glides[glide];
     if (move.time == 0.0) move.jump = before;
     move.time = times.of(*nodes::glidingParameters()[glide]);
-    const Target& target = settings.targets[glide];
-    if (times.headStart > 0 && before.glide == target.glide &&
-        nodes::glidingParameters()[glide]->kind == nodes::ValueKind::Number)
-      move.jump = {target.glide,
-                   std::lerp(before.value, target.value, times.headStart / (times.headStart + *move.time)),
-                   target.takeOver};
   }
   edit.settings = std::move(settings);
 }

@@ -14,8 +14,6 @@ struct Times {
   double usual = 0;
   std::map<const nodes::Parameter*, double> own;  ///< by Parameter::clock()
 
-  double headStart = 0;  ///< for so long the glides count as having run already
-
   double of(const nodes::Parameter& clock) const {
     const auto found = own.find(&clock);
     return found == own.end() ? usual : found->second;

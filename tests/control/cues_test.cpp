@@ -57,7 +57,7 @@ TEST_P(GalleryWeek, ThePieceIsAlwaysInTheRightStateWhateverKillsIt) {
   std::mt19937 bits(1);
   std::optional<Rig> rig(std::in_place, config, 8, 1);
   std::string saved = model::writeGraph(rig->controller.graph());
-  std::uint64_t savedRevision = rig->controller.revision();
+  std::uint64_t savedRevision = rig->controller.revisions().kept;
   int kills = 0;
   const double start = model::parseLocalTime(GetParam());
   for (double now = start; now < start + 7 * 86400; now += 4) {  // NOLINT(cert-flp30-c)
@@ -65,15 +65,15 @@ TEST_P(GalleryWeek, ThePieceIsAlwaysInTheRightStateWhateverKillsIt) {
       ++kills;
       now += 4.0 * static_cast<double>(bits() % 3 == 0 ? bits() % 5000 : 0);
       rig.emplace(saved + config.substr(config.find("[cues")), 8, 1);
-      savedRevision = rig->controller.revision();
+      savedRevision = rig->controller.revisions().kept;
       if (bits() % 3 == 0) turnTo(*rig, 30);  // no battery, and the network is yet to come
     }
     turnTo(*rig, now);
-    ASSERT_EQ(rig->controller.revision(), savedRevision) << "the piece itself has something saved";
+    ASSERT_EQ(rig->controller.revisions().kept, savedRevision) << "the piece itself has something saved";
     if (bits() % 5000 == 0) {
       rig->send(fmt::format("/node/band1/q {}", 3 + bits() % 1000 / 1000.0));
       saved = model::writeGraph(rig->controller.keeper().kept().graph);
-      savedRevision = rig->controller.revision();
+      savedRevision = rig->controller.revisions().kept;
     }
     std::tm local{};
     const auto whole = static_cast<std::time_t>(now);
@@ -136,10 +136,10 @@ cues.go = { on = "start", do = ["/node/lp/set level -40 freq 5k bandwidth 90", "
 TEST_F(Cues, WhatTheySetIsNeitherSavedNorUndone) {
   Rig rig(kMovingPiece);
   const model::Graph written = rig.controller.graph();
-  const std::uint64_t revision = rig.controller.revision();
+  const std::uint64_t revision = rig.controller.revisions().kept;
   rig.send("/node/lp/order 6");
   rig.run(1);
-  EXPECT_EQ(rig.controller.revision(), revision + 1);
+  EXPECT_EQ(rig.controller.revisions().kept, revision + 1);
   rig.send("/undo");
   EXPECT_EQ(rig.send("/node/lp/level\n/node/lp/order"), "/node/lp/level -40\n/node/lp/order 2\n");
   EXPECT_EQ(model::writeGraph(rig.controller.keeper().kept().graph), model::writeGraph(written));

@@ -72,10 +72,10 @@ TEST_P(KeeperStorm, WhatPlaysIsTheOverridesOverAKeptGraphThatLoads) {
     const int who = storm.below(8);
     const std::string lines = (who == 0 ? "/undo" : who == 1 ? "/redo" : storm.next()) + "\n/cancel";
     const std::string before = model::writeGraph(keeper.kept().graph);
-    const std::uint64_t revision = rig.controller.revision();
+    const std::uint64_t revision = rig.controller.revisions().kept;
     who < 5 ? rig.send(lines) : rig.sendAsCue(lines);
     const std::string after = model::writeGraph(keeper.kept().graph);
-    ASSERT_TRUE(after == before || rig.controller.revision() > revision) << lines;
+    ASSERT_TRUE(after == before || rig.controller.revisions().kept > revision) << lines;
     ASSERT_EQ(model::writeGraph(keeper.overrides().laidOver(keeper.kept())),
               model::writeGraph(rig.controller.graph()))
         << lines;

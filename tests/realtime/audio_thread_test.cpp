@@ -85,7 +85,7 @@ stop = { every = 110, do = "/node/tape/set loop 0 playing 0" }
     done = true;
   });
   std::filesystem::remove_all(folder);
-  EXPECT_GT(controller.revision(), 5000U);
+  EXPECT_GT(controller.revisions().kept, 5000U);
   EXPECT_EQ(found.memory, 0);
   EXPECT_EQ(found.locks, 0);
   EXPECT_EQ(found.systemCalls, 0);

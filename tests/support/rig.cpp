@@ -62,7 +62,8 @@ std::string Rig::send(std::string_view lines) {
 
 std::string Rig::sendAsCue(std::string_view lines) {
   struct Cue : Inbox {
-    bool isAutomatic() const override { return true; }
+    const std::string& cue() const override { return name; }
+    std::string name = "test";
   };
   const auto cue = std::make_shared<Cue>();
   controller.receive(bundleOf(lines), cue);

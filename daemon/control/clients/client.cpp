@@ -9,6 +9,11 @@ const LinkPointer& Client::link() const {
   return kNone;
 }
 
+const std::string& Client::cue() const {
+  static const std::string kNone;
+  return kNone;
+}
+
 void Client::sendLong(LongReply&& reply) {
   for (std::size_t index = 0; index < reply.parts; ++index) {
     for (const protocol::Message& message : reply.part(index)) send(message);

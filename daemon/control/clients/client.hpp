@@ -27,8 +27,10 @@ class Client {
   /// By default, sends every part at once.
   virtual void sendLong(LongReply&& reply);
 
-  /// Whether it is a cue that has fired by itself. The values that it sets are neither saved nor undone.
-  virtual bool isAutomatic() const { return false; }
+  /// The name of the cue that it is, if that has fired by itself. Otherwise nothing.
+  virtual const std::string& cue() const;
+  /// The values that such a cue sets are overrides.
+  bool isAutomatic() const { return !cue().empty(); }
 
   /// Null unless the client is on the network.
   virtual const LinkPointer& link() const;

@@ -248,7 +248,7 @@ void Gateway::deliver(protocol::Bundle& bundle, const ClientPointer& peer, Momen
   try {
     if (ahead > Schedule::kLongestWaitSeconds)
       refuse("its time tag is {:.0f} days ahead, and the limit is 366; do the two clocks agree?", ahead / 86400);
-    controller_.schedule().addAtSecond(now.steady + ahead, {std::move(bundle.messages), peer});
+    controller_.receiveAt(now.steady + ahead, std::move(bundle.messages), peer);
     if (ahead > kSuspiciouslyEarlySeconds && access_.visitor(peer->link()->remote.host).clockWarnings.allow(now_)) {
       const std::string text = fmt::format(
           "its time tag is {:.0f} s ahead, so it waits; if the sender's clock is wrong, set osc.time_tags = "

@@ -16,7 +16,7 @@ Time Request::timeAt(std::size_t index) const {
   nodes::Warnings warnings;
   const double time = nodes::glideTime(arguments[index], warnings);
   transaction.warn(std::move(warnings));
-  return transaction.restOf(time);
+  return transaction.occasion().restOf(time);
 }
 
 const std::string& Request::textAt(std::size_t index, std::string_view what) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "control/edits/transaction.hpp"
+#include "control/schedule.hpp"
 
 namespace iird::control {
 
@@ -19,7 +20,8 @@ struct Request {
   engine::Frame frame;  ///< when it takes effect
 
   Effects& effects;
-  int cueDepth = 0;  ///< how many cues have led to it
+  int cueDepth = 0;                ///< how many cues of this bundle have led to it
+  const Origin* origin = nullptr;  ///< null unless it stems from a cue
 
   void afterwards(std::function<void()> effect) const { effects.emplace_back(&message, std::move(effect)); }
   void reply(protocol::Message answer) const;
@@ -40,7 +42,7 @@ struct Command {
   std::size_t fewest;
   std::size_t most;
   std::function<void(const Request&)> run;
-  bool isOfItsMoment = false;  ///< so it is left out when cues of the past are caught up with
+  bool isOfItsMoment = false;  ///< so it is left out when the daemon catches up
 };
 
 /// Runs a handler for each step of the ranges in the first `names` arguments.

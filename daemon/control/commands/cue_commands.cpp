@@ -15,19 +15,26 @@ void fireCue(const Request& request, const std::string& name) {
     refuse("cues fire one another more than {} deep, and perhaps in a circle", kDeepest);
   request.transaction.spend(kSteps);
   cues.admit(name, request.frame);
+  request.transaction.forgiveMissingFiles();
+  Origin origin = request.origin != nullptr ? *request.origin : Origin();
+  if (request.cueDepth == 0) origin.cues.clear();
+  origin.cues.push_back(name);
   for (const protocol::Message& message : cue.messages) {
     Request own = request;
     own.arguments = message.arguments;
     ++own.cueDepth;
+    own.origin = &origin;
     try {
       request.controller.dispatcher().dispatchAs(own, message.address);
     } catch (const Refusal& refusal) {
+      if (request.transaction.occasion().isRepeat()) continue;  // it may be about a node that has gone since
       if (message.address.starts_with("/cue/")) throw;
       refuse("{} (line {}): {}", protocol::printable(message.address), message.line, refusal.what());
     }
   }
   if (!cue.score.empty())
-    request.afterwards([&cues, name, frame = request.frame] { cues.startScore(name, frame); });
+    request.afterwards(
+        [&cues, name, frame = request.frame, until = origin.repeatsUntil] { cues.startScore(name, frame, until); });
 }
 
 void listCues(const Request& request) {

@@ -184,7 +184,9 @@ void Dispatcher::route(const Request& typed, std::string_view written) const {
   const Command* command = commandAt(address);
   if (command == nullptr) throw Refusal(unknownAddress(address, request.transaction.graph()));
   if (const std::string fault = countFault(*command, arguments.size()); !fault.empty()) throw Refusal(fault);
-  if (!command->isOfItsMoment || !request.transaction.isCatchingUp()) command->run(request);
+  if (!command->isOfItsMoment ||
+      !(request.transaction.occasion().isLate() || request.transaction.occasion().isRepeat()))
+    command->run(request);
 }
 
 std::string Dispatcher::formFault(const protocol::Message& message, const model::Graph& graph) const {

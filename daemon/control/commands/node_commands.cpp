@@ -82,18 +82,12 @@ std::size_t valueCount(const Parameter& row, const nodes::Node& node, std::size_
   return std::min<std::size_t>(given, twoEdges ? 2 : 1);
 }
 
-/// A trigger of the past is not heard, but what lasts of it is caught up with.
+/// A file that was triggered in the past goes on from where it would be. An impulse of the past is never heard.
 void trigger(const Request& request, const std::string& name) {
-  Transaction& transaction = request.transaction;
-  const nodes::Node& node = transaction.graph().node(name);
-  if (!node.type().canBeTriggered) refuse("only an impulse or a file can be triggered");
-  if (!transaction.isCatchingUp()) return transaction.trigger(name);
-  if (!node.type().hasPlayhead) return;
-  CueRunner& cues = request.controller.cues();
-  if (node.isOn(nodes::kLoop)) return transaction.set(name, nodes::kPlaying, protocol::Values{true}, {});
-  // A playlist that has come round would have been going on until now.
-  if (cues.hasEndedLate(name)) return transaction.trigger(name);
-  request.afterwards([&cues, name, frame = request.frame] { cues.noteEnded(name, frame); });
+  const nodes::NodeType& type = request.transaction.graph().node(name).type();
+  if (!type.canBeTriggered) refuse("only an impulse or a file can be triggered");
+  const Occasion& occasion = request.transaction.occasion();
+  if (type.hasPlayhead || !occasion.isLate() || !occasion.isHeard) request.transaction.trigger(name);
 }
 
 /// To play a file that has ended starts it again.
@@ -101,7 +95,7 @@ void setKey(const Request& request, const std::string& name, const Parameter& ro
             Time time) {
   request.transaction.set(name, row, values, time);
   if (row == nodes::kPlaying && request.transaction.graph().node(name).isOn(row) &&
-      request.controller.readings().hasEnded(name))
+      request.controller.hasEnded(name))
     trigger(request, name);
 }
 

@@ -83,6 +83,7 @@ void mix(const Request& request) {
 }
 
 void load(const Request& request) {
+  if (request.transaction.occasion().isRepeat()) return;
   nodes::Warnings warnings;
   model::Graph graph = presetAt(request, 0, Storage::Laying::Instead);
   warnIfEmptying(request.transaction.graph(), graph, warnings);

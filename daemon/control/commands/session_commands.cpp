@@ -23,11 +23,37 @@ void after(const Request& request) {
   Schedule::Entry entry{{{address, {rest.begin(), rest.end()}, request.message.line}},
                         request.client,
                         request.frame + std::llround(wait * request.transaction.format().rate / 1000)};
+  if (request.origin != nullptr) entry.origin = *request.origin;
   entry.frame = request.controller.cues().frameOfLink(address, entry.frame);
-  if (const std::string fault = request.controller.dispatcher().faultOf(request, entry.messages[0]); !fault.empty())
-    request.transaction.warn({std::string(kWillBeRefused) + fault});
+  const bool isRepeat = entry.frame < entry.origin.repeatsUntil;
+  const std::string fault = isRepeat ? "" : request.controller.dispatcher().faultOf(request, entry.messages[0]);
+  if (!fault.empty()) request.transaction.warn({std::string(kWillBeRefused) + fault});
   request.afterwards(
       [&schedule = request.controller.schedule(), entry = std::move(entry)] { schedule.add(entry); });
+}
+
+/// The cue that `/cancel` names. A button sends a number, a switch or a bang, and so names none.
+std::optional<std::string> cueToCancel(const Request& request) {
+  if (request.arguments.empty() || protocol::textOf(request.arguments[0]) == nullptr) return std::nullopt;
+  const std::string& word = *protocol::textOf(request.arguments[0]);
+  const CueRunner& cues = request.controller.cues();
+  constexpr std::array<std::string_view, 7> kPresses{"bang", "on", "off", "true", "false", "yes", "no"};
+  const bool isPress = protocol::parseNumber(word) || std::ranges::count(kPresses, protocol::lowercase(word)) > 0;
+  if (isPress && !cues.has(word)) return std::nullopt;
+  cues.cue(word);
+  return word;
+}
+
+void cancel(const Request& request) {
+  request.afterwards([&controller = request.controller, cue = cueToCancel(request),
+                      isRepeat = request.transaction.occasion().isRepeat()] {
+    cue ? controller.cues().stopScore(*cue) : controller.cues().stopScores();
+    if (!cue && !isRepeat) return controller.schedule().clear();
+    // What people have scheduled since a cue first fired is none of its business when it is repeated.
+    controller.schedule().dropIf([&](const Schedule::Entry& entry) {
+      return (!cue || entry.origin.includes(*cue)) && (!isRepeat || entry.client->isAutomatic());
+    });
+  });
 }
 
 /// Replies hold only `i f s`.
@@ -53,8 +79,7 @@ std::vector<Command> sessionCommands() {
   using R = const Request&;
   return {
       {"/after", "ms /address arg...", 2, kAnyNumber, after},
-      {"/cancel", "", 0, 1,
-       [](R request) { request.afterwards([&controller = request.controller] { controller.cancel(); }); }},
+      {"/cancel", "[CUE]", 0, 1, cancel},
       {"/ping", "", 0, kAnyNumber, [](R request) { request.reply({"/pong"}); }},
       {"/sync", "ID", 0, 1, sync},
   };

@@ -18,6 +18,10 @@ constexpr int kManyLateFirings = 20000;
 constexpr int kShareOfLateFirings = 100;
 constexpr int kMostLateFirings = 3 * kManyLateFirings;
 
+bool waitsForEnd(const model::Cue& cue, const std::string& node) {
+  return std::ranges::count(cue.events, Event{Event::Kind::Ended, node}) > 0;
+}
+
 class CueClient : public Client {
  public:
   CueClient(std::string name, ClientPointer reporter) : name_(std::move(name)), reporter_(std::move(reporter)) {}
@@ -27,7 +31,7 @@ class CueClient : public Client {
     const std::string address = cause.address == "/cue/" + name_ ? "" : cause.address + ": ";
     reporter_->report(severity, {fmt::format("cue '{}'", name_)}, fmt::format("{}{}", address, text));
   }
-  bool isAutomatic() const override { return true; }
+  const std::string& cue() const override { return name_; }
 
  private:
   std::string name_;
@@ -38,45 +42,54 @@ class CueClient : public Client {
 
 void CueRunner::setCues(model::Cues cues, const ClientPointer& reporter, Frame now, double rate) {
   rate_ = rate;
+  reporter_ = reporter;
   starting_.clear();
+  repeats_.clear();
   missed_.clear();
   queue_.clear();
   listens_ = false;
-  std::vector<Progress> progress;
+  std::vector<Running> running;
   for (const auto& entry : cues) {
     const auto& [name, cue] = entry;
     for (const Event& event : cue.events) listens_ = listens_ || event.kind != Event::Kind::Start;
-    if (std::ranges::count(cue.events, Event()) > 0) starting_.emplace_back(now, progress.size());
+    if (std::ranges::count(cue.events, Event()) > 0) starting_.emplace_back(now, running.size());
     if (const auto same = std::ranges::find(cues_, entry); same != cues_.end()) {
-      progress.push_back(std::move(progress_[same - cues_.begin()]));
+      running.emplace_back(std::move(running_[same - cues_.begin()])).repeatsItsStart = false;
       continue;
     }
-    Progress& own = progress.emplace_back(Progress{std::make_shared<CueClient>(name, reporter)});
+    Running& own = running.emplace_back(Running{std::make_shared<CueClient>(name, reporter), cue.fingerprint()});
     own.thresholds.resize(cue.events.size());
     if (cue.everyMs) own.nextInterval = static_cast<double>(now) + *cue.everyMs * rate / 1000;
   }
   cues_ = std::move(cues);
-  progress_ = std::move(progress);
+  running_ = std::move(running);
   timetable_ = Timetable(cues_);
 }
 
-void CueRunner::setClock(double time, Frame frame) {
+/// What a cue has scheduled outlives it, if the config has lost that cue since.
+ClientPointer CueRunner::clientOf(const std::string& name) const {
+  return has(name) ? running_[indexOf(name)].client : std::make_shared<CueClient>(name, reporter_);
+}
+
+void CueRunner::setClock(double time, Frame frame, double secondsSinceStart) {
   clockTime_ = time;
   clockFrame_ = frame;
-  const std::vector<Timetable::Firing> past = timetable_.setClock(time);
-  if (past.empty()) return;
+  const auto [firings, isComplete] = timetable_.setClock(time, secondsSinceStart);
+  if (firings.empty()) return;
+  skipsPartOfThePast_ = skipsPartOfThePast_ || !isComplete;
   caughtUpAt_ = frame;
   lateFirings_ = 0;
-  for (Progress& each : progress_) each.lateFirings = 0;
-  for (const Timetable::Firing& firing : past)
+  for (Running& each : running_) each.lateFirings = 0;
+  for (const Timetable::Firing& firing : firings)
     missed_.emplace(std::min(frameAt(firing.time), frame - 1), firing.cue);
 }
 
 void CueRunner::rebase(const std::function<Frame(Frame)>& moved, double rate) {
   const auto move = [&](double& frame) { frame = static_cast<double>(moved(std::llround(frame))); };
-  for (Progress& each : progress_) {
+  for (Running& each : running_) {
     if (each.nextInterval) move(*each.nextInterval);
     if (each.playing) move(each.playing->start);
+    if (each.playing) each.playing->repeatsUntil = INT64_MIN;  // all of that was done before the first sample
   }
   for (auto& entry : starting_) entry.first = moved(entry.first);
   for (auto* queue : {&missed_, &queue_}) {
@@ -97,7 +110,7 @@ std::size_t CueRunner::indexOf(const std::string& name) const {
 }
 
 void CueRunner::admit(const std::string& name, Frame frame) {
-  Progress& own = progress_[indexOf(name)];
+  Running& own = running_[indexOf(name)];
   const bool isLate = latenessAt(frame) > 0;
   if (isLate) ++own.lateFirings;
   const bool isAdmitted =
@@ -105,34 +118,43 @@ void CueRunner::admit(const std::string& name, Frame frame) {
   if (!isAdmitted) refuse("cue '{}' fires too often; cues may be firing one another without end", name);
 }
 
+bool CueRunner::hasHadItsShare(std::size_t cue) const {
+  return lateFirings_ >= kManyLateFirings && running_[cue].lateFirings >= kShareOfLateFirings;
+}
+
 Frame CueRunner::frameOfLink(const std::string& address, Frame frame) const {
-  for (std::size_t cue = 0; lateFirings_ >= kManyLateFirings && cue < cues_.size(); ++cue) {
-    if (progress_[cue].lateFirings >= kShareOfLateFirings && address == "/cue/" + cues_[cue].first)
-      return std::max(frame, caughtUpAt_);
+  for (std::size_t cue = 0; cue < cues_.size(); ++cue) {
+    if (hasHadItsShare(cue) && address == "/cue/" + cues_[cue].first) return std::max(frame, caughtUpAt_);
   }
   return frame;
 }
 
 void CueRunner::forgetFirings() {
-  for (Progress& each : progress_) each.firings = Progress().firings;
+  for (Running& each : running_) each.firings = Running().firings;
 }
 
-void CueRunner::startScore(const std::string& name, Frame frame) {
+void CueRunner::startScore(const std::string& name, Frame frame, Frame repeatsUntil) {
   const std::size_t cue = indexOf(name);
-  if (!cues_[cue].second.score.empty()) progress_[cue].playing = {static_cast<double>(frame)};
+  if (!cues_[cue].second.score.empty()) running_[cue].playing = {static_cast<double>(frame), 0, repeatsUntil};
+  ++scoreRevision_;
 }
 
-void CueRunner::stopScore(const std::string& name) { progress_[indexOf(name)].playing.reset(); }
+void CueRunner::stopScore(const std::string& name) {
+  if (std::exchange(running_[indexOf(name)].playing, {})) ++scoreRevision_;
+}
 
 void CueRunner::stopScores() {
-  for (Progress& each : progress_) each.playing.reset();
+  for (const auto& entry : cues_) stopScore(entry.first);
+}
+
+bool CueRunner::waitsForEndOf(const std::string& node) const {
+  return std::ranges::any_of(cues_, [&](const auto& entry) { return waitsForEnd(entry.second, node); });
 }
 
 void CueRunner::noteEnded(const std::string& node, Frame frame) {
   for (std::size_t cue = 0; cue < cues_.size(); ++cue) {
-    if (std::ranges::count(cues_[cue].second.events, Event{Event::Kind::Ended, node}) == 0) continue;
-    queue_.emplace(frame, cue);
-    if (latenessAt(frame) > 0) endedLate_.insert(node);
+    if (waitsForEnd(cues_[cue].second, node))
+      queue_.emplace(hasHadItsShare(cue) ? std::max(frame, caughtUpAt_) : frame, cue);
   }
 }
 
@@ -145,11 +167,11 @@ void CueRunner::watchSignals(const model::Graph& graph, const patch::Patcher& pa
       const nodes::Node* node = graph.find(name);
       if (signal == nullptr || node == nullptr || kind == Event::Kind::Ended) continue;
       const double level = inDecibels ? 1 - threshold / node->number(nodes::kFloor) : threshold;
-      // It must be able to go back so far.
+      // Keep the hysteresis within the signal's range, or the cue could never fire again.
       const double lowest = node->type().ports == nodes::Ports::Follower ? 0 : -1;
       const double room = kind == Event::Kind::Above ? level - lowest : 1 - level;
-      if (progress_[index].thresholds[at].wasCrossed(*signal, level, kind == Event::Kind::Above,
-                                                     std::min(cue.hysteresis, std::abs(room) * 0.99)))
+      if (running_[index].thresholds[at].wasCrossed(*signal, level, kind == Event::Kind::Above,
+                                                    std::min(cue.hysteresis, std::abs(room) * 0.99)))
         queue_.emplace(now, index);
     }
   }
@@ -161,12 +183,13 @@ std::optional<CueRunner::Due> CueRunner::firstDue() const {
   std::optional<Due> first;
   const auto note = [&](Due due) { first = first && first->frame <= due.frame ? first : due; };
   if (!queue_.empty()) note({queue_.begin()->first, Source::Queue, queue_.begin()->second});
+  if (!repeats_.empty()) note({repeats_.begin()->first, Source::Repeat, repeats_.begin()->second});
   if (!missed_.empty()) note({missed_.begin()->first, Source::Missed, missed_.begin()->second});
   if (const auto firing = timetable_.next())
     note({std::max(frameAt(firing->time), caughtUpAt_), Source::Timetable, firing->cue});
   for (std::size_t cue = 0; cue < cues_.size(); ++cue) {
-    const std::optional<double>& interval = progress_[cue].nextInterval;
-    const std::optional<Playing>& playing = progress_[cue].playing;
+    const std::optional<double>& interval = running_[cue].nextInterval;
+    const std::optional<Playing>& playing = running_[cue].playing;
     if (interval) note({std::llround(*interval), Source::Interval, cue});
     if (playing)
       note({std::llround(playing->start + cues_[cue].second.score[playing->entry].seconds * rate_), Source::Score,
@@ -182,8 +205,9 @@ std::optional<Frame> CueRunner::next() const {
 
 Schedule::Entry CueRunner::takeScoreEntry(std::size_t cue, Frame frame) {
   const model::Cue& own = cues_[cue].second;
-  std::optional<Playing>& playing = progress_[cue].playing;
-  Schedule::Entry entry{own.score[playing->entry].messages, progress_[cue].client, frame};
+  std::optional<Playing>& playing = running_[cue].playing;
+  Schedule::Entry entry{
+      own.score[playing->entry].messages, running_[cue].client, frame, {{cues_[cue].first}, playing->repeatsUntil}};
   if (++playing->entry < own.score.size()) return entry;
   if (!own.loops) {
     playing.reset();
@@ -197,26 +221,38 @@ Schedule::Entry CueRunner::takeScoreEntry(std::size_t cue, Frame frame) {
   return entry;
 }
 
+/// The last few firings leave things as any number would.
+void CueRunner::passInterval(std::size_t cue) {
+  constexpr double kLateFirings = 32;
+  double& next = *running_[cue].nextInterval;
+  const double interval = *cues_[cue].second.everyMs * rate_ / 1000;
+  const double skipped = std::floor((static_cast<double>(caughtUpAt_) - next) / interval) - kLateFirings;
+  next += interval * std::max(1.0, skipped);
+}
+
 Schedule::Entry CueRunner::take(Schedule& schedule) {
   const auto [frame, source, cue] = firstDue().value();
-  if (source == Source::Missed || source == Source::Timetable) {
-    endedLate_.clear();
-    schedule.dropIf(
-        [&own = progress_[cue].client, isRepeated = source == Source::Missed](const Schedule::Entry& entry) {
-          return entry.client == own && (isRepeated || entry.messages[0].address.starts_with("/cue/"));
-        });
+  Schedule::Entry entry{{{"/cue/" + cues_[cue].first}}, running_[cue].client, frame};
+  if (source == Source::Start) entry.frame = std::max(frame, caughtUpAt_);
+  if (source == Source::Start && running_[cue].repeatsItsStart) entry.origin.repeatsUntil = entry.frame + 1;
+  if (source == Source::Repeat) entry.origin.repeatsUntil = std::max(savedAt_, frame + 1);
+  // A repeat schedules everything again. Otherwise a time of day ends only the chain of cues that it began.
+  const bool isRepeat = entry.frame < entry.origin.repeatsUntil;
+  if (isRepeat || source == Source::Missed || source == Source::Timetable) {
+    schedule.dropIf([&](const Schedule::Entry& earlier) {
+      return earlier.client == entry.client && (isRepeat || earlier.messages[0].address.starts_with("/cue/"));
+    });
   }
   switch (source) {
     case Source::Start: starting_.pop_front(); break;
+    case Source::Repeat: repeats_.erase(repeats_.begin()); break;
     case Source::Missed: missed_.erase(missed_.begin()); break;
     case Source::Queue: queue_.erase(queue_.begin()); break;
     case Source::Timetable: timetable_.advance(); break;
-    case Source::Interval: *progress_[cue].nextInterval += *cues_[cue].second.everyMs * rate_ / 1000; break;
+    case Source::Interval: passInterval(cue); break;
     case Source::Score: return takeScoreEntry(cue, frame);
   }
-  return {{{"/cue/" + cues_[cue].first}},
-          progress_[cue].client,
-          source == Source::Start ? std::max(frame, caughtUpAt_) : frame};
+  return entry;
 }
 
 double CueRunner::latenessAt(Frame frame) const {
@@ -228,7 +264,7 @@ std::optional<CueRunner::Upcoming> CueRunner::upcoming(std::size_t cue, Frame no
   std::optional<Upcoming> first;
   if (const auto firing = timetable_.next(cue))
     first = {until(static_cast<double>(frameAt(firing->time))), "at " + model::localTimeText(firing->time)};
-  if (const auto interval = progress_[cue].nextInterval; interval && (!first || until(*interval) < first->seconds))
+  if (const auto interval = running_[cue].nextInterval; interval && (!first || until(*interval) < first->seconds))
     first = {until(*interval), fmt::format("in {:.1f} s", until(*interval))};
   return first;
 }

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <deque>
-#include <set>
 
 #include "control/clients/rate_limit.hpp"
 #include "control/cues/threshold.hpp"
 #include "control/cues/timetable.hpp"
+#include "control/progress/progress.hpp"
 #include "control/schedule.hpp"
 #include "model/graph.hpp"
 #include "patch/patcher.hpp"
@@ -20,11 +20,24 @@ class CueRunner {
   /// `reporter` gets the faults of those that fire by themselves.
   void setCues(model::Cues cues, const ClientPointer& reporter, engine::Frame now, double rate);
   /// Seconds since 1970 at this frame.
-  void setClock(double time, engine::Frame frame);
+  void setClock(double time, engine::Frame frame, double secondsSinceStart);
   /// Moves the frames to a new audio clock.
   void rebase(const std::function<engine::Frame(engine::Frame)>& moved, double rate);
 
+  // In cue_progress.cpp.
+  /// Fills in how far the cues have got, and what is scheduled. `schedule` has the entries that wait.
+  void save(Progress& progress, std::vector<Schedule::Entry> schedule, engine::Frame now) const;
+  /// Whether these are the very cues that the progress is of.
+  bool areThoseOf(const Progress& progress) const;
+  /// Goes on from a progress that was saved so long before frame 0. Call it between setCues() and setClock().
+  void resume(const Progress& progress, double secondsSince, Schedule& schedule);
+  /// Counts up whenever a score starts or stops.
+  std::uint64_t scoreRevision() const { return scoreRevision_; }
+
   const model::Cues& cues() const { return cues_; }
+  bool has(std::string_view name) const {
+    return std::ranges::count(cues_, name, &model::Cues::value_type::first) > 0;
+  }
   /// Throws a Refusal with the nearest name.
   const model::Cue& cue(const std::string& name) const { return cues_[indexOf(name)].second; }
 
@@ -33,22 +46,23 @@ class CueRunner {
   void forgetFirings();
   /// When a firing that a cue has scheduled is due. A long chain of the past skips the rest of its way.
   engine::Frame frameOfLink(const std::string& address, engine::Frame frame) const;
-  void startScore(const std::string& name, engine::Frame frame);
+  void startScore(const std::string& name, engine::Frame frame, engine::Frame repeatsUntil);
   void stopScore(const std::string& name);
   void stopScores();
 
   /// Whether a cue waits for something that happens in the sound.
   bool listens() const { return listens_; }
   void noteEnded(const std::string& node, engine::Frame frame);
-  /// Whether a cue has waited for this file's end since the time of day that is being caught up with.
-  bool hasEndedLate(const std::string& node) const { return endedLate_.contains(node); }
+  bool waitsForEndOf(const std::string& node) const;
   void watchSignals(const model::Graph& graph, const patch::Patcher& patcher, engine::Frame now);
 
   std::optional<engine::Frame> next() const;
   /// Removes what next() spoke of. A time of day ends the chain of cues that it began the last time.
   Schedule::Entry take(Schedule& schedule);
-  /// By how many ms something of a cue is being caught up with; 0 if it is on time.
+  /// By how many ms what was due at this frame is being caught up with; 0 if it is on time.
   double latenessAt(engine::Frame frame) const;
+  /// Whether the catching up under way leaves out part of the past.
+  bool skipsPartOfThePast() const { return skipsPartOfThePast_; }
 
   struct Upcoming {
     double seconds;
@@ -63,16 +77,19 @@ class CueRunner {
   struct Playing {
     double start;  ///< the frame at which this pass began
     std::size_t entry = 0;
+    engine::Frame repeatsUntil = INT64_MIN;
   };
-  struct Progress {
+  struct Running {
     ClientPointer client;
+    std::uint32_t fingerprint = 0;
     std::optional<double> nextInterval;  ///< frame
     std::optional<Playing> playing;
     std::vector<Threshold> thresholds;  ///< one for each event
     RateLimit firings{200, 100};
     int lateFirings = 0;
+    bool repeatsItsStart = false;
   };
-  enum class Source { Start, Missed, Queue, Timetable, Interval, Score };
+  enum class Source { Start, Repeat, Missed, Queue, Timetable, Interval, Score };
   struct Due {
     engine::Frame frame;
     Source source;
@@ -81,20 +98,28 @@ class CueRunner {
 
   std::size_t indexOf(const std::string& name) const;
   engine::Frame frameAt(double time) const { return clockFrame_ + std::llround((time - clockTime_) * rate_); }
+  ClientPointer clientOf(const std::string& name) const;
+  bool hasHadItsShare(std::size_t cue) const;
+  void startAnew(const Progress& progress, double secondsSince);
+  void passInterval(std::size_t cue);
   std::optional<Due> firstDue() const;
   Schedule::Entry takeScoreEntry(std::size_t cue, engine::Frame frame);
 
   model::Cues cues_;
-  std::vector<Progress> progress_;
+  std::vector<Running> running_;
+  ClientPointer reporter_;
   Timetable timetable_;
   std::deque<std::pair<engine::Frame, std::size_t>> starting_;
-  std::multimap<engine::Frame, std::size_t> missed_;  ///< times of day
+  std::multimap<engine::Frame, std::size_t> repeats_;  ///< times of day that an earlier run has fired
+  std::multimap<engine::Frame, std::size_t> missed_;   ///< times of day
   std::multimap<engine::Frame, std::size_t> queue_;
-  std::set<std::string> endedLate_;
   double rate_ = 0;
   double clockTime_ = 0;
   engine::Frame clockFrame_ = 0;
   engine::Frame caughtUpAt_ = INT64_MIN;
+  engine::Frame savedAt_ = INT64_MIN;  ///< where the earlier run has left off
+  bool skipsPartOfThePast_ = false;
+  std::uint64_t scoreRevision_ = 0;
   int lateFirings_ = 0;
   bool listens_ = false;
 };

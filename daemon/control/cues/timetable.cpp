@@ -5,11 +5,11 @@
 namespace iird::control {
 namespace {
 
-/// A machine with no battery for its clock may start in 1970, or at the date that its system was built.
-constexpr double kEarliestPlausible = 1577836800;  // 2020
 /// Less than this is no step. A cue is then just late, and is not repeated.
 constexpr double kStepSeconds = 5;
 constexpr double kZoneCheckSeconds = 60;
+
+Timetable::Occurrence occurrenceAt(double time) { return {time, model::localDayOf(time)}; }
 
 }  // namespace
 
@@ -19,16 +19,76 @@ Timetable::Timetable(const model::Cues& cues) {
   }
 }
 
-std::vector<Timetable::Firing> Timetable::restartAt(double now, bool onlyMissed) {
-  std::vector<Firing> past;
-  for (auto& [time, next] : slots_) {
-    if (onlyMissed && next.time >= now) continue;
-    past.push_back({time.lastBefore(now), time.second, next.cue});
-    next.time = time.firstFrom(now);
+Timetable::Occurrences Timetable::lastOf(std::size_t cue) const {
+  Occurrences last;
+  for (const Slot& slot : slots_) {
+    if (slot.next.cue == cue) last.push_back(slot.last);
   }
-  std::ranges::sort(past, std::less<>());
+  return last;
+}
+
+void Timetable::takeAsFired(std::size_t cue, const Occurrences& last) {
+  auto next = last.begin();
+  for (Slot& slot : slots_) {
+    if (slot.next.cue != cue || next == last.end()) continue;
+    slot.last = *next++;
+    if (slot.last) firedUntil_ = std::max(firedUntil_, slot.last->time);
+  }
+}
+
+void Timetable::takeAsFiredBefore(std::size_t cue, double time) {
+  Occurrences last;
+  for (const Slot& slot : slots_) {
+    if (slot.next.cue == cue) last.emplace_back(occurrenceAt(slot.time.lastBefore(time)));
+  }
+  takeAsFired(cue, last);
+}
+
+std::vector<Timetable::Firing> Timetable::lastFirings() const {
+  std::vector<Firing> firings;
+  for (const auto& [time, next, last] : slots_) {
+    if (last) firings.push_back({last->time, time.second, next.cue});
+  }
+  std::ranges::sort(firings, std::less<>());
+  return firings;
+}
+
+/// A box with no clock battery starts at an earlier time, until the network sets it. Cues that have fired must not
+/// fire again meanwhile. If the clock is far behind and stays so, it is the earlier run that had the wrong time.
+bool Timetable::isBehindEarlierRun(double now, double secondsSinceStart) {
+  constexpr double kFarSeconds = 86400;
+  constexpr double kPatienceSeconds = 600;
+  const double behind = firedUntil_ - now;
+  if (behind < kStepSeconds || (behind > kFarSeconds && secondsSinceStart > kPatienceSeconds)) firedUntil_ = 0;
+  return firedUntil_ > 0;
+}
+
+/// A time that the clock has passed fires. After a step back, so do those that now come in another order: from the
+/// night back into the day, the day's cue is the last again. Any other would only undo what people have done.
+Timetable::Missed Timetable::followStep(double now) {
+  using Turn = std::tuple<std::int64_t, int, std::size_t>;
+  Missed missed;
+  std::vector<std::pair<Firing, Turn>> others;
+  for (auto& [time, next, last] : slots_) {
+    const bool hasJustFired = last && last->time >= now && last->time < now + kStepSeconds;
+    const Occurrence due = hasJustFired ? *last : occurrenceAt(time.lastBefore(now));
+    const Firing firing{due.time, time.second, next.cue};
+    if (!last || due.day > last->day) {
+      missed.firings.push_back(firing);
+      missed.isComplete = missed.isComplete && last && time.firstFrom(last->time + 1) == due.time;
+    } else {
+      others.emplace_back(firing, Turn{last->day, time.second, next.cue});
+    }
+    last = due;
+    next.time = time.firstFrom(due.time + 1);
+  }
+  std::ranges::sort(others, std::less<>());
+  const auto outOfTurn = std::ranges::is_sorted_until(others, {}, &std::pair<Firing, Turn>::second);
+  for (auto other = outOfTurn; other != others.end(); ++other) missed.firings.push_back(other->first);
+  missed.isComplete = missed.isComplete && outOfTurn == others.end();
+  std::ranges::sort(missed.firings, std::less<>());
   zoneCheckedAt_ = now;
-  return past;
+  return missed;
 }
 
 bool Timetable::zoneHasChanged() const {
@@ -36,20 +96,14 @@ bool Timetable::zoneHasChanged() const {
       slots_, [](const Slot& slot) { return slot.time.firstFrom(slot.next.time) != slot.next.time; });
 }
 
-std::vector<Timetable::Firing> Timetable::setClock(double now) {
+Timetable::Missed Timetable::setClock(double now, double secondsSinceStart) {
   const std::optional<double> before = std::exchange(now_, now);
-  if (now < kEarliestPlausible) now_.reset();
+  if (!isClockSet(now) || isBehindEarlierRun(now, secondsSinceStart)) now_.reset();
   if (!now_ || slots_.empty()) return {};
-  if (!before) return restartAt(now, false);
-  if (now < *before - kStepSeconds) {
-    const bool crossesCue =
-        std::ranges::any_of(slots_, [&](const Slot& slot) { return slot.time.firstFrom(now) != slot.next.time; });
-    return crossesCue ? restartAt(now, false) : std::vector<Firing>();
-  }
-  if (next()->time < now - kStepSeconds) return restartAt(now, true);
+  if (!before || now < *before - kStepSeconds || next()->time < now - kStepSeconds) return followStep(now);
   if (std::abs(now - zoneCheckedAt_) < kZoneCheckSeconds) return {};
   zoneCheckedAt_ = now;
-  return zoneHasChanged() ? restartAt(now, false) : std::vector<Firing>();
+  return zoneHasChanged() ? followStep(now) : Missed();
 }
 
 std::optional<Timetable::Firing> Timetable::next(std::optional<std::size_t> cue) const {
@@ -62,6 +116,7 @@ std::optional<Timetable::Firing> Timetable::next(std::optional<std::size_t> cue)
 
 void Timetable::advance() {
   Slot& slot = *std::ranges::min_element(slots_, std::less<>(), &Slot::next);
+  slot.last = occurrenceAt(slot.next.time);
   slot.next.time = slot.time.firstFrom(slot.next.time + 1);
 }
 

@@ -17,6 +17,7 @@ struct DueChecks {
   model::WiringIndex::Edits wiring;
   const protocol::Message* wiringCause = nullptr;
   bool fileHasNewWidth = false;
+  bool forgivesMissingFiles = false;
 };
 
 }  // namespace iird::control

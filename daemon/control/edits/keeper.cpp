@@ -99,7 +99,34 @@ std::optional<model::KeptGraph> Keeper::file(GraphDiff& changes, Intent intent, 
   if (changes.heldBefore || changes.wholesale) kept_.graph.held = heard.held;
   if (!changes.keepsNodesAndRoutes || (author == Author::Person && (changes.rewires || !changes.onlyValues)))
     mendWiring(format);
+  if (changes.wholesale || intent.takenBack != nullptr) markEdited(valuesOf(changes), true);
+  markEdited(intent.set, author == Author::Person);
   return replaced;
+}
+
+void Keeper::markEdited(const model::ValueSet& values, bool areEdited) {
+  for (const auto& [name, keys] : values.nodes) {
+    const Keys marked =
+        areEdited ? (edited_.keysOf(name) | keys) & ~overrides_.keysOf(name) : edited_.keysOf(name) & ~keys;
+    marked.any() ? void(edited_.nodes[name] = marked) : void(edited_.nodes.erase(name));
+  }
+  for (const model::Route& route : values.routes)
+    areEdited && !overrides_.routes.contains(route) ? edited_.routes.insert(route) : edited_.routes.erase(route);
+  for (const model::Modulation& each : values.modulations) {
+    const bool isMarked = areEdited && !overrides_.depths.contains(each);
+    isMarked ? void(edited_.modulations.insert(each)) : void(edited_.modulations.erase(each));
+  }
+  // What has been removed is marked too, and a patch may make up new names for ever.
+  constexpr std::size_t kMostGone = 4096;
+  const model::Graph& graph = kept_.graph;
+  if (edited_.nodes.size() > graph.nodes.size() + kMostGone)
+    std::erase_if(edited_.nodes, [&](const auto& entry) { return !graph.nodes.contains(entry.first); });
+  if (edited_.modulations.size() > graph.modulations.size() + kMostGone)
+    std::erase_if(edited_.modulations, [&](const model::Modulation& each) { return graph.depthOf(each) == 0; });
+  if (edited_.routes.size() <= graph.routes.size() + kMostGone) return;
+  for (const model::Route& route : std::exchange(edited_.routes, {})) {
+    if (graph.routes.contains(route)) edited_.routes.insert(route);
+  }
 }
 
 /// Also makes the kept node agree with the heard one in all that is no key.

@@ -22,8 +22,8 @@ class Keeper {
     model::ValueSet set;                     ///< after those
   };
 
-  explicit Keeper(model::KeptGraph kept, model::Overrides overrides = {})
-      : kept_(std::move(kept)), overrides_(std::move(overrides)) {}
+  explicit Keeper(model::KeptGraph kept, model::Overrides overrides = {}, model::ValueSet edited = {})
+      : kept_(std::move(kept)), overrides_(std::move(overrides)), edited_(std::move(edited)) {}
 
   /// `heard` is the result of the changes. They gain what the history needs to restore the overrides, and so may
   /// come to name values that sound as before. Returns the kept graph that a wholesale change has replaced.
@@ -34,6 +34,8 @@ class Keeper {
 
   const model::KeptGraph& kept() const { return kept_; }
   const model::Overrides& overrides() const { return overrides_; }
+  /// The values that a person or a whole graph has set, and no cue since.
+  const model::ValueSet& edited() const { return edited_; }
 
  private:
   model::ValueSet overridesEndedBy(const Intent& intent, Author author, const model::Graph& heard) const;
@@ -43,10 +45,12 @@ class Keeper {
   void fileDepth(const model::Modulation& modulation, Author author, const model::Graph& heard);
   void restore(const GraphDiff& step, const GraphDiff& changes, const model::Graph& heard, double rate);
   void setOverride(const std::string& name, Keys keys, const nodes::Node& heard);
+  void markEdited(const model::ValueSet& values, bool areEdited);
   void mendWiring(const model::Format& format);
 
   model::KeptGraph kept_;
   model::Overrides overrides_;
+  model::ValueSet edited_;
 };
 
 }  // namespace iird::control

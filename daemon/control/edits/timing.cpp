@@ -31,7 +31,6 @@ void Timing::timeKey(const std::string& name, const nodes::Node& node, const nod
 
 patch::FadeTimes Timing::fadeTimes() const {
   patch::FadeTimes times{wiring_};
-  times.headStart = headStart;
   for (const auto& [ends, time] : edges_) times.between[ends] = time.value_or(wiring_);
   return times;
 }
@@ -43,9 +42,7 @@ void Timing::send(const GraphDiff& changes, const model::Graph& graph, const mod
     const nodes::Node* node = graph.find(name);
     if (node == nullptr) continue;
     if (own.afterJump) patcher.setNode(name, own.afterJump->first, own.afterJump->second);
-    patch::Times times = own.timesFor(*node);
-    times.headStart = headStart;
-    patcher.setNode(name, nodes::settingsOf(*node, format.rate), times);
+    patcher.setNode(name, nodes::settingsOf(*node, format.rate), own.timesFor(*node));
     for (const auto& [clock, time] : own.clocks) {
       if (time) patcher.hasten(name, *clock, *time);
     }

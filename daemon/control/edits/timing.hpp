@@ -44,8 +44,6 @@ class Timing {
   void send(const GraphDiff& changes, const model::Graph& graph, const model::Format& format,
             patch::Patcher& patcher, const Patience& patience) const;
 
-  double headStart = 0;  ///< for so long the glides count as having run already
-
  private:
   std::map<std::string, OfNode, std::less<>> nodes_;
   std::map<std::pair<std::string, std::string>, Time> edges_;

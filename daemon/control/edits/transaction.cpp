@@ -27,11 +27,16 @@ void Transaction::spend(std::size_t steps) {
     refuse("this is too much work for one bundle: it visits nodes more than {} times; send it in parts", kMaxSteps);
 }
 
-/// A long glide that was to begin long ago takes a short time, if it is heard, and none otherwise.
-double Transaction::restOf(double milliseconds) const {
-  constexpr double kLeastHeardMs = 1000;
-  return std::max(milliseconds - lateness.milliseconds,
-                  lateness.isHeard ? std::min(milliseconds, kLeastHeardMs) : 0);
+/// Whether a cue that is repeated must leave this route's gain alone.
+bool Transaction::isSpared(const model::Route& route) const {
+  return occasion_.isRepeat() && occasion_.editedSince->routes.contains(route);
+}
+
+/// Whether a cue that is repeated must neither add nor remove this node. Only a start cue ever may.
+bool Transaction::keepsItsPlace(const std::string& name) const {
+  if (!occasion_.isRepeat()) return false;
+  return occasion_.isLate() || occasion_.editedSince->keysOf(name).any() ||
+         !occasion_.editedSince->routes.touching(name).empty();
 }
 
 void Transaction::edit(const std::string& name, Time time) {
@@ -46,7 +51,7 @@ void Transaction::edit(const std::string& name, Time time) {
 
 void Transaction::rewire(Time time, const Node& affected) {
   due_.wiringCause = cause_;
-  timing_.timeWiring(time.value_or(restOf(affected.number(nodes::kGlide))));
+  timing_.timeWiring(time.value_or(occasion_.restOf(affected.number(nodes::kGlide))));
 }
 
 void Transaction::addRoute(const model::Route& route) {
@@ -77,6 +82,7 @@ void Transaction::setDepth(const model::Modulation& modulation, double depth) {
 void Transaction::set(const std::string& name, const nodes::Parameter& parameter, nodes::Arguments values,
                       Time time) {
   Node& node = subject_.graph.node(name);
+  if (occasion_.isRepeat() && occasion_.editedSince->keysOf(name)[parameter.index]) return;
   edit(name, time);
   // A controller sends back what it was told. That must not end the specification which it follows from.
   if (nodes::echoesSpecification(node, parameter, values, format().rate) && node == rollback_.nodeBefore(name))
@@ -86,7 +92,7 @@ void Transaction::set(const std::string& name, const nodes::Parameter& parameter
   timing_.timeKey(name, node, parameter, time, format().rate);
   nodes::Warnings warnings;
   node.set(parameter, values, format().rate, nodes::Range::Clamp, warnings);
-  if (parameter == nodes::kPosition && node.type().hasPlayhead && !isCatchingUp()) node.trigger();
+  if (parameter == nodes::kPosition && node.type().hasPlayhead) node.trigger();
   warn(std::move(warnings));
 }
 
@@ -103,7 +109,7 @@ void Transaction::restart(const std::string& name) {
 
 void Transaction::add(const std::string& name, Time time) {
   model::checkNodeName(name);
-  if (isCatchingUp() && graph().nodes.contains(name)) return;
+  if (keepsItsPlace(name) || (occasion_.isOutOfContext && graph().nodes.contains(name))) return;
   if (graph().nodes.contains(name) || graph().held.nodes.contains(name))
     refuse("there is already a node '{}'", name);
   edit(name, time);
@@ -113,7 +119,7 @@ void Transaction::add(const std::string& name, Time time) {
 
 void Transaction::remove(const std::string& name, Time time) {
   const bool isHeld = graph().held.nodes.contains(name);
-  if (isCatchingUp() && !isHeld && !graph().nodes.contains(name)) return;
+  if (keepsItsPlace(name) || (occasion_.isOutOfContext && !isHeld && !graph().nodes.contains(name))) return;
   const Node& node = graph().node(isHeld ? "out" : name);
   if (!isHeld && node.type().isPort()) refuse("in and out cannot be removed");
   edit(name, time);
@@ -129,6 +135,7 @@ void Transaction::remove(const std::string& name, Time time) {
 }
 
 void Transaction::connect(const model::Route& route, Time time) {
+  if (isSpared(route) || (occasion_.isRepeat() && occasion_.isLate())) return;
   graph().node(route.from.node);
   rewire(time, graph().node(route.to.node));
   if (graph().routes.contains(route)) return;
@@ -139,14 +146,17 @@ void Transaction::connect(const model::Route& route, Time time) {
 }
 
 void Transaction::disconnect(const model::Route& route, Time time) {
-  if (isCatchingUp() && graph().findRoutes(route).empty()) return;
+  if (occasion_.isRepeat() && occasion_.isLate()) return;
+  if (occasion_.isOutOfContext && graph().findRoutes(route).empty()) return;
   const auto running = [&](const std::string& name) { return graph().held.nodes.contains(name) ? "out" : name; };
   graph().node(running(route.from.node));
   rewire(time, graph().node(running(route.to.node)));
   timing_.timeEdge(route.from.node, route.to.node, time);
   const std::vector<model::Route> meant = graph().routesMeantBy(route);
   spend(meant.size() - 1);
-  for (const model::Route& each : meant) removeRoute(each);
+  for (const model::Route& each : meant) {
+    if (!isSpared(each)) removeRoute(each);
+  }
 }
 
 void Transaction::setGain(const model::Route& ends, std::optional<double> level, std::optional<bool> invert,
@@ -156,6 +166,7 @@ void Transaction::setGain(const model::Route& ends, std::optional<double> level,
   rewire(time, graph().node(ends.to.node));
   timing_.timeEdge(ends.from.node, ends.to.node, time);
   for (model::Route route : meant) {
+    if (isSpared(route)) continue;
     route.level = level.value_or(route.level);
     route.invert = invert.value_or(route.invert);
     const bool isHeld = !graph().routes.contains(route);
@@ -166,6 +177,7 @@ void Transaction::setGain(const model::Route& ends, std::optional<double> level,
 
 void Transaction::modulate(const model::Modulation& modulation, double depth, Time time) {
   spend(1);
+  if (occasion_.isRepeat() && occasion_.editedSince->modulations.contains(modulation)) return;
   const Node& node = graph().node(modulation.node);
   rewire(time, node);
   timing_.timeEdge(modulation.from, modulation.node, time);

@@ -6,6 +6,7 @@
 #include "control/edits/due_checks.hpp"
 #include "control/edits/history.hpp"
 #include "control/edits/keeper.hpp"
+#include "control/edits/occasion.hpp"
 #include "control/edits/rollback.hpp"
 #include "control/edits/timing.hpp"
 #include "control/storage.hpp"
@@ -34,7 +35,8 @@ class Transaction {
     const Patience& patience;
   };
 
-  explicit Transaction(const Subject& subject) : subject_(subject), rollback_(subject.graph) {}
+  explicit Transaction(const Subject& subject, const Occasion& occasion = {})
+      : subject_(subject), occasion_(occasion), rollback_(subject.graph) {}
   ~Transaction();
   Transaction(const Transaction&) = delete;
   Transaction& operator=(const Transaction&) = delete;
@@ -54,17 +56,9 @@ class Transaction {
   void spend(std::size_t steps);
   void forgetWork() { steps_ = 0; }
 
-  /// While a cue of the past is caught up with, what has been done already is no fault.
-  struct Lateness {
-    double milliseconds = 0;
-    bool isHeard = true;  ///< or else the sound has yet to start
-
-    double headStart() const { return isHeard ? 0 : milliseconds; }
-  };
-  Lateness lateness;
-  bool isCatchingUp() const { return lateness.milliseconds > 0; }
-  /// What is left of a time that a message gives.
-  double restOf(double milliseconds) const;
+  const Occasion& occasion() const { return occasion_; }
+  /// From now on a sound file that cannot be played gets a warning, so that the rest of a cue goes on.
+  void forgiveMissingFiles() { due_.forgivesMissingFiles = true; }
 
   void set(const std::string& name, const nodes::Parameter& parameter, nodes::Arguments values, Time time);
   /// Also plays a file that is paused, which restart() does not.
@@ -79,6 +73,8 @@ class Transaction {
   void modulate(const model::Modulation& modulation, double depth, Time time);
   /// Changes only what differs.
   void adoptAll(model::Graph graph, Time time);
+  /// The same for a graph that stems from this one and from presets.
+  void merge(model::Graph graph, Time time);
   /// The same as a wholesale change, which also ends every override.
   void replace(model::Graph graph, Time time);
   /// Takes back the step that lies this way. What cues have set since, in keys that it did not touch, stays.
@@ -101,6 +97,8 @@ class Transaction {
   void countAsStep(History::Way way) { way_ = way; }
 
  private:
+  bool isSpared(const model::Route& route) const;
+  bool keepsItsPlace(const std::string& name) const;
   void edit(const std::string& name, Time time);
   void rewire(Time time, const nodes::Node& affected);
   void adopt(const std::string& name, std::optional<nodes::Node> node, Time time);
@@ -114,6 +112,7 @@ class Transaction {
   void lookAtFile(nodes::Node& node, const std::optional<nodes::Node>& before);
 
   const Subject subject_;
+  const Occasion occasion_;
   Rollback rollback_;
   Timing timing_;
   DueChecks due_;

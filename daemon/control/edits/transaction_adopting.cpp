@@ -45,6 +45,23 @@ void Transaction::adoptAll(model::Graph graph, Time time) {
   if (graph.held != running.held) rollback_.editHeld() = std::move(graph.held);
 }
 
+void Transaction::merge(model::Graph graph, Time time) {
+  if (!occasion_.isRepeat()) return adoptAll(std::move(graph), time);
+  for (auto& [name, node] : graph.nodes) {
+    const Node* running = subject_.graph.find(name);
+    if (running != nullptr && node.takeOver(*running, occasion_.editedSince->keysOf(name), format().rate))
+      adopt(name, std::move(node), time);
+  }
+  for (const model::Route& route : graph.routes) {
+    const model::Route* running = subject_.graph.routes.find(route);
+    if (running != nullptr && *running != route) setGain(route, route.level, route.invert, time);
+  }
+  for (const auto& [modulation, depth] : graph.modulations) {
+    if (subject_.graph.nodes.contains(modulation.from) && subject_.graph.nodes.contains(modulation.node))
+      modulate(modulation, depth, time);
+  }
+}
+
 void Transaction::replace(model::Graph graph, Time time) {
   adoptAll(std::move(graph), time);
   intent_ = {.loaded = model::KeptGraph(subject_.graph)};

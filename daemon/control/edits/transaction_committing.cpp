@@ -25,7 +25,15 @@ nodes::Warnings warningsOfUnused(const Node& node, const Node& before, const Key
 void Transaction::lookAtFile(Node& node, const std::optional<Node>& before) {
   const bool playsOn =
       before && nodes::settingsOf(*before, format().rate).layout == nodes::settingsOf(node, format().rate).layout;
-  node.fileChannels = playsOn ? before->fileChannels : subject_.storage.channelsOf(node.file());
+  if (playsOn) {
+    node.fileChannels = before->fileChannels;
+  } else if (due_.forgivesMissingFiles) {
+    nodes::Warnings warnings;
+    if (const int channels = subject_.storage.channelsOrAwait(node.file(), warnings)) node.fileChannels = channels;
+    warn(std::move(warnings));
+  } else {
+    node.fileChannels = subject_.storage.channelsOf(node.file());
+  }
   if (before && before->type() == node.type() && before->file() == node.file())
     due_.fileHasNewWidth = due_.fileHasNewWidth || node.fileChannels != before->fileChannels;
 }
@@ -86,7 +94,6 @@ Transaction::Result Transaction::commit() {
     change.touched |= intent_.set.keysOf(name);
     change.named = replacedNodes_.contains(name) ? Keys().set() : intent_.set.keysOf(name);
   }
-  timing_.headStart = lateness.headStart();
   return {std::move(changes), std::move(intent_), std::move(timing_), way_};
 }
 

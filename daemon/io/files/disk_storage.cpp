@@ -49,6 +49,13 @@ int DiskStorage::channelsOf(const std::string& name) {
   return channels;
 }
 
+int DiskStorage::channelsOrAwait(const std::string& name, nodes::Warnings& warnings) {
+  if (pace_ == Player::Pace::Offline) return channelsOf(name);
+  int channels = 0;
+  patience_.aside([&] { channels = channelsOfMediaOrAwait(folders_.media, name, warnings); });
+  return channels;
+}
+
 /// In the config, a file that is missing and is not yet in the graph is more likely a slip of the pen.
 model::Surroundings DiskStorage::surroundings(const model::Graph& running, const model::Format& format,
                                               bool awaitsAnyFile) const {
@@ -203,7 +210,7 @@ std::unique_ptr<engine::Processor> DiskStorage::play(const nodes::Playback& play
     if (pace_ == Player::Pace::Offline) throw;
     log(Level::Error, "cannot play, until it is back: {}", refusal.what());
     missing_[playback.file] = refusal.what();
-    return std::make_unique<engine::Processor>();  // silence
+    return nullptr;
   }
 }
 

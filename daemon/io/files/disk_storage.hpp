@@ -31,6 +31,7 @@ class DiskStorage : public control::Storage {
   double millisecondsOf(const std::string& name) override;
   std::string faultOf(const std::string& name) const override;
   int channelsOf(const std::string& name) override;
+  int channelsOrAwait(const std::string& name, nodes::Warnings& warnings) override;
   std::unique_ptr<engine::Processor> play(const nodes::Playback& playback) override;
 
   /// Told of each config that reload() has read without fault. It returns what to do if that is accepted.

@@ -138,6 +138,9 @@ void StateFile::save(std::string_view text) const {
   // A second name for the old file writes no data. Where there are no hard links, as on FAT, there is a copy.
   const fs::path backup = sibling(".bak");
   const bool hadState = fs::exists(path_, error);
+  // The backup is to be the graph before, which a save of nothing but progress must not push out.
+  if (hadState && fs::exists(backup, error) && haveSameGraph(copy().value_or(Copy()).text, text))
+    return file.commit();
   if (hadState) fs::remove(backup, error);
   if (hadState) fs::create_hard_link(fs::canonical(path_, error), backup, error);
   file.commit();

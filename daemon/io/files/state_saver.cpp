@@ -14,10 +14,11 @@ constexpr std::size_t kMostWaitingCopies = 10;
 
 }  // namespace
 
-void StateSaver::offer(std::string text, double now) {
-  if (text == *latest_) return;
+void StateSaver::offer(std::string text, double now, Pace pace) {
+  if (text == *latest_ && !unsaved_) return;
   latest_ = std::make_shared<const std::string>(std::move(text));
-  if (!std::exchange(unsaved_, true)) due_ = std::max(due_, now + kFirstSaveSeconds);
+  unsaved_ = true;
+  wantedAt_ = std::min(wantedAt_, now + (pace == Pace::Soon ? kFirstSaveSeconds : kUnhurriedSeconds));
 }
 
 void StateSaver::offerCopy(StateFile::Copy copy) {
@@ -28,7 +29,8 @@ void StateSaver::offerCopy(StateFile::Copy copy) {
 }
 
 void StateSaver::start(double now) {
-  due_ = now + kSaveInterval;
+  allowedFrom_ = now + kSaveInterval;
+  wantedAt_ = HUGE_VAL;
   saving_ =
       background_.run([file = file_, copies = copies_, text = std::exchange(unsaved_, false) ? latest_ : nullptr] {
         Outcome outcome;
@@ -52,12 +54,17 @@ void StateSaver::finish() {
     log(Level::Warning, "the state cannot be saved, and will be tried again; the sound goes on: {}", fault);
   if (fault.empty() && failing_) log(Level::Info, "the state is being saved again");
   failing_ = !fault.empty();
-  unsaved_ = unsaved_ || (failing_ && !latest_->empty());
+  if (!failing_ || latest_->empty()) return;
+  unsaved_ = true;
+  wantedAt_ = 0;
 }
 
 void StateSaver::tick(double now) {
   if (isReady(saving_)) finish();
-  if ((unsaved_ || owesCopy()) && !saving_.valid() && now >= due_) start(now);
+  const bool isWanted = unsaved_ && now >= wantedAt_;
+  // A copy waits for the state that is about to follow it, so that both are saved in one go.
+  const bool copyIsWanted = owesCopy() && wantedAt_ > now + kFirstSaveSeconds;
+  if ((isWanted || copyIsWanted) && !saving_.valid() && now >= allowedFrom_) start(now);
 }
 
 void StateSaver::flush(double seconds) {

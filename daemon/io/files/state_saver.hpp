@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+
 #include "io/background.hpp"
 #include "io/files/state_file.hpp"
 
@@ -10,7 +12,11 @@ class StateSaver {
  public:
   explicit StateSaver(StateFile file) : file_(std::move(file)) {}
 
-  void offer(std::string text, double now);
+  /// What the piece has done by itself waits for this long, so that it does not wear out a memory card.
+  static constexpr double kUnhurriedSeconds = 600;
+
+  enum class Pace { Soon, Unhurried };
+  void offer(std::string text, double now, Pace pace = Pace::Soon);
   /// No state is saved until this has been, so a full disk cannot leave a replaced graph nowhere.
   void offerCopy(StateFile::Copy copy);
   bool owesCopy() const { return !copies_.empty(); }
@@ -34,8 +40,9 @@ class StateSaver {
   std::shared_ptr<const std::string> latest_ = std::make_shared<const std::string>();
   std::vector<CopyPointer> copies_;
   bool unsaved_ = false;
+  double wantedAt_ = HUGE_VAL;
   bool failing_ = false;
-  double due_ = 0;
+  double allowedFrom_ = 0;
   std::future<Outcome> saving_;
   Background background_;
 };

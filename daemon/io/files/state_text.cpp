@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include "model/config.hpp"
+#include "protocol/text_file.hpp"
 
 namespace iird::io {
 namespace {
@@ -12,6 +13,7 @@ namespace {
 constexpr std::string_view kHeader =
     "# The state of iird. It is checked when read, so edit the config instead.\n# config ";
 constexpr std::string_view kTrailer = "# checksum ";
+constexpr std::string_view kProgress = "\n# progress ";
 constexpr std::size_t kDigits = 8;
 
 std::string channelsNote(const std::string& file) { return fmt::format("# channels of {}\t", file); }
@@ -24,14 +26,29 @@ std::string fingerprintOf(std::string_view bytes) {
   return fmt::format("{:08x}", crc.checksum());
 }
 
-std::string stateText(const model::KeptGraph& kept, const std::string& configFingerprint) {
+std::string stateText(const model::KeptGraph& kept, const std::string& configFingerprint,
+                      std::string_view progress) {
   const model::Graph& graph = kept.graph;
   std::string body = fmt::format("{}{}\n{}", kHeader, configFingerprint, model::writeGraph(graph));
   for (const auto& entry : graph.nodes) {
     const nodes::Node& node = entry.second;
     if (node.needsFile()) body += fmt::format("{}{}\n", channelsNote(node.file()), node.fileChannels);
   }
+  constexpr std::size_t kRoomForTheRest = 100;
+  if (!progress.empty() && body.size() + progress.size() + kRoomForTheRest < protocol::kMaxTextFileSize)
+    body += fmt::format("{}{}\n", kProgress.substr(1), progress);
   return fmt::format("{}{}{}\n", body, kTrailer, fingerprintOf(body));
+}
+
+std::optional<std::string_view> progressInState(std::string_view text) {
+  const std::size_t start = text.rfind(kProgress);
+  if (start == std::string_view::npos) return std::nullopt;
+  text.remove_prefix(start + kProgress.size());
+  return text.substr(0, text.find('\n'));
+}
+
+bool haveSameGraph(std::string_view one, std::string_view other) {
+  return one.substr(0, one.rfind(kProgress)) == other.substr(0, other.rfind(kProgress));
 }
 
 bool isUntouched(std::string_view text) {

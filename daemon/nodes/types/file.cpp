@@ -15,6 +15,9 @@ const Parameter kPlaying{
 const Parameter kPosition{
     .names = {"position"}, .unit = Unit::Milliseconds, .highest = 864000000, .usual = {{0, 600000}},
     .motion = crossfades(), .summary = Summary::UnlessInitial, .meaning = "where the file starts; setting it seeks"};
+const Parameter kCrossfade{
+    .names = {"crossfade"}, .unit = Unit::Milliseconds, .highest = 10000, .motion = crossfades(),
+    .summary = Summary::UnlessInitial, .meaning = "how far the end of a loop overlaps its start"};
 // clang-format on
 
 namespace {
@@ -23,12 +26,6 @@ const Parameter kFile{.names = {"file", "path"},
                       .kind = ValueKind::Text,
                       .motion = crossfades(),
                       .meaning = "a sound file in the media folder"};
-const Parameter kCrossfade{.names = {"crossfade"},
-                           .unit = Unit::Milliseconds,
-                           .highest = 10000,
-                           .motion = crossfades(),
-                           .summary = Summary::UnlessInitial,
-                           .meaning = "how far the end of a loop overlaps its start"};
 
 void checkHasFile(const Node& node, double /*rate*/, Warnings& /*warnings*/, const Node* /*checked*/) {
   if (node.text(kFile).empty()) refuse("a node of type file needs the parameter 'file'");
@@ -43,8 +40,9 @@ Cost costOfFile(const Node& node, int /*width*/, double rate) {
 
 /// With a new crossfade and nothing else, it goes on from where it is.
 engine::Runner makePlayer(const Recipe& recipe) {
-  Playback playback{recipe.text(kFile), recipe.rate, kLoop.valueIn(recipe.values) != 0, recipe.number(kPosition),
-                    recipe.number(kCrossfade)};
+  Playback playback{
+      recipe.text(kFile),        recipe.rate, kLoop.valueIn(recipe.values) != 0, recipe.number(kPosition),
+      recipe.number(kCrossfade), recipe.name};
   if (recipe.predecessor != nullptr) {
     Layout before = *recipe.layoutBefore;
     before.numbers[&kCrossfade] = playback.crossfade;

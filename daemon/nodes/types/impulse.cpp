@@ -1,4 +1,6 @@
 // One sample of 1 on every channel at once, and again after each interval unless that is 0.
+#include <atomic>
+
 #include "nodes/catalog.hpp"
 #include "nodes/limits.hpp"
 
@@ -23,11 +25,20 @@ class Impulse : public engine::Processor {
       for (const engine::Channel& channel : work.channels) channel[frame] = 1;
       wait_ += interval_;
     }
+    cycles_.store(std::isfinite(interval_) ? 1 - wait_ / interval_ : 1, std::memory_order_relaxed);
+  }
+
+  double cycles() const override { return cycles_.load(std::memory_order_relaxed); }
+  /// A single impulse that has been given is not given again.
+  void startAtCycle(double cycles) override {
+    cycles_ = cycles;
+    if (cycles > 0) wait_ = std::isfinite(interval_) ? (std::ceil(cycles) - cycles) * interval_ : HUGE_VAL;
   }
 
  private:
   const double interval_;
   double wait_ = 0;
+  std::atomic<double> cycles_ = 0;
 };
 
 const Registration kImpulseType({
@@ -37,6 +48,7 @@ const Registration kImpulseType({
     .keys = {&kInterval},
     .canBeTriggered = true,
     .fadesIn = false,
+    .cyclesPerSecond = [](const Node& node) { return node.isOn(kInterval) ? 1000 / node.number(kInterval) : 1; },
     .make =
         [](const Recipe& recipe) {
           return engine::Runner{.processor =

@@ -1,4 +1,6 @@
 // A slow wave from -1 to 1. Its edges and corners are rounded, so that no shape makes a click.
+#include <atomic>
+
 #include "dsp/shapes.hpp"
 #include "engine/heirloom.hpp"
 #include "nodes/catalog.hpp"
@@ -32,6 +34,9 @@ const Parameter kSeed{
 /// Counts cycles from the last change of speed, so that no error adds up however long it runs.
 class CycleCounter {
  public:
+  CycleCounter() = default;
+  explicit CycleCounter(double start) : fraction_(start) {}
+
   /// `time` must not go backwards.
   double advanceTo(Frame time, double cyclesInFrame) {
     const double fraction = fraction_ + static_cast<double>(time - since_) * speed_;
@@ -45,6 +50,9 @@ class CycleCounter {
 
   /// To be added to what advanceTo() has returned.
   std::int64_t whole() const { return whole_; }
+  double cyclesAt(Frame time) const {
+    return static_cast<double>(whole_) + fraction_ + static_cast<double>(time - since_) * speed_;
+  }
 
  private:
   std::int64_t whole_ = 0;
@@ -104,6 +112,13 @@ class Lfo : public engine::Processor {
     for (int point = first; wave_ == Wave::Sine && point < end; ++point) points[point] = sineOfCycle(points[point]);
     counter_ = counter;
     heirloom_.end(counter_);
+    cycles_.store(counter.cyclesAt(chunk.start + chunk.frames), std::memory_order_relaxed);
+  }
+
+  double cycles() const override { return cycles_.load(std::memory_order_relaxed); }
+  void startAtCycle(double cycles) override {
+    counter_ = CycleCounter(cycles);
+    cycles_ = cycles;
   }
 
  private:
@@ -131,6 +146,7 @@ class Lfo : public engine::Processor {
   const std::uint64_t seed_;
   const double rate_;
   CycleCounter counter_;
+  std::atomic<double> cycles_ = 0;
   engine::Heirloom<CycleCounter> heirloom_;
 };
 
@@ -139,6 +155,7 @@ const Registration kLfoType({
     .place = 20,
     .ports = Ports::Modulator,
     .keys = {&kWave, &kPeriod, &kPhase, &kSeed},
+    .cyclesPerSecond = [](const Node& node) { return 1000 / node.number(kPeriod); },
     .make =
         [](const Recipe& recipe) {
           return engine::Runner{.processor =

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "control/edits/timing.hpp"
+
+namespace iird::control {
+
+/// The changes that are under way and take long, so that a new engine can go on with them. They are noted from the
+/// edits and not read from the engine, as there is none while the daemon catches up before its first sample.
+/// Times are in seconds.
+struct LongGlides {
+  /// A change that takes no longer than this is simply over after a restart.
+  static constexpr double kShortMs = 100;
+
+  /// A straight line, as the engine draws it: in dB for a level, in the logarithm for a pitch, in gain for a route.
+  struct Line {
+    double from;
+    double to;
+    double start;
+    double end;
+
+    double at(double now) const { return std::lerp(from, to, std::clamp((now - start) / (end - start), 0.0, 1.0)); }
+  };
+  /// A node as it was, while it is still heard. Its line goes from 0 to 1.
+  struct Former {
+    nodes::Node node;
+    Line fade;
+  };
+
+  std::map<std::pair<std::string, const nodes::Parameter*>, Line> values;  ///< by node and clock
+  std::map<std::string, Former> layouts;                                   ///< that a node is crossfaded from
+  std::map<std::string, Former> removed;
+  std::map<model::Route, Line> routes;  ///< without their gains; also those that the graph no longer has
+  std::map<model::Modulation, Line> depths;
+
+  bool isEmpty() const { return values.empty() && layouts.empty() && routes.empty() && depths.empty(); }
+
+  /// `graph` is the result of the changes.
+  void note(const GraphDiff& changes, const Timing& timing, const model::Graph& graph, double rate, double now);
+  void forgetFinished(double now);
+  void postpone(double seconds);
+
+  /// Gives a new patcher the graph as it sounds now, and then sets it off for `graph`. `commit` is called after
+  /// each.
+  void start(patch::Patcher& patcher, const model::Graph& graph, const model::Format& format, double now,
+             const std::function<void()>& commit) const;
+};
+
+}  // namespace iird::control

@@ -1,0 +1,95 @@
+// Starts a new engine in the middle of the changes that are under way.
+#include "control/progress/long_glides.hpp"
+#include "model/wiring.hpp"
+
+namespace iird::control {
+namespace {
+
+double msLeftOf(const LongGlides::Line& line, double now) { return 1000 * (line.end - now); }
+
+/// With each gain and depth where it is now. `withFormer` brings back the nodes and edges that are fading out.
+model::Graph wiringAt(const LongGlides& glides, model::Graph graph, double now, bool withFormer) {
+  for (const auto& [name, former] : glides.removed) {
+    if (withFormer && !graph.held.nodes.contains(name)) graph.nodes.emplace(name, former.node);
+  }
+  const auto mayJoin = [&](const std::string& from, const std::string& to) {
+    return withFormer && graph.nodes.contains(from) && graph.nodes.contains(to);
+  };
+  for (const auto& [route, line] : glides.routes) {
+    if (graph.routes.contains(route) || mayJoin(route.from.node, route.to.node))
+      graph.routes.assign(route.withGain(line.at(now)));
+  }
+  for (const auto& [modulation, line] : glides.depths) {
+    if (graph.depthOf(modulation) != 0 || mayJoin(modulation.from, modulation.node))
+      graph.setDepth(modulation, line.at(now));
+  }
+  return graph;
+}
+
+/// The old wiring may not fit into one graph with the new, as when two nodes swap places. Then it is left out.
+model::Graph wiringThatRuns(const LongGlides& glides, const model::Graph& graph, const model::Format& format,
+                            double now) {
+  try {
+    model::Graph both = wiringAt(glides, graph, now, true);
+    model::resolve(both, format);
+    return both;
+  } catch (const Refusal&) {
+    return wiringAt(glides, graph, now, false);
+  }
+}
+
+/// A crossfade and a bypass start at their beginnings, and are joined once the patcher has planned them.
+nodes::Settings settingsAt(const LongGlides& glides, const std::string& name, const nodes::Node& node, double rate,
+                           double now) {
+  const nodes::Settings arrived = nodes::settingsOf(node, rate);
+  const auto former = glides.layouts.find(name);
+  nodes::Settings settings =
+      former != glides.layouts.end() ? nodes::settingsOf(former->second.node, rate) : arrived;
+  for (std::size_t index = 0; index < settings.targets.size(); ++index) {
+    const nodes::Parameter* clock = nodes::glidingParameters()[index];
+    const auto line = glides.values.find({name, clock});
+    engine::Target& target = settings.targets[index];
+    if (line != glides.values.end() || !patch::isTuning(target)) target = arrived.targets[index];
+    if (line != glides.values.end())
+      target.value = *clock == nodes::kBypass ? 1 - target.value : line->second.at(now);
+  }
+  return settings;
+}
+
+}  // namespace
+
+void LongGlides::start(patch::Patcher& patcher, const model::Graph& graph, const model::Format& format, double now,
+                       const std::function<void()>& commit) const {
+  const bool rewires = !routes.empty() || !depths.empty();
+  const model::Graph midway = rewires ? wiringThatRuns(*this, graph, format, now) : model::Graph();
+  const model::Graph& first = rewires ? midway : graph;
+  for (const auto& [name, node] : first.nodes)
+    patcher.setNode(
+        name, isEmpty() ? nodes::settingsOf(node, format.rate) : settingsAt(*this, name, node, format.rate, now),
+        {});
+  patcher.setTopology([&] { return model::resolve(first, format); }, {});
+  commit();
+
+  std::map<std::string, patch::Times> times;
+  for (const auto& [name, former] : layouts) {
+    if (!graph.nodes.contains(name)) continue;
+    times[name].usual = msLeftOf(former.fade, now);
+    patcher.joinFade(name, nodes::kType, former.fade.at(now));
+  }
+  for (const auto& [key, line] : values) {
+    const auto& [name, clock] = key;
+    if (!graph.nodes.contains(name)) continue;
+    times[name].own[clock] = msLeftOf(line, now);
+    if (*clock == nodes::kBypass) patcher.joinFade(name, *clock, 1 - std::abs(line.to - line.at(now)));
+  }
+  for (const auto& [name, own] : times)
+    patcher.setNode(name, nodes::settingsOf(graph.node(name), format.rate), own);
+  patch::FadeTimes fades;
+  for (const auto& [route, line] : routes) fades.between[{route.from.node, route.to.node}] = msLeftOf(line, now);
+  for (const auto& [modulation, line] : depths)
+    fades.between[{modulation.from, modulation.node}] = msLeftOf(line, now);
+  if (rewires) patcher.setTopology([&] { return model::resolve(graph, format); }, fades);
+  commit();
+}
+
+}  // namespace iird::control
