@@ -25,6 +25,12 @@ class Storage {
   virtual std::optional<model::Graph> lastReplaced(const model::Graph& running, const model::Format& format,
                                                    nodes::Warnings& warnings) = 0;
 
+  /// As loadPreset(). A fader asks for the same two many times a second, so they may be remembered.
+  virtual std::shared_ptr<const model::Graph> presetToMix(const std::string& name, const model::Graph& running,
+                                                          const model::Format& format, nodes::Warnings& warnings) {
+    return std::make_shared<const model::Graph>(loadPreset(name, running, format, Laying::Instead, warnings));
+  }
+
   virtual void savePreset(const std::string& name, const model::Graph& graph) = 0;
   virtual void deletePreset(const std::string& name) = 0;
   virtual std::vector<std::string> presets() = 0;

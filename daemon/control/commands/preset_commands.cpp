@@ -1,7 +1,6 @@
 // Messages that read or write the whole graph: presets and /reload.
 #include "control/controller.hpp"
 #include "model/mixing.hpp"
-#include "nodes/filter_keys.hpp"
 #include "protocol/text.hpp"
 
 namespace iird::control {
@@ -42,17 +41,17 @@ void warnIfEmptying(const model::Graph& before, const model::Graph& after, nodes
   }
 }
 
-model::Graph presetAt(const Request& request, std::size_t index, Storage::Laying laying) {
+model::Graph namedPreset(const Request& request, Storage::Laying laying) {
   request.transaction.spend(kFileSteps);
   nodes::Warnings warnings;
-  model::Graph graph = request.controller.storage().loadPreset(
-      presetName(request, index), request.transaction.graph(), request.transaction.format(), laying, warnings);
+  model::Graph graph = request.controller.storage().loadPreset(presetName(request), request.transaction.graph(),
+                                                               request.transaction.format(), laying, warnings);
   request.transaction.warn(std::move(warnings));
   return graph;
 }
 
 void merge(const Request& request) {
-  request.transaction.adoptAll(presetAt(request, 0, Storage::Laying::Over), request.timeAt(1));
+  request.transaction.merge(namedPreset(request, Storage::Laying::Over), request.timeAt(1));
 }
 
 void mix(const Request& request) {
@@ -60,32 +59,26 @@ void mix(const Request& request) {
   const double share = nodes::withinBounds("X", nodes::finiteNumber("X", request.arguments[2]), {0, 1},
                                            nodes::Range::Clamp, warnings);
   request.transaction.warn(std::move(warnings));
-  const model::Graph first = presetAt(request, 0, Storage::Laying::Instead);
-  const model::Graph second = presetAt(request, 1, Storage::Laying::Instead);
-  const double rate = request.transaction.format().rate;
-  model::Graph graph = model::mixOf(first, second, share, rate);
-  // With other nodes it takes the graph's place, and a copy of that must be kept.
-  const auto name = &model::Nodes::value_type::first;
-  const bool isSameGraph = std::ranges::equal(graph.nodes, request.transaction.graph().nodes, {}, name, name);
-  if (!isSameGraph) return request.transaction.replace(std::move(graph), request.timeAt(3));
-  // A fader must not take back the master level, or the night.
-  for (auto& [own, node] : graph.nodes) {
-    const nodes::Node& running = request.transaction.graph().node(own);
-    const bool isPlacedAlike =
-        running.heldWidth == node.heldWidth && !running.isOn(nodes::kSpec) && !node.isOn(nodes::kSpec);
-    if (running.type() != node.type() || !isPlacedAlike) continue;
-    const Keys named = first.node(own).differencesFrom(nodes::Node(node.type()));
-    const Keys moved = first.node(own).differencesFrom(second.node(own));
-    const Keys kept = ~moved & (~named | request.controller.keeper().overrides().keysOf(own));
-    node.takeOver(running, kept & node.differencesFrom(running), rate);
-  }
-  request.transaction.adoptAll(std::move(graph), request.timeAt(3));
+  Transaction& transaction = request.transaction;
+  const auto end = [&](std::size_t index) {
+    transaction.spend(kFileSteps);
+    nodes::Warnings own;
+    auto preset = request.controller.storage().presetToMix(presetName(request, index), transaction.graph(),
+                                                           transaction.format(), own);
+    transaction.warn(std::move(own));
+    return preset;
+  };
+  const auto first = end(0);
+  const auto second = end(1);
+  transaction.merge(model::mixedInto(transaction.graph(), request.controller.keeper().overrides(),
+                                     {*first, *second, share}, transaction.format()),
+                    request.timeAt(3));
 }
 
 void load(const Request& request) {
   if (request.transaction.occasion().isRepeat()) return;
   nodes::Warnings warnings;
-  model::Graph graph = presetAt(request, 0, Storage::Laying::Instead);
+  model::Graph graph = namedPreset(request, Storage::Laying::Instead);
   warnIfEmptying(request.transaction.graph(), graph, warnings);
   const Time time = request.timeAt(1);
   request.transaction.replace(std::move(graph), time);

@@ -142,6 +142,31 @@ model::Graph DiskStorage::loadPreset(const std::string& name, const model::Graph
   return std::move(config.graph);
 }
 
+std::shared_ptr<const model::Graph> DiskStorage::presetToMix(const std::string& name, const model::Graph& running,
+                                                             const model::Format& format,
+                                                             nodes::Warnings& warnings) {
+  fs::path path;
+  patience_.aside([&] { path = existingPreset(name); });
+  const auto parse = [&](std::string_view bytes) {
+    model::Config config = model::parseConfig(bytes, path, surroundings(running, format, true));
+    warnings = std::move(config.warnings);
+    return std::move(config.graph);
+  };
+  // A sound file may have come, or been replaced by one of another width.
+  const auto keepsItsWidth = [&](const auto& entry) {
+    const nodes::Node& node = entry.second;
+    if (!node.needsFile()) return true;
+    const nodes::Node* playing = running.find(entry.first);
+    if (playing != nullptr && playing->needsFile() && playing->file() == node.file())
+      return playing->fileChannels == node.fileChannels;
+    nodes::Warnings told;  // when the preset was parsed
+    return channelsOrAwait(node.file(), told) == node.fileChannels;
+  };
+  return mixed_.get(path, format, patience_, parse, [&](const model::Graph& graph) {
+    return graph.held.empty() && std::ranges::all_of(graph.nodes, keepsItsWidth);
+  });
+}
+
 void DiskStorage::savePreset(const std::string& name, const model::Graph& graph) {
   patience_.aside([&] {
     const fs::path path = folders_.presets / (name + ".toml");

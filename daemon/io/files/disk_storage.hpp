@@ -3,6 +3,7 @@
 #include "control/storage.hpp"
 #include "io/files/media_folder.hpp"
 #include "io/files/player.hpp"
+#include "io/files/preset_cache.hpp"
 #include "model/config.hpp"
 
 namespace iird::io {
@@ -24,6 +25,8 @@ class DiskStorage : public control::Storage {
                           Laying laying, nodes::Warnings& warnings) override;
   std::optional<model::Graph> lastReplaced(const model::Graph& running, const model::Format& format,
                                            nodes::Warnings& warnings) override;
+  std::shared_ptr<const model::Graph> presetToMix(const std::string& name, const model::Graph& running,
+                                                  const model::Format& format, nodes::Warnings& warnings) override;
   void savePreset(const std::string& name, const model::Graph& graph) override;
   void deletePreset(const std::string& name) override;
   std::vector<std::string> presets() override;
@@ -57,6 +60,7 @@ class DiskStorage : public control::Storage {
   Player::Pace pace_;
   Patience patience_;
   Player player_;
+  PresetCache mixed_;
   std::map<std::string, std::string> missing_;  ///< each file, and why it cannot be played
 };
 
