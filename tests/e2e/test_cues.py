@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy.io import wavfile
 
+from support import osc
 from support.programs import IIRD, run, wait_for
 from support.sound import RATE, decibels, read_wav
 
@@ -183,3 +184,49 @@ def test_check_knows_that_one_cue_may_need_another_and_has_no_effect(tmp_path):
 def test_a_button_fires_a_cue_of_any_name(render, name):
     heard = render(TICK + f'cues.{name}.do = "/node/tick/trigger"', None, f"0.01 /cue/{name} 1", duration=0.02)
     assert np.flatnonzero(heard[:, 0]).tolist() == [0, 480]
+
+
+def test_cancelling_a_cue_leaves_the_rest_of_the_schedule(render, start, tmp_path):
+    (tmp_path / "s.score").write_text("0.04 /node/tick/trigger")
+    config = TICK + """cues.scene = { do = ["/after 20 /node/tick/trigger", "/cue/part"], score = "s.score" }
+        cues.part.do = "/after 30 /node/tick/trigger"
+        cues.other.do = "/after 50 /node/tick/trigger" """
+    score = "0 /cue/scene\n0 /cue/other\n0 /after 60 /node/tick/trigger\n0.01 /cancel scene"
+    assert np.flatnonzero(render(config, None, score, duration=0.1)[:, 0]).tolist() == [0, 2400, 2880]
+    daemon = start(config)
+    daemon.osc.do("/after", 100000, "/ping")
+    assert "did you mean 'scene'" in daemon.osc.refusal("/cancel", "scen") and daemon.osc.get("/status/scheduled") == 1
+    daemon.osc.do("/cancel", 1)
+    assert daemon.osc.get("/status/scheduled") == 0
+
+
+@pytest.mark.parametrize("fault", ["missing", "empty", "no frames"])
+def test_a_playlist_passes_over_a_file_that_cannot_be_played_until_it_is_back(start, tmp_path, fault):
+    def write(name, frames=2400):
+        wavfile.write(tmp_path / "draft", RATE, np.zeros(frames, np.int16))
+        (tmp_path / "draft").rename(tmp_path / f"{name}.wav")
+    write("a")
+    {"missing": lambda: None, "empty": (tmp_path / "b.wav").touch, "no frames": lambda: write("b", 0)}[fault]()
+    daemon = start("""nodes.a = { type = "file", file = "a.wav" }
+        nodes.b = { type = "file", file = "b.wav", playing = false }
+        graph.routes = ["a -> out", "b -> out"]
+        cues.second = { on = "ended a", do = "/node/b/trigger" }
+        cues.first = { on = "ended b", do = "/node/a/trigger" }""")
+    watcher = osc.Tcp(daemon.port)
+    watcher.ask("/subscribe", "changes")
+    assert sorted(watcher.until("/ended")[-1][1] for _ in range(4)) == ["a", "a", "b", "b"] and "b.wav" in daemon.log
+    write("b", 60 * RATE)
+    wait_for(lambda: daemon.osc.get("/node/b/position/now") > 400)
+    assert daemon.osc.get("/node/a/playing/now") == 0
+
+
+def test_a_missing_bell_does_not_keep_the_gallery_shut(start):
+    daemon = start("""nodes = { out.level = -60, bell = { type = "file", file = "gone.wav", playing = false } }
+        cues.open.do = ["/node/out/level 0", "/node/bell/trigger"]""")
+    (kind, _, text), = daemon.osc.ask("/cue/open")
+    assert kind == "/warning" and "gone.wav" in text and daemon.osc.get("/node/out/level") == 0
+
+
+@pytest.mark.parametrize("message", ["/node/out/level -40", "/graph/level in out -40", "/node/in/set level -40"])
+def test_what_a_start_cue_sets_is_there_from_the_first_sample(levels, message):
+    assert levels(WIRE + f'cues.go = {{ on = "start", do = "{message}" }}', "2027-01-04 12:00") == pytest.approx(-40, abs=1e-4)

@@ -34,13 +34,6 @@ def routes_of(daemon, address="/graph/routes"):
     return {reply[1:] for reply in daemon.osc.ask(address) if reply[0] == address}
 
 
-def crash(daemon):
-    daemon.may_restart = True
-    instance = daemon.osc.get("/status/instance")
-    os.kill(daemon.worker, signal.SIGKILL)
-    wait_for(lambda: daemon.peek("/status/instance") not in (None, instance))
-
-
 def reboot(daemon):
     daemon.stop()
     daemon.start()
@@ -69,7 +62,7 @@ def test_a_hangup_under_nohup_reloads_nothing(start):
     daemon = start(program=["nohup", IIRD])
     daemon.osc.do(FREQ, 321)
     daemon.process.send_signal(signal.SIGHUP)
-    crash(daemon)  # the supervisor has dealt with the signal by the time that it has dealt with this
+    daemon.crash()  # the supervisor has dealt with the signal by the time that it has dealt with this
     assert daemon.osc.get(FREQ) == 321
 
 

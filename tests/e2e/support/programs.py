@@ -3,6 +3,7 @@ import itertools
 import json
 import os
 import pathlib
+import signal
 import socket
 import subprocess
 import time
@@ -140,6 +141,13 @@ class Daemon:
         self.process.kill()
         self.process.wait()
         wait_for(lambda: not any(map(is_alive, workers)))
+
+    def crash(self):
+        """Kills the worker, and waits for the next."""
+        self.may_restart = True
+        instance = self.osc.get("/status/instance")
+        os.kill(self.worker, signal.SIGKILL)
+        wait_for(lambda: self.peek("/status/instance") not in (None, instance))
 
     def stop(self):
         self.process.terminate()
