@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "dsp/spline.hpp"
 #include "engine/modulation.hpp"
 #include "engine/threads.hpp"
@@ -42,6 +44,7 @@ class Fader : public Glidable {
 
   void move(Target target, dsp::Frame now, double length) override {
     assertAudioThread();
+    jumpIsDue_ = jumpIsDue_ || length == 0;
     if (length == 0) return jump(target.value);
     glide_.moveTo(target.value, now, length, rounding_);
     gain_.wake();
@@ -53,8 +56,12 @@ class Fader : public Glidable {
       *gain = glide_.advanceTo(time);
       return glide_.moving();
     });
-    return gain_.moving();
+    hasJumped_ = std::exchange(jumpIsDue_, false);
+    return changes();
   }
+
+  /// Audio thread. Whether the gain differs anywhere in this chunk from what it was before.
+  bool changes() const { return gain_.moving() || hasJumped_; }
 
   /// Audio thread.
   const dsp::Spline& gain() const {
@@ -71,6 +78,8 @@ class Fader : public Glidable {
   dsp::Spline gain_{1};
   dsp::Glide glide_;
   double rounding_;
+  bool jumpIsDue_ = false;
+  bool hasJumped_ = false;  ///< at the start of this chunk
 };
 
 }  // namespace iird::engine

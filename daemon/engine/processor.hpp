@@ -64,7 +64,7 @@ class Processor {
   /// How far it has lately turned the sound down, in dB.
   virtual double reduction() const { return 0; }
   virtual Playhead playhead() const { return {}; }
-  /// How many cycles it has been through, if its type has `cyclesPerSecond`.
+  /// How many cycles it has been through, if its type has a `periodKey`.
   virtual double cycles() const { return 0; }
 
   /// Control thread, before it has ever run. It starts as if it had been through so many cycles.

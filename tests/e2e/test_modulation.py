@@ -251,3 +251,9 @@ def test_the_moving_response_is_what_is_heard(render, settings, key, depth):
     hertz, level = np.float64(render.result.stdout.splitlines()[0].split()[3:]).reshape(-1, 4).T[:2]
     measured = 100 * np.abs(np.exp(-2j * np.pi * np.outer(hertz, np.arange(RATE)) / RATE) @ heard[RATE:].ravel())
     assert 10 ** (level / 20) == pytest.approx(measured, abs=2e-3)
+
+
+def test_a_depth_that_is_set_with_no_time_is_heard(render):
+    config = config_of({"c": dict(type="control", value=1), "g": dict(type="mix")}, ["in -> g -> out"])
+    heard = render(config, np.full(RATE, 0.05), "0.2 /graph/modulate c g.level 20 0\n0.6 /graph/modulate c g.level 0 0")
+    assert heard[[int(seconds * RATE) for seconds in (0.19, 0.21, 0.59, 0.61)]] == pytest.approx([0.05, 0.5, 0.5, 0.05])
