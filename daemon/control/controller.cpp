@@ -31,6 +31,7 @@ Controller::Controller(model::Graph graph, const model::Format& format, double c
 void Controller::commit(engine::Frame frame) {
   constexpr std::size_t kManyNodes = 512;
   constexpr std::int64_t kMuchMemory = 32000000;
+  glides_.noteSent();
   const bool isLarge = patcher_->size() > kManyNodes || wiring_.total().bytes > kMuchMemory;
   if (isLarge && patcher_->hasWork(frame)) return patience.aside([&] { patcher_->commit(frame); });
   patcher_->commit(frame, patience.breathe);
@@ -48,9 +49,11 @@ Transaction::Result Controller::conclude(Transaction& transaction, const ClientP
   GraphDiff& changes = result.changes;
   if (isHeard_) result.timing.send(changes, graph_, format_, *patcher_, patience);
   const double heardFrom = isHeard_ ? secondsAt(std::max(frame, engine_->now())) : secondsAt(frame);
+  playheads_.note(changes, result.timing, transaction.occasion(),
+                  changes.wholesale ? Playheads::Starter::Graph : starter, secondsAt(frame));
   glides_.note(changes, result.timing, graph_, format_.rate, heardFrom);
-  playheads_.note(changes, transaction.occasion(), changes.wholesale ? Playheads::Starter::Graph : starter,
-                  secondsAt(frame));
+  // What is set at the very start is there from the first sample.
+  if (!isHeard_ && !transaction.occasion().isLate()) glides_.shortOnes = {};
   for (const auto& [cause, text] : transaction.warnings()) {
     client->report(Severity::Warning, *cause, text);
     patience.breathe();

@@ -157,7 +157,7 @@ class Controller {
   CueRunner cues_;
   LongGlides glides_;
   double glidesTidiedAt_ = 0;
-  Playheads playheads_{graph_, storage_};
+  Playheads playheads_{graph_, glides_, storage_};
   bool isHeard_ = true;  ///< false from load() until begin() has caught up
   std::deque<Sync> syncs_;
   std::unique_ptr<engine::Engine> engine_;

@@ -19,9 +19,12 @@ void Controller::startEngine() {
       *engine_, [this](const nodes::Playback& playback) { return playheads_.open(playback, secondsNow()); });
   wiring_.check(graph_, format_, {});
   if (probing_) patcher_->setProbing(probing_);
-  glides_.forgetFinished(secondsNow());
-  glides_.start(*patcher_, graph_, format_, secondsNow(), [this] { commit(0); });
-  playheads_.startCycles(*patcher_, secondsNow());
+  LongGlides underWay = glides_;  // the playheads still need those that are over
+  underWay.forgetFinished(secondsNow());
+  underWay.start(*patcher_, graph_, format_, secondsNow(), [this] {
+    commit(0);
+    playheads_.startCycles(*patcher_, secondsNow());
+  });
   for (Sync& sync : syncs_) sync.change = patcher_->sent();
 }
 

@@ -90,8 +90,10 @@ struct NodeType {
   std::function<double(const Node&, double rate)> latency = [](const Node&, double) { return 0.0; };
   /// What it does to its input besides that latency, as a cascade. Empty for a source, or if it is not linear.
   std::function<design::Sections(const Node&, double rate)> response;
-  /// For a type that goes round and round, so that it can go on in its cycle after a restart.
-  std::function<double(const Node&)> cyclesPerSecond;
+  /// For a type that goes round and round, so that it can go on in its cycle after a restart: the key with the
+  /// length of a cycle, in ms. If that glides, it must be logarithmic. With a length of 0, a second counts as a
+  /// cycle.
+  const Parameter* periodKey = nullptr;
 
   std::function<engine::Runner(const Recipe&)> make = [](const Recipe&) { return engine::Runner(); };
 

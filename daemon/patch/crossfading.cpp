@@ -44,16 +44,20 @@ RunningVoice nextVoice(const RunningNode& node, bool widthFollows, const FileOpe
   const RunningVoice& last = node.voices.back();
   inheritGlides(next, last, builder);
   const std::size_t pitch = glideOf(nodes::kFreq);
+  // A pitch that sweeps across the crossfade has been given its new time already.
+  const std::optional<double>& sweep = node.edit->glides[pitch].time;
+  const bool isCutShort = sweep && last.courses[pitch].end > builder.after(*sweep);
   for (std::size_t glide = 0; glide < next.courses.size(); ++glide) {
     // A slow glide that is being cut short must not be inherited.
-    if (glide == pitch || !isTuning(settings.targets[glide]) || !node.edit->glides[glide].time) continue;
+    if ((glide == pitch && !isCutShort) || !isTuning(settings.targets[glide]) || !node.edit->glides[glide].time)
+      continue;
     if (next.courses[glide].end > builder.now()) builder.move(*next.voice, settings.targets[glide], 0);
     next.courses[glide] = {settings.targets[glide]};
   }
   const bool sameKind = last.layout.type == next.layout.type || last.courses[pitch].start == builder.now();
   const bool specified = node.sent.passPitch && node.sent.passPitch == settings.passPitch;
   const bool swept = specified || std::abs(last.courses[pitch].target.value - settings.targets[pitch].value) < 1e-9;
-  if (last.courses[pitch].end <= builder.now() || !sameKind || !swept) return next;
+  if (last.courses[pitch].end <= builder.now() || isCutShort || !sameKind || !swept) return next;
   followPitch(next, pitch, last, builder);
   const std::size_t width = glideOf(nodes::kBandwidth);
   if (widthFollows && settings.targets[width].glide == nodes::kBandwidth.motion.glide)

@@ -197,7 +197,10 @@ bool sendAcrossCrossfade(RunningNode& node, double milliseconds, ChangeBuilder& 
   const std::size_t width = glideOf(nodes::kBandwidth);
   for (std::size_t glide = 0; glide < edit.glides.size(); ++glide) {
     std::optional<double>& time = edit.glides[glide].time;
-    if (glide != pitch && isTuning(edit.settings.targets[glide]) && time > milliseconds)
+    // Two lfos that a slow crossfade left at different periods would beat against each other.
+    const bool keepsInStep =
+        nodes::glidingParameters()[glide] == node.sent.layout.type->periodKey && time > 2 * kRoundingMs;
+    if (glide != pitch && isTuning(edit.settings.targets[glide]) && (time > milliseconds || keepsInStep))
       moveTuning(node, glide, edit.settings.targets[glide], *std::exchange(time, {}), builder);
   }
   const std::optional<double> time = edit.glides[pitch].time;

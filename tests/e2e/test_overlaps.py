@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from support.sound import RATE, config_of, decibels, noise
+from support.sound import RATE, config_of, decibels, noise, tone
 
 MIX = config_of({"m": dict(type="mix")})
 STEADY = np.ones(2 * RATE)
@@ -53,3 +53,17 @@ def test_a_file_node_that_is_replaced_in_one_bundle_keeps_its_width(render, tmp_
     output = render(config, score="0.1 /graph/remove p\n0.1 /graph/add p file file in.wav\n0.1 /graph/connect p out",
                     duration=0.5)
     assert decibels(np.abs(output[-1000:, 0] - output[-1000:, 1]).max()) > -20
+
+
+def test_a_change_of_order_cuts_a_slow_sweep_short_when_it_is_asked_to(render):
+    score = "0.1 /node/f/freq 100 600000\n0.2 /node/f/set freq 100 order 4 time 20"
+    heard = render(config_of({"f": dict(type="lowpass", freq=4000)}), tone(1), score)
+    assert heard[-999:] == pytest.approx(render(config_of({"f": dict(type="lowpass", freq=100, order=4)}), tone(1))[-999:],
+                                         abs=1e-6)
+
+
+def test_a_presets_routes_keep_their_time_whatever_else_comes_at_that_sample(render, tmp_path):
+    (tmp_path / "presets").mkdir()
+    (tmp_path / "presets/off.toml").write_text(config_of({"m": dict(type="mix")}, ["in -> m"]))
+    heard = render(MIX, STEADY, "0.5 /preset/load off 1000\n0.5 /graph/level in m 0 0")
+    assert heard[RATE] == pytest.approx(0.5, abs=0.02)

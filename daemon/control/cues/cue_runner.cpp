@@ -18,6 +18,10 @@ constexpr int kManyLateFirings = 20000;
 constexpr int kShareOfLateFirings = 100;
 constexpr int kMostLateFirings = 3 * kManyLateFirings;
 
+/// Of an interval, or of the lines of a looping score, about so many of the last are caught up with. The earlier
+/// ones would only be overwritten by them.
+constexpr double kLateRepeats = 200;
+
 bool waitsForEnd(const model::Cue& cue, const std::string& node) {
   return std::ranges::count(cue.events, Event{Event::Kind::Ended, node}) > 0;
 }
@@ -213,20 +217,18 @@ Schedule::Entry CueRunner::takeScoreEntry(std::size_t cue, Frame frame) {
     playing.reset();
     return entry;
   }
-  // One whole pass leaves things as any number would.
   const double length = own.passSeconds() * rate_;
+  const double passes = std::ceil(kLateRepeats / static_cast<double>(own.score.size()));
   playing->start +=
-      length * std::max(1.0, std::floor((static_cast<double>(caughtUpAt_) - playing->start) / length) - 1);
+      length * std::max(1.0, std::floor((static_cast<double>(caughtUpAt_) - playing->start) / length) - passes);
   playing->entry = 0;
   return entry;
 }
 
-/// The last few firings leave things as any number would.
 void CueRunner::passInterval(std::size_t cue) {
-  constexpr double kLateFirings = 32;
   double& next = *running_[cue].nextInterval;
   const double interval = *cues_[cue].second.everyMs * rate_ / 1000;
-  const double skipped = std::floor((static_cast<double>(caughtUpAt_) - next) / interval) - kLateFirings;
+  const double skipped = std::floor((static_cast<double>(caughtUpAt_) - next) / interval) - kLateRepeats;
   next += interval * std::max(1.0, skipped);
 }
 

@@ -29,9 +29,16 @@ void Timing::timeKey(const std::string& name, const nodes::Node& node, const nod
   own.clocks[key.clock()] = time;
 }
 
-patch::FadeTimes Timing::fadeTimes() const {
+/// Every edge is named, or it would take the time of the last bundle that reaches the engine together with this
+/// one.
+patch::FadeTimes Timing::fadeTimes(const GraphDiff& changes) const {
   patch::FadeTimes times{wiring_};
   for (const auto& [ends, time] : edges_) times.between[ends] = time.value_or(wiring_);
+  for (const auto* routes : {&changes.routes.removed, &changes.routes.added}) {
+    for (const model::Route& route : *routes) times.between.try_emplace({route.from.node, route.to.node}, wiring_);
+  }
+  for (const auto& entry : changes.depthsBefore)
+    times.between.try_emplace({entry.first.from, entry.first.node}, wiring_);
   return times;
 }
 
@@ -47,7 +54,7 @@ void Timing::send(const GraphDiff& changes, const model::Graph& graph, const mod
       if (time) patcher.hasten(name, *clock, *time);
     }
   }
-  if (changes.rewires) patcher.setTopology([&] { return model::resolve(graph, format); }, fadeTimes());
+  if (changes.rewires) patcher.setTopology([&] { return model::resolve(graph, format); }, fadeTimes(changes));
   if (const Time within = routesWithin()) patcher.hastenRoutes(*within);
   const Time within = nodesWithin();
   if (!within) return;

@@ -35,7 +35,7 @@ class Timing {
   void hastenAll(Time time) { hastened_ = time; }
 
   const std::map<std::string, OfNode, std::less<>>& nodes() const { return nodes_; }
-  patch::FadeTimes fadeTimes() const;
+  patch::FadeTimes fadeTimes(const GraphDiff& changes) const;
   /// The times within which all routes, and all nodes, are to arrive, if they are.
   Time routesWithin() const { return hastened_ ? Time(hastened_->value_or(wiring_)) : std::nullopt; }
   Time nodesWithin() const { return hastened_.value_or(std::nullopt); }

@@ -31,17 +31,27 @@ void Transaction::adoptAll(model::Graph graph, Time time) {
   }
   for (auto& [name, node] : graph.nodes) adopt(name, std::move(node), time);
   rewire(time, running.node("out"));
+  // So that a later message of the bundle does not lend them its time.
+  const auto timeEdge = [&](const std::string& from, const std::string& to) {
+    if (time) timing_.timeEdge(from, to, time);
+  };
   for (auto next = running.routes.begin(); next != running.routes.end(); subject_.patience.breathe()) {
     const model::Route route = *next++;
-    if (const model::Route* kept = graph.routes.find(route); kept == nullptr || *kept != route) removeRoute(route);
+    if (const model::Route* kept = graph.routes.find(route); kept != nullptr && *kept == route) continue;
+    timeEdge(route.from.node, route.to.node);
+    removeRoute(route);
   }
   for (const model::Route& route : graph.routes) {
+    if (!running.routes.contains(route)) timeEdge(route.from.node, route.to.node);
     addRoute(route);
     subject_.patience.breathe();
   }
-  for (const auto& entry : model::Modulations(running.modulations))
-    setDepth(entry.first, graph.depthOf(entry.first));
-  for (const auto& [modulation, depth] : graph.modulations) setDepth(modulation, depth);
+  model::Modulations depths = graph.modulations;
+  for (const auto& entry : running.modulations) depths.emplace(entry.first, 0);
+  for (const auto& [modulation, depth] : depths) {
+    if (depth != running.depthOf(modulation)) timeEdge(modulation.from, modulation.node);
+    setDepth(modulation, depth);
+  }
   if (graph.held != running.held) rollback_.editHeld() = std::move(graph.held);
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "control/edits/timing.hpp"
 
 namespace iird::control {
@@ -32,10 +34,28 @@ struct LongGlides {
   std::map<model::Route, Line> routes;  ///< without their gains; also those that the graph no longer has
   std::map<model::Modulation, Line> depths;
 
+  /// The short ones are never saved. But a long one that interrupts one of them sets off from where that is.
+  struct Short {
+    decltype(LongGlides::values) values;
+    decltype(LongGlides::routes) routes;
+    decltype(LongGlides::depths) depths;
+  } shortOnes;
+  /// The patcher takes all the wiring that is changed between two commits as one change.
+  struct Unsent {
+    double time = 0;
+    bool hasJumps = false;
+    std::map<std::string, double> risingMs;  ///< for each node, the longest time of a route into it that rises
+    std::set<std::string> interrupted;       ///< nodes with an input that was fading, and now falls
+  } unsent;
+
   bool isEmpty() const { return values.empty() && layouts.empty() && routes.empty() && depths.empty(); }
 
   /// `graph` is the result of the changes.
   void note(const GraphDiff& changes, const Timing& timing, const model::Graph& graph, double rate, double now);
+  /// The part of note() that is about routes and modulations.
+  void noteWiring(const GraphDiff& changes, const patch::FadeTimes& times, const model::Graph& graph, double now);
+  /// The patcher has committed all that was noted.
+  void noteSent();
   void forgetFinished(double now);
   void postpone(double seconds);
 

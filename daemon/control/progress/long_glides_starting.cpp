@@ -1,6 +1,7 @@
 // Starts a new engine in the middle of the changes that are under way.
 #include "control/progress/long_glides.hpp"
 #include "model/wiring.hpp"
+#include "nodes/filter_keys.hpp"
 
 namespace iird::control {
 namespace {
@@ -38,13 +39,13 @@ model::Graph wiringThatRuns(const LongGlides& glides, const model::Graph& graph,
   }
 }
 
-/// A crossfade and a bypass start at their beginnings, and are joined once the patcher has planned them.
-nodes::Settings settingsAt(const LongGlides& glides, const std::string& name, const nodes::Node& node, double rate,
-                           double now) {
+/// With each value that has a line where it is now. The rest of the tuning is that of `shape`, which is the node or
+/// what it is crossfaded from. A bypass starts at its beginning, and is joined once the patcher has planned it.
+nodes::Settings settingsAt(const LongGlides& glides, const std::string& name, const nodes::Node& node,
+                           const nodes::Node& shape, double rate, double now) {
+  nodes::Settings settings = nodes::settingsOf(shape, rate);
+  if (glides.isEmpty()) return settings;
   const nodes::Settings arrived = nodes::settingsOf(node, rate);
-  const auto former = glides.layouts.find(name);
-  nodes::Settings settings =
-      former != glides.layouts.end() ? nodes::settingsOf(former->second.node, rate) : arrived;
   for (std::size_t index = 0; index < settings.targets.size(); ++index) {
     const nodes::Parameter* clock = nodes::glidingParameters()[index];
     const auto line = glides.values.find({name, clock});
@@ -63,27 +64,34 @@ void LongGlides::start(patch::Patcher& patcher, const model::Graph& graph, const
   const bool rewires = !routes.empty() || !depths.empty();
   const model::Graph midway = rewires ? wiringThatRuns(*this, graph, format, now) : model::Graph();
   const model::Graph& first = rewires ? midway : graph;
-  for (const auto& [name, node] : first.nodes)
+  for (const auto& [name, node] : first.nodes) {
+    const auto former = layouts.find(name);
     patcher.setNode(
-        name, isEmpty() ? nodes::settingsOf(node, format.rate) : settingsAt(*this, name, node, format.rate, now),
+        name, settingsAt(*this, name, node, former != layouts.end() ? former->second.node : node, format.rate, now),
         {});
+  }
   patcher.setTopology([&] { return model::resolve(first, format); }, {});
   commit();
 
-  std::map<std::string, patch::Times> times;
+  // Before the values set off, since a new layout would bring their ends with it. Any sweep is among them.
   for (const auto& [name, former] : layouts) {
-    if (!graph.nodes.contains(name)) continue;
-    times[name].usual = msLeftOf(former.fade, now);
+    const nodes::Node* node = first.find(name);
+    if (node == nullptr) continue;
+    patcher.setNode(name, settingsAt(*this, name, *node, *node, format.rate, now),
+                    {msLeftOf(former.fade, now), {{&nodes::kFreq, 0}}});
     patcher.joinFade(name, nodes::kType, former.fade.at(now));
   }
+  commit();
+
+  std::map<std::string, patch::Times> times;
   for (const auto& [key, line] : values) {
     const auto& [name, clock] = key;
-    if (!graph.nodes.contains(name)) continue;
+    if (!first.nodes.contains(name)) continue;
     times[name].own[clock] = msLeftOf(line, now);
     if (*clock == nodes::kBypass) patcher.joinFade(name, *clock, 1 - std::abs(line.to - line.at(now)));
   }
   for (const auto& [name, own] : times)
-    patcher.setNode(name, nodes::settingsOf(graph.node(name), format.rate), own);
+    patcher.setNode(name, nodes::settingsOf(first.node(name), format.rate), own);
   patch::FadeTimes fades;
   for (const auto& [route, line] : routes) fades.between[{route.from.node, route.to.node}] = msLeftOf(line, now);
   for (const auto& [modulation, line] : depths)

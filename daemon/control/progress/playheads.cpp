@@ -9,7 +9,7 @@ namespace {
 
 using nodes::Node;
 
-bool hasPlace(const Node& node) { return node.type().hasPlayhead || node.type().cyclesPerSecond; }
+bool hasPlace(const Node& node) { return node.type().hasPlayhead || node.type().periodKey != nullptr; }
 
 /// An lfo goes on in its cycle with another shape, and a file with another crossfade.
 bool startsAgain(const Node& before, const Node& node, double rate) {
@@ -32,11 +32,25 @@ std::optional<double> Playheads::lengthOf(const std::string& file) const {
   return known->second == 0.0 ? HUGE_VAL : known->second;
 }
 
+double Playheads::cyclesBetween(const std::string& name, const Node& node, double from, double to) const {
+  const nodes::Parameter* key = node.type().periodKey;
+  double cycles = 0;
+  if (const auto glide = glides_.values.find({name, key}); glide != glides_.values.end()) {
+    // The period's logarithm moves in a straight line, so the speed grows or falls exponentially.
+    const LongGlides::Line& line = glide->second;
+    const double end = std::clamp(line.end, from, to);
+    const double growth = line.at(from) - line.at(end);
+    cycles = (end - from) * 1000 * std::exp(-line.at(from)) * (growth != 0 ? std::expm1(growth) / growth : 1);
+    from = end;
+  }
+  return cycles + (to - from) * (node.isOn(*key) ? 1000 / node.number(*key) : 1);
+}
+
 double Playheads::valueAt(const std::string& name, const Node& node, double time) const {
   const Place& place = places_.at(name);
   const bool isFile = node.type().hasPlayhead;
   const double seconds = std::max(0.0, time - (isFile ? reckonedFiles_ : reckonedCycles_).at(name));
-  if (!isFile) return place.value + seconds * node.type().cyclesPerSecond(node);
+  if (!isFile) return place.value + cyclesBetween(name, node, time - seconds, time);
   if (place.hasEnded || !node.isOn(nodes::kPlaying)) return place.value;
   const double value = place.value + 1000 * seconds;
   const double length = lengthOf(node.file()).value_or(HUGE_VAL);
@@ -48,7 +62,21 @@ void Playheads::reckon(const std::string& name, const Node& node, double time) {
   (node.type().hasPlayhead ? reckonedFiles_ : reckonedCycles_)[name] = time;
 }
 
-void Playheads::note(const GraphDiff& changes, const Occasion& occasion, Starter starter, double time) {
+/// The glide of a period may be about to change, though the period does not.
+void Playheads::noteHastening(const GraphDiff& changes, const Timing& timing, double time) {
+  const auto reckonUntilNow = [&](const std::string& name) {
+    if (!reckonedCycles_.contains(name) || changes.nodes.contains(name)) return;
+    places_.at(name).value = valueAt(name, graph_.node(name), time);
+    reckon(name, graph_.node(name), time);
+  };
+  for (const auto& entry : timing.nodes()) reckonUntilNow(entry.first);
+  if (!timing.nodesWithin()) return;
+  for (const auto& entry : reckonedCycles_) reckonUntilNow(entry.first);
+}
+
+void Playheads::note(const GraphDiff& changes, const Timing& timing, const Occasion& occasion, Starter starter,
+                     double time) {
+  noteHastening(changes, timing, time);
   for (const auto& [name, change] : changes.nodes) {
     const Node* node = graph_.find(name);
     const std::optional<Node>& before = change.before;

@@ -2,6 +2,7 @@
 
 #include "control/edits/graph_diff.hpp"
 #include "control/edits/occasion.hpp"
+#include "control/progress/long_glides.hpp"
 #include "control/storage.hpp"
 #include "patch/patcher.hpp"
 
@@ -23,11 +24,12 @@ class Playheads {
   };
   using Places = std::map<std::string, Place, std::less<>>;
 
-  /// Both must outlive it.
-  Playheads(const model::Graph& graph, Storage& storage) : graph_(graph), storage_(storage) {}
+  /// All must outlive it.
+  Playheads(const model::Graph& graph, const LongGlides& glides, Storage& storage)
+      : graph_(graph), glides_(glides), storage_(storage) {}
 
-  /// The graph is the result of the changes, which were due at `time`.
-  void note(const GraphDiff& changes, const Occasion& occasion, Starter starter, double time);
+  /// The graph is the result of the changes, which were due at `time`. The glides are still those from before.
+  void note(const GraphDiff& changes, const Timing& timing, const Occasion& occasion, Starter starter, double time);
   /// Returns false if this end has been told already.
   bool noteEnd(const std::string& name);
 
@@ -55,10 +57,13 @@ class Playheads {
   using Times = std::map<std::string, double, std::less<>>;
 
   void reckon(const std::string& name, const nodes::Node& node, double time);
+  void noteHastening(const GraphDiff& changes, const Timing& timing, double time);
+  double cyclesBetween(const std::string& name, const nodes::Node& node, double from, double to) const;
   double valueAt(const std::string& name, const nodes::Node& node, double time) const;
   std::optional<double> lengthOf(const std::string& file) const;
 
   const model::Graph& graph_;
+  const LongGlides& glides_;
   Storage& storage_;
   Places places_;
   // For each that is reckoned, the time at which it was at its place.

@@ -48,7 +48,7 @@ const Registration kImpulseType({
     .keys = {&kInterval},
     .canBeTriggered = true,
     .fadesIn = false,
-    .cyclesPerSecond = [](const Node& node) { return node.isOn(kInterval) ? 1000 / node.number(kInterval) : 1; },
+    .periodKey = &kInterval,
     .make =
         [](const Recipe& recipe) {
           return engine::Runner{.processor =

@@ -85,6 +85,8 @@ class Lfo : public engine::Processor {
       : wave_(kWaves.at(static_cast<std::size_t>(recipe.number(kWave))).first),
         seed_(dsp::scramble(dsp::seedOf(recipe.name) + static_cast<std::uint64_t>(recipe.number(kSeed)))),
         rate_(recipe.rate),
+        counter_(before != nullptr ? before->cycles() : 0),
+        cycles_(before != nullptr ? before->cycles() : 0),
         heirloom_(before != nullptr ? &before->heirloom_ : nullptr) {}
 
   int tunedNumbers() const override { return 2; }
@@ -146,7 +148,7 @@ class Lfo : public engine::Processor {
   const std::uint64_t seed_;
   const double rate_;
   CycleCounter counter_;
-  std::atomic<double> cycles_ = 0;
+  std::atomic<double> cycles_;
   engine::Heirloom<CycleCounter> heirloom_;
 };
 
@@ -155,7 +157,7 @@ const Registration kLfoType({
     .place = 20,
     .ports = Ports::Modulator,
     .keys = {&kWave, &kPeriod, &kPhase, &kSeed},
-    .cyclesPerSecond = [](const Node& node) { return 1000 / node.number(kPeriod); },
+    .periodKey = &kPeriod,
     .make =
         [](const Recipe& recipe) {
           return engine::Runner{.processor =
