@@ -1,10 +1,12 @@
 #include "support/rig.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <random>
 
 #include "protocol/score.hpp"
 #include "protocol/text.hpp"
+#include "support/silent_file.hpp"
 
 namespace iird::test {
 namespace {
@@ -15,17 +17,41 @@ std::vector<protocol::Message> bundleOf(std::string_view lines) {
   return messages;
 }
 
+double lengthOf(const std::string& file) {
+  int milliseconds = 0;
+  const char* rest = std::from_chars(file.data(), file.data() + file.size(), milliseconds).ptr;
+  if (milliseconds <= 0 || std::string_view(rest) != ".wav") refuse("there is no file {}", file);
+  return milliseconds;
+}
+
+int channelsOfFile(const std::string& file) { return 1 + static_cast<int>(lengthOf(file)) % 2; }
+
 }  // namespace
+
+model::Surroundings withSoundFiles(model::Surroundings surroundings) {
+  surroundings.channelsOf = [](const auto& /*folder*/, const std::string& name, auto& /*warnings*/) {
+    return channelsOfFile(name);
+  };
+  return surroundings;
+}
+
+double MemoryStorage::millisecondsOf(const std::string& name) { return lengthOf(name); }
+
+int MemoryStorage::channelsOf(const std::string& name) { return channelsOfFile(name); }
+
+std::unique_ptr<engine::Processor> MemoryStorage::play(const nodes::Playback& playback) {
+  return std::make_unique<SilentFile>(playback, lengthOf(playback.file));
+}
 
 model::Graph MemoryStorage::loadPreset(const std::string& name, const model::Graph& running,
                                        const model::Format& format, Laying laying, nodes::Warnings& /*warnings*/) {
   if (!files.contains(name)) refuse("there is no preset {}", name);
   return model::parseConfig(files[name], name,
-                            {.rate = format.rate,
-                             .inputs = format.inputs,
-                             .outputs = format.outputs,
-                             .running = &running,
-                             .merges = laying == Laying::Over})
+                            withSoundFiles({.rate = format.rate,
+                                            .inputs = format.inputs,
+                                            .outputs = format.outputs,
+                                            .running = &running,
+                                            .merges = laying == Laying::Over}))
       .graph;
 }
 
@@ -45,7 +71,7 @@ std::string Inbox::take() {
 
 Rig::Rig(const std::string& text, int channels, int blockFrames)
     : block(blockFrames),
-      config(model::parseConfig(text, "config", {.inputs = channels, .outputs = channels})),
+      config(model::parseConfig(text, "config", withSoundFiles({.inputs = channels, .outputs = channels}))),
       controller(config.graph, config.format, config.setup.audio.ceiling, storage),
       in(static_cast<std::size_t>(block) * channels),
       out(in.size()) {

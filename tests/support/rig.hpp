@@ -7,7 +7,7 @@
 
 namespace iird::test {
 
-/// Keeps presets as text, and has no media.
+/// Keeps presets as text. Its sound files are silent, and are named by their lengths in ms, as `1500.wav`.
 class MemoryStorage : public control::Storage {
  public:
   Reloaded reload(const model::Graph& running, const model::Format& format, nodes::Warnings& warnings) override {
@@ -24,13 +24,15 @@ class MemoryStorage : public control::Storage {
   }
   void deletePreset(const std::string& name) override { files.erase(name); }
   std::vector<std::string> presets() override;
-  int channelsOf(const std::string& name) override { refuse("there is no file {}", name); }
-  std::unique_ptr<engine::Processor> play(const nodes::Playback& playback) override {
-    refuse("there is no file {}", playback.file);
-  }
+  double millisecondsOf(const std::string& name) override;
+  int channelsOf(const std::string& name) override;
+  std::unique_ptr<engine::Processor> play(const nodes::Playback& playback) override;
 
   std::map<std::string, std::string> files;
 };
+
+/// What a config needs to find the sound files of a MemoryStorage.
+model::Surroundings withSoundFiles(model::Surroundings surroundings);
 
 class Inbox : public control::Client {
  public:

@@ -1,0 +1,97 @@
+// What a start does with a clock that is unset or wrong, with a new format, and after a stop on purpose.
+#include <gmock/gmock.h>
+
+#include "box.hpp"
+
+namespace iird::test {
+namespace {
+
+using End = Box::End;
+
+constexpr double kHour = 3600;
+constexpr const char* kOpeningHours = R"(audio.rate = 8000
+nodes.lp.type = "lowpass"
+graph.routes = ["in:1 -> out:1"]
+cues.day = { at = "10:00", do = ["/preset/load config", "/node/out/level -3 0"] }
+cues.night = { at = "18:00", do = "/node/out/level -40 0" }
+)";
+
+class Restarts : public testing::Test {
+ protected:
+  /// Switched on at 09:00. At 11:00 someone tunes the filter, and begins a fade of 40 dB over an hour.
+  Restarts() {
+    box.runUntil(2 * kHour);
+    box.send("/node/lp/freq 700\n/node/in/level -40 3600s");
+    box.runUntil(2.25 * kHour);
+  }
+
+  void expect(double freq, double out, double in) {
+    box.runUntil(box.now() + 0.1);
+    EXPECT_EQ(box.number("/node/lp/freq"), freq);
+    EXPECT_NEAR(box.number("/node/out/level/now"), out, 0.01);
+    EXPECT_NEAR(box.number("/node/in/level/now"), in, 0.01);
+    EXPECT_NEAR(design::decibelsOf(box.output() / 0.1), out + in, 0.01);
+  }
+
+  Box box{kOpeningHours, model::parseLocalTime("2027-01-04 09:00")};
+};
+
+TEST_F(Restarts, WithNoClockThePieceGoesOnFromItsLastSaveAndNoCueFiresAgainOnceItIsSet) {
+  box.restart(End::PowerCut, 2.5 * kHour, -model::parseLocalTime("2027-01-04 09:00"));
+  expect(700, -3, 0);
+  EXPECT_THAT(box.send("/status/cue"), testing::HasSubstr("not set"));
+  box.runUntil(2.75 * kHour);
+  box.stepClock(0);
+  expect(700, -3, -10);
+  box.runUntil(9.5 * kHour);
+  expect(700, -40, -40);
+}
+
+TEST_F(Restarts, AClockThatStartsBehindFiresNoCueTwice) {
+  box.restart(End::PowerCut, 2.5 * kHour, -1.6 * kHour);
+  box.runUntil(2.75 * kHour);
+  expect(700, -3, -10);
+  box.runUntil(13 * kHour);
+  expect(700, -40, -40);
+}
+
+TEST_F(Restarts, AClockThatIsDaysBehindIsBelievedInTheEnd) {
+  box.restart(End::PowerCut, 2.5 * kHour, -24 * 30 * kHour + 8 * kHour);
+  expect(700, -3, 0);
+  box.runUntil(2.75 * kHour);
+  expect(700, -40, -10);
+}
+
+TEST_F(Restarts, AfterDaysWithoutPowerTheLastOfEachTimeIsCaughtUpWith) {
+  box.restart(End::PowerCut, (24 * 9 + 12) * kHour);
+  expect(1000, -40, 0);
+}
+
+TEST_F(Restarts, ACueThatHasBeenEditedSetsItsNewValuesAndLoadsNoPreset) {
+  std::string edited = kOpeningHours;
+  box.editConfig(edited.replace(edited.find("-3 0"), 2, "-5"));
+  box.restart(End::Stop, 2.5 * kHour);
+  expect(700, -5, -20);
+}
+
+TEST_F(Restarts, AGlideGoesOnInANewFormat) {
+  control::Controller& controller = box.rig().controller;
+  controller.reformat({16000, 2, 2});
+  box.rig().run(16000 / box.rig().block);
+  EXPECT_NEAR(design::decibelsOf(box.rig().out[0] / 0.1), -13.011, 0.001);
+}
+
+TEST(Restart, AJumpAndThenAFadeGoOnFromTheJump) {
+  for (const char* address : {"/node/out/level", "/graph/level in:1 out:1"}) {
+    Box box("audio.rate = 8000\ngraph.routes = ['in:1 -> out:1']", 1800000000);
+    box.send(fmt::format("{} -60 0", address));
+    box.send(fmt::format("{} 0 3600s", address));
+    box.runUntil(2);
+    box.restart(End::Crash, 3);
+    box.runUntil(3.1);
+    EXPECT_LT(design::decibelsOf(box.output() / 0.1), -54) << address;
+  }
+}
+
+}  // namespace
+}  // namespace iird::test
