@@ -51,6 +51,7 @@ Transaction::Result Controller::conclude(Transaction& transaction, const ClientP
   const double heardFrom = isHeard_ ? secondsAt(std::max(frame, engine_->now())) : secondsAt(frame);
   playheads_.note(changes, result.timing, transaction.occasion(),
                   changes.wholesale ? Playheads::Starter::Graph : starter, secondsAt(frame));
+  if (!isHeard_ && changes.rewires) glides_.forgetFinishedWiring(heardFrom);
   glides_.note(changes, result.timing, graph_, format_.rate, heardFrom);
   // What is set at the very start is there from the first sample.
   if (!isHeard_ && !transaction.occasion().isLate()) glides_.shortOnes = {};

@@ -51,6 +51,8 @@ class Controller {
   void listen();
   /// Whether a file has played to its end.
   bool hasEnded(const std::string& name) const;
+  /// Whether a person has started a file, and it has not ended since.
+  bool isPlayedByHand(const std::string& name) const;
   /// For trying messages, without an effect.
   Transaction trial() { return Transaction(subject()); }
 
@@ -114,6 +116,8 @@ class Controller {
   std::function<void()> beforeSyncs = [] {};
   /// Gets the graph that a wholesale change has replaced.
   std::function<void(model::KeptGraph)> onReplaced = [](const model::KeptGraph&) {};
+  /// A scheduled message for which it returns true is not saved.
+  std::function<bool(const protocol::Message&)> isSecret = [](const protocol::Message&) { return false; };
   Schedule::FrameAt frameAt = [](double) { return 0; };
   std::function<void(const GraphDiff&, const ClientPointer& origin)> onChange;
   std::function<void(const std::string& node)> onEnded;

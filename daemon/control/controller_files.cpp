@@ -10,6 +10,11 @@ bool Controller::hasEnded(const std::string& name) const {
          (isHeard_ && !playheads_.isReckoned(name) && readings().hasEnded(name));
 }
 
+bool Controller::isPlayedByHand(const std::string& name) const {
+  const Playheads::Place place = playheads_.placeOf(name);
+  return place.starter == Playheads::Starter::Person && !place.hasEnded;
+}
+
 /// While the daemon catches up, files end by their lengths.
 std::optional<std::pair<engine::Frame, std::string>> Controller::nextEndOfThePast() const {
   const std::optional<Playheads::End> end = playheads_.firstEnd();

@@ -70,10 +70,22 @@ void Controller::dropWhatStartsAnew(Progress& earlier) const {
   std::erase_if(glides.layouts, [&](const auto& entry) { return overrides.nodes.contains(entry.first); });
   std::erase_if(glides.routes, [&](const auto& entry) { return overrides.routes.contains(entry.first); });
   std::erase_if(glides.depths, [&](const auto& entry) { return overrides.depths.contains(entry.first); });
+  using Starter = Playheads::Starter;
   std::erase_if(earlier.places, [&](const auto& entry) {
-    return entry.second.starter != Playheads::Starter::Person || cues_.waitsForEndOf(entry.first) ||
-           overrides.keysOf(entry.first)[nodes::kPlaying.index];
+    const Playheads::Place& place = entry.second;
+    const bool staysAsItIs = place.starter == Starter::Person || (place.starter == Starter::Cue && place.hasEnded);
+    return !staysAsItIs || cues_.waitsForEndOf(entry.first);
   });
+  // A file that a person has triggered plays by an override, and that one stays.
+  for (const auto& [name, place] : earlier.places) {
+    const auto own = overrides.nodes.find(name);
+    if (place.hasEnded || own == overrides.nodes.end()) continue;
+    const Keys playing = Keys().set(nodes::kPlaying.index);
+    nodes::Node node = keeper_.kept().graph.node(name);
+    if (own->second.heard.isOn(nodes::kPlaying) && node.takeOver(own->second.heard, playing, format_.rate))
+      earlier.overrides.nodes[name] = {playing, std::move(node)};
+    earlier.edited.nodes[name] |= playing;
+  }
 }
 
 void Controller::resume(Progress earlier, double secondsSince) {
@@ -88,7 +100,10 @@ void Controller::resume(Progress earlier, double secondsSince) {
       earlier.startsAnew = true;
     }
   }
-  if (earlier.startsAnew) dropWhatStartsAnew(earlier);
+  if (earlier.startsAnew) {
+    dropWhatStartsAnew(earlier);
+    graph_ = earlier.overrides.laidOver(keeper_.kept());
+  }
   keeper_ = Keeper(keeper_.kept(), std::move(earlier.overrides), std::move(earlier.edited));
   glides_ = std::move(earlier.glides);
   glides_.postpone(secondsNow() - secondsSince);
@@ -107,7 +122,10 @@ Progress Controller::progress() const {
   if (!cues_.cues().empty()) progress.edited = keeper_.edited();
   progress.glides.forgetFinished(secondsNow());
   progress.glides.postpone(-secondsNow());
-  cues_.save(progress, schedule_.entries(frameAt), engine_->now());
+  std::vector<Schedule::Entry> scheduled = schedule_.entries(frameAt);
+  for (Schedule::Entry& entry : scheduled) std::erase_if(entry.messages, isSecret);
+  std::erase_if(scheduled, [](const Schedule::Entry& entry) { return entry.messages.empty(); });
+  cues_.save(progress, std::move(scheduled), engine_->now());
   return progress;
 }
 

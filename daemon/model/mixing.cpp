@@ -57,13 +57,13 @@ Graph mixOf(const Mix& mix, double rate) {
 void keepRunningKeys(Node& node, const Node& running, const Node& first, const Node& second, Keys overridden,
                      double rate) {
   Keys kept = ~first.differencesFrom(second) & (~first.differencesFrom(Node(node.type())) | overridden);
-  const bool isPlacedAlike = running.heldWidth == node.heldWidth && !running.isOn(kSpec) && !node.isOn(kSpec);
-  if (running.type() != node.type() || !isPlacedAlike) {
-    Keys ofAnyType;
-    for (const Parameter* key : {&kLevel, &kMute, &kInvert, &kBypass}) ofAnyType.set(key->index);
-    kept &= ofAnyType;
-  }
-  node.takeOver(running, kept & node.differencesFrom(running), rate);
+  kept.reset(kType.index);
+  // Keys that belong together, such as `q` and `bandwidth`, stay only if all of them do.
+  kept = ~withCoupledKeys(withCoupledKeys(~kept, running), node);
+  if (running.type() == node.type() && node.takeOver(running, kept & node.differencesFrom(running), rate)) return;
+  Keys ofAnyType;
+  for (const Parameter* key : {&kLevel, &kMute, &kInvert, &kBypass, &kGlide}) ofAnyType.set(key->index);
+  node.takeOver(running, kept & ofAnyType, rate);
 }
 
 /// The same rule for keys, routes' gains and depths.

@@ -81,6 +81,77 @@ TEST_F(Restarts, AGlideGoesOnInANewFormat) {
   EXPECT_NEAR(design::decibelsOf(box.rig().out[0] / 0.1), -13.011, 0.001);
 }
 
+TEST_F(Restarts, ACueThatIsRenamedOrAddedForAnEarlierHourLoadsNoPreset) {
+  std::string edited = kOpeningHours;
+  edited.replace(edited.find("cues.day"), 8, "cues.open");
+  box.editConfig(edited + "cues.early = { at = '08:00', do = ['/preset/load config', '/node/out/level -9'] }");
+  box.restart(End::Stop, 2.5 * kHour);
+  expect(700, -3, -20);
+}
+
+constexpr const char* kFiles = R"(audio.rate = 8000
+nodes.lp.type = "lowpass"
+nodes.intro = { type = "file", file = "60000.wav", playing = false }
+nodes.talk = { type = "file", file = "600000.wav", playing = false }
+cues.open = { at = "10:00", do = ["/cancel", "/node/intro/trigger", "/node/talk/trigger"] }
+cues.then = { on = "ended intro", do = ["/preset/load config", "/node/out/level -3"] }
+cues.test = { every = "3000s", do = ["/graph/add tone sine", "/after 100s /graph/remove tone"] }
+)";
+
+class StopOnPurpose : public testing::Test {
+ protected:
+  /// Switched on at 09:00, and stopped at 11:31, while the tone is there.
+  void stopAfter(const char* lines) {
+    box.runUntil(9030);
+    EXPECT_EQ(box.send(lines), "");
+    box.runUntil(9060);
+    box.restart(End::Stop, 9070);
+    box.runUntil(9071);
+  }
+
+  Box box{kFiles, model::parseLocalTime("2027-01-04 09:00")};
+};
+
+TEST_F(StopOnPurpose, TheEndOfAFileThatARepeatedCueTriggersLoadsNoPreset) {
+  stopAfter("/node/lp/freq 700");
+  EXPECT_EQ(box.send("/node/lp/freq\n/node/out/level"), "/node/lp/freq 700\n/node/out/level -3\n");
+}
+
+TEST_F(StopOnPurpose, ARepeatedCancelLeavesWhatWasScheduledSince) {
+  stopAfter("/node/tone/level -9");
+  box.runUntil(9101);
+  EXPECT_EQ(box.rig().controller.graph().find("tone"), nullptr);
+}
+
+TEST_F(StopOnPurpose, AFileThatAPersonHasTriggeredGoesOnAndIsNotKeptAsPlaying) {
+  stopAfter("/node/talk/trigger");
+  EXPECT_NEAR(box.number("/node/talk/position/now"), 41000, 50);
+  EXPECT_EQ(box.number("/node/talk/playing/now"), 1);
+  EXPECT_FALSE(box.rig().controller.keeper().kept().graph.node("talk").isOn(nodes::kPlaying));
+}
+
+TEST(Restart, AChainOfAnyKindOutlivesAWeekWithoutPower) {
+  const std::string config = R"(audio.rate = 8000
+cues.voice = { on = "start", do = ["/graph/add tone sine", "/graph/connect tone out 500", "/after 3s /graph/remove tone 500", "/after 5s /cue/voice"] }
+cues.beat = { on = "start", score = "s" }
+cues.night = { at = "18:00", do = "/node/out/level -40" }
+)";
+  Box box(config, model::parseLocalTime("2027-01-04 12:00"), {},
+          {{"beat", "0 /node/in/level -1\n1 /node/in/level -2\n2 /cue/beat"}});
+  box.send("/node/out/level -1");
+  box.restart(End::PowerCut, (7 * 24 + 7) * kHour);
+  EXPECT_EQ(box.rig().inbox->take(), "");
+  EXPECT_EQ(box.number("/node/out/level"), -40);
+  std::set<double> levels;
+  std::set<bool> tones;
+  for (int second = 0; second < 10; ++second) {
+    box.runUntil(box.now() + 0.9);
+    levels.insert(box.number("/node/in/level"));
+    tones.insert(box.rig().controller.graph().find("tone") != nullptr);
+  }
+  EXPECT_EQ(levels.size() + tones.size(), 4U);
+}
+
 TEST(Restart, AJumpAndThenAFadeGoOnFromTheJump) {
   for (const char* address : {"/node/out/level", "/graph/level in:1 out:1"}) {
     Box box("audio.rate = 8000\ngraph.routes = ['in:1 -> out:1']", 1800000000);

@@ -69,3 +69,11 @@ def test_the_files_are_read_once_until_they_change(start, presets):
         assert daemon.osc.get(FREQ) == freq
     daemon.osc.do("/preset/delete", "b")
     assert "unknown preset" in daemon.osc.refusal("/preset/mix", "a", "b", 1)
+
+
+def test_keys_that_neither_preset_names_stay_whatever_measure_of_width_they_use(start, presets, tmp_path):
+    for name, freq in [("a", 100), ("b", 400)]:
+        (tmp_path / f"presets/{name}.toml").write_text(config_of({"bp": dict(type="bandpass", freq=freq)}))
+    daemon = start(config_of({"bp": dict(type="bandpass", bandwidth=30, order=8)}))
+    daemon.osc.do("/preset/mix", "a", "b", 0.5)
+    assert [daemon.osc.get(f"/node/bp/{key}") for key in ("freq", "bandwidth", "order")] == [200, 30, 8]

@@ -148,9 +148,11 @@ def test_progress_that_cannot_be_read_does_not_cost_the_graph(start, state):
 
 
 def test_a_scheduled_token_is_not_saved(start, state):
-    daemon = start(LOWPASS, "--state", state)
+    daemon = start(LOWPASS, "--state", state, env={"IIRD_TOKEN": "a-secret-word"})
+    daemon.osc.ask("/auth", "a-secret-word")
     daemon.osc.do("/after", 100000, "/node/lp/freq", 50)
-    daemon.osc.ask("/after", 100000, "/auth", "a-secret-word")
+    for words in [("/auth", "a-secret-word"), ("/login", "a-secret-word"), ("/auth a-secret-word",)]:
+        daemon.osc.ask("/after", 100000, *words)
     daemon.stop()
     progress = base64.b64decode(state.read_text().split("# progress ")[1].split()[0])
     assert b"/node/lp/freq" in progress and b"secret" not in progress

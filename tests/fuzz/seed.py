@@ -29,6 +29,12 @@ LINES = """/node/lp/freq 300.5 20
 /node/bp/freq/now
 /node/*p/level/each -1 -2
 /cue/c
+/cancel c
+/node/f/trigger
+/node/lp/freq 90 60000
+/graph/level in lp -40 20000
+/graph/remove bp 30000
+/after 5000 /cue/c
 /dump
 /graph/widths
 /response/now n out 5

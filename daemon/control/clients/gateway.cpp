@@ -81,6 +81,12 @@ Gateway::Gateway(Controller& controller, const model::OscConfig& config, std::st
       access_(config.allow, std::move(token)),
       outbox_([&controller] { controller.patience.breathe(); }),
       feedback_(controller, access_, outbox_) {
+  controller.isSecret = [access = access_](const protocol::Message& message) {
+    return std::ranges::any_of(message.arguments, [&](const protocol::Value& value) {
+      const std::string text = protocol::spell(value);
+      return access.isToken(text) || access.isToken(text.substr(text.rfind(' ') + 1));
+    });
+  };
   controller_.onChange = [this](const GraphDiff& changes, const ClientPointer& origin) {
     feedback_.note(changes, origin->link());
   };

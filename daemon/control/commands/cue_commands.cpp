@@ -14,6 +14,13 @@ void fireCue(const Request& request, const std::string& name) {
   if (request.cueDepth == kDeepest)
     refuse("cues fire one another more than {} deep, and perhaps in a circle", kDeepest);
   request.transaction.spend(kSteps);
+  const bool isLinkOfAChain = request.cueDepth == 0 && request.origin != nullptr && !request.origin->cues.empty();
+  if (isLinkOfAChain && cues.isToSkipAhead(name, request.frame)) {
+    return request.afterwards(
+        [&controller = request.controller, name, client = request.client, origin = *request.origin] {
+          controller.cues().skipAhead(name, client, origin, controller.schedule());
+        });
+  }
   cues.admit(name, request.frame);
   request.transaction.forgiveMissingFiles();
   Origin origin = request.origin != nullptr ? *request.origin : Origin();
@@ -55,7 +62,8 @@ void handleCue(const Request& request, std::span<const std::string_view> parts) 
   request.controller.cues().cue(name);
   if (!nodes::isPress("a cue", request.arguments)) return;
   if (parts.size() == 1) return fireCue(request, name);
-  request.afterwards([&cues = request.controller.cues(), name] { cues.stopScore(name); });
+  request.afterwards([&cues = request.controller.cues(), name,
+                      isRepeat = request.transaction.occasion().isRepeat()] { cues.stopScore(name, isRepeat); });
 }
 
 std::vector<Command> cueCommands() { return {{"/cues", "", 0, 0, listCues}}; }

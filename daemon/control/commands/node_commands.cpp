@@ -87,6 +87,7 @@ void trigger(const Request& request, const std::string& name) {
   const nodes::NodeType& type = request.transaction.graph().node(name).type();
   if (!type.canBeTriggered) refuse("only an impulse or a file can be triggered");
   const Occasion& occasion = request.transaction.occasion();
+  if (occasion.isRepeat() && request.controller.isPlayedByHand(name)) return;
   if (type.hasPlayhead || !occasion.isLate() || !occasion.isHeard) request.transaction.trigger(name);
 }
 

@@ -24,7 +24,6 @@ void after(const Request& request) {
                         request.client,
                         request.frame + std::llround(wait * request.transaction.format().rate / 1000)};
   if (request.origin != nullptr) entry.origin = *request.origin;
-  entry.frame = request.controller.cues().frameOfLink(address, entry.frame);
   const bool isRepeat = entry.frame < entry.origin.repeatsUntil;
   const std::string fault = isRepeat ? "" : request.controller.dispatcher().faultOf(request, entry.messages[0]);
   if (!fault.empty()) request.transaction.warn({std::string(kWillBeRefused) + fault});
@@ -47,11 +46,13 @@ std::optional<std::string> cueToCancel(const Request& request) {
 void cancel(const Request& request) {
   request.afterwards([&controller = request.controller, cue = cueToCancel(request),
                       isRepeat = request.transaction.occasion().isRepeat()] {
-    cue ? controller.cues().stopScore(*cue) : controller.cues().stopScores();
+    for (const auto& entry : controller.cues().cues()) {
+      if (cue.value_or(entry.first) == entry.first) controller.cues().stopScore(entry.first, isRepeat);
+    }
     if (!cue && !isRepeat) return controller.schedule().clear();
-    // What people have scheduled since a cue first fired is none of its business when it is repeated.
+    // A repeat cancels only what other repeats have scheduled. The rest came after the cue first fired.
     controller.schedule().dropIf([&](const Schedule::Entry& entry) {
-      return (!cue || entry.origin.includes(*cue)) && (!isRepeat || entry.client->isAutomatic());
+      return (!cue || entry.origin.includes(*cue)) && (!isRepeat || entry.origin.repeatsUntil != INT64_MIN);
     });
   });
 }

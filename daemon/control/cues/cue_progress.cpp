@@ -1,6 +1,5 @@
 // The part of the CueRunner that outlives a restart.
 #include "control/cues/cue_runner.hpp"
-#include "protocol/text.hpp"
 
 namespace iird::control {
 
@@ -23,15 +22,7 @@ void CueRunner::save(Progress& progress, std::vector<Schedule::Entry> schedule, 
   addFirings(missed_);
   addFirings(queue_);
   for (auto& [messages, client, frame, origin] : schedule) {
-    // A token never belongs on the disk.
-    std::erase_if(messages, [](const protocol::Message& message) {
-      return std::ranges::any_of(
-                 message.arguments,
-                 [](const auto& value) { return protocol::lowercase(protocol::spell(value)) == "/auth"; }) ||
-             protocol::lowercase(message.address) == "/auth";
-    });
-    if (!messages.empty())
-      progress.schedule.push_back({secondsTo(frame), std::move(messages), client->cue(), std::move(origin.cues)});
+    progress.schedule.push_back({secondsTo(frame), std::move(messages), client->cue(), std::move(origin.cues)});
   }
 }
 
@@ -47,9 +38,14 @@ void CueRunner::resume(const Progress& progress, double secondsSince, Schedule& 
   const auto frameOf = [&](double seconds) { return (seconds - secondsSince) * rate_; };
   caughtUpAt_ = 0;
   savedAt_ = std::llround(frameOf(0));
+  std::vector<std::size_t> added;
   for (std::size_t cue = 0; cue < cues_.size(); ++cue) {
     Running& own = running_[cue];
-    const auto saved = progress.cues.find(cues_[cue].first);
+    auto saved = progress.cues.find(cues_[cue].first);
+    if (saved == progress.cues.end())  // it may have been renamed
+      saved = std::ranges::find(progress.cues, own.fingerprint,
+                                [](const auto& entry) { return entry.second.fingerprint; });
+    if (saved == progress.cues.end() && !progress.holdsEveryCue) added.push_back(cue);
     own.repeatsItsStart = saved != progress.cues.end() || progress.holdsEveryCue;
     if (saved == progress.cues.end() || saved->second.fingerprint != own.fingerprint) {
       // To edit a cue is no reason to load its preset over the day's work.
@@ -61,10 +57,18 @@ void CueRunner::resume(const Progress& progress, double secondsSince, Schedule& 
     if (own.nextInterval && nextInterval && !progress.startsAnew) own.nextInterval = frameOf(*nextInterval);
     if (score && score->entry < cues_[cue].second.score.size()) own.playing = {frameOf(score->start), score->entry};
   }
+  // A new cue for an earlier hour must not have the last word over one that has fired since.
+  if (const std::vector<Timetable::Firing> held = timetable_.lastFirings(); !held.empty()) {
+    for (const std::size_t cue : added) timetable_.takeAsFiredBefore(cue, held.back().time);
+  }
   for (const auto& [seconds, messages, sender, cues] : progress.schedule) {
-    if (sender.empty() || has(sender) || !messages[0].address.starts_with("/cue/"))
+    if (!sender.empty() && !has(sender) && messages[0].address.starts_with("/cue/")) continue;
+    try {
       schedule.add(
           {messages, sender.empty() ? reporter_ : clientOf(sender), std::llround(frameOf(seconds)), {cues}});
+    } catch (const Refusal& refusal) {  // it was full, and cues were about to fire too
+      reporter_->report(Severity::Error, messages[0], refusal.what());
+    }
   }
   progress.startsAnew ? startAnew(progress, secondsSince) : starting_.clear();
 }

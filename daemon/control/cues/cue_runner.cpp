@@ -12,12 +12,9 @@ namespace {
 using engine::Frame;
 using model::Event;
 
-/// After so many firings of the past, a cue that has had its share of them is no longer run for all the days that
-/// are caught up with.
+/// After so many firings and lines of the past, a cue that has had its share of them skips to the present.
 constexpr int kManyLateFirings = 20000;
-constexpr int kShareOfLateFirings = 100;
-constexpr int kMostLateFirings = 3 * kManyLateFirings;
-
+constexpr int kShareOfLateFirings = 256;
 /// Of an interval, or of the lines of a looping score, about so many of the last are caught up with. The earlier
 /// ones would only be overwritten by them.
 constexpr double kLateRepeats = 200;
@@ -83,7 +80,7 @@ void CueRunner::setClock(double time, Frame frame, double secondsSinceStart) {
   skipsPartOfThePast_ = skipsPartOfThePast_ || !isComplete;
   caughtUpAt_ = frame;
   lateFirings_ = 0;
-  for (Running& each : running_) each.lateFirings = 0;
+  for (Running& each : running_) std::tie(each.lateFirings, each.hasSkippedAhead) = std::pair(0, false);
   for (const Timetable::Firing& firing : firings)
     missed_.emplace(std::min(frameAt(firing.time), frame - 1), firing.cue);
 }
@@ -99,6 +96,7 @@ void CueRunner::rebase(const std::function<Frame(Frame)>& moved, double rate) {
   for (auto* queue : {&missed_, &queue_}) {
     for (const auto& [frame, cue] : std::exchange(*queue, {})) queue->emplace(moved(frame), cue);
   }
+  savedAt_ = INT64_MIN;
   if (caughtUpAt_ != INT64_MIN) caughtUpAt_ = moved(caughtUpAt_);
   clockFrame_ = moved(clockFrame_);
   rate_ = rate;
@@ -113,24 +111,30 @@ std::size_t CueRunner::indexOf(const std::string& name) const {
   return static_cast<std::size_t>(found - names.begin());
 }
 
+void CueRunner::countAsLate(std::size_t cue) {
+  ++lateFirings_;
+  ++running_[cue].lateFirings;
+}
+
 void CueRunner::admit(const std::string& name, Frame frame) {
-  Running& own = running_[indexOf(name)];
-  const bool isLate = latenessAt(frame) > 0;
-  if (isLate) ++own.lateFirings;
-  const bool isAdmitted =
-      isLate ? ++lateFirings_ <= kMostLateFirings : own.firings.allow(static_cast<double>(frame) / rate_);
-  if (!isAdmitted) refuse("cue '{}' fires too often; cues may be firing one another without end", name);
+  const std::size_t cue = indexOf(name);
+  if (latenessAt(frame) > 0) return countAsLate(cue);
+  if (!running_[cue].firings.allow(static_cast<double>(frame) / rate_))
+    refuse("cue '{}' fires too often; cues may be firing one another without end", name);
 }
 
 bool CueRunner::hasHadItsShare(std::size_t cue) const {
   return lateFirings_ >= kManyLateFirings && running_[cue].lateFirings >= kShareOfLateFirings;
 }
 
-Frame CueRunner::frameOfLink(const std::string& address, Frame frame) const {
-  for (std::size_t cue = 0; cue < cues_.size(); ++cue) {
-    if (hasHadItsShare(cue) && address == "/cue/" + cues_[cue].first) return std::max(frame, caughtUpAt_);
-  }
-  return frame;
+bool CueRunner::isToSkipAhead(const std::string& name, Frame frame) const {
+  return latenessAt(frame) > 0 && hasHadItsShare(indexOf(name));
+}
+
+void CueRunner::skipAhead(const std::string& name, const ClientPointer& client, const Origin& origin,
+                          Schedule& schedule) {
+  if (!std::exchange(running_[indexOf(name)].hasSkippedAhead, true))
+    schedule.add({{{"/cue/" + name}}, client, caughtUpAt_, {origin.cues}});
 }
 
 void CueRunner::forgetFirings() {
@@ -143,12 +147,11 @@ void CueRunner::startScore(const std::string& name, Frame frame, Frame repeatsUn
   ++scoreRevision_;
 }
 
-void CueRunner::stopScore(const std::string& name) {
-  if (std::exchange(running_[indexOf(name)].playing, {})) ++scoreRevision_;
-}
-
-void CueRunner::stopScores() {
-  for (const auto& entry : cues_) stopScore(entry.first);
+void CueRunner::stopScore(const std::string& name, bool onlyIfRepeated) {
+  std::optional<Playing>& playing = running_[indexOf(name)].playing;
+  if (!playing || (onlyIfRepeated && playing->repeatsUntil == INT64_MIN)) return;
+  playing.reset();
+  ++scoreRevision_;
 }
 
 bool CueRunner::waitsForEndOf(const std::string& node) const {
@@ -212,6 +215,7 @@ Schedule::Entry CueRunner::takeScoreEntry(std::size_t cue, Frame frame) {
   std::optional<Playing>& playing = running_[cue].playing;
   Schedule::Entry entry{
       own.score[playing->entry].messages, running_[cue].client, frame, {{cues_[cue].first}, playing->repeatsUntil}};
+  if (latenessAt(frame) > 0) countAsLate(cue);
   if (++playing->entry < own.score.size()) return entry;
   if (!own.loops) {
     playing.reset();
@@ -237,7 +241,9 @@ Schedule::Entry CueRunner::take(Schedule& schedule) {
   Schedule::Entry entry{{{"/cue/" + cues_[cue].first}}, running_[cue].client, frame};
   if (source == Source::Start) entry.frame = std::max(frame, caughtUpAt_);
   if (source == Source::Start && running_[cue].repeatsItsStart) entry.origin.repeatsUntil = entry.frame + 1;
-  if (source == Source::Repeat) entry.origin.repeatsUntil = std::max(savedAt_, frame + 1);
+  // Only a file that a repeat has triggered can end before the save, and so its cues are repeats too.
+  if (source == Source::Repeat || (source == Source::Queue && frame + 1 < savedAt_))
+    entry.origin.repeatsUntil = std::max(savedAt_, frame + 1);
   // A repeat schedules everything again. Otherwise a time of day ends only the chain of cues that it began.
   const bool isRepeat = entry.frame < entry.origin.repeatsUntil;
   if (isRepeat || source == Source::Missed || source == Source::Timetable) {

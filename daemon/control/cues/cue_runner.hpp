@@ -44,11 +44,13 @@ class CueRunner {
   /// Throws a Refusal if the cue has lately fired so often that it is likely to be firing itself.
   void admit(const std::string& name, engine::Frame frame);
   void forgetFirings();
-  /// When a firing that a cue has scheduled is due. A long chain of the past skips the rest of its way.
-  engine::Frame frameOfLink(const std::string& address, engine::Frame frame) const;
+  /// Whether a chain of the past that fires this cue has been followed far enough.
+  bool isToSkipAhead(const std::string& name, engine::Frame frame) const;
+  /// Has the cue fire in the present instead, once for all such chains.
+  void skipAhead(const std::string& name, const ClientPointer& client, const Origin& origin, Schedule& schedule);
   void startScore(const std::string& name, engine::Frame frame, engine::Frame repeatsUntil);
-  void stopScore(const std::string& name);
-  void stopScores();
+  /// A cue that is repeated must not stop a score that was started after it first fired.
+  void stopScore(const std::string& name, bool onlyIfRepeated);
 
   /// Whether a cue waits for something that happens in the sound.
   bool listens() const { return listens_; }
@@ -87,6 +89,7 @@ class CueRunner {
     std::vector<Threshold> thresholds;  ///< one for each event
     RateLimit firings{200, 100};
     int lateFirings = 0;
+    bool hasSkippedAhead = false;
     bool repeatsItsStart = false;
   };
   enum class Source { Start, Repeat, Missed, Queue, Timetable, Interval, Score };
@@ -99,6 +102,7 @@ class CueRunner {
   std::size_t indexOf(const std::string& name) const;
   engine::Frame frameAt(double time) const { return clockFrame_ + std::llround((time - clockTime_) * rate_); }
   ClientPointer clientOf(const std::string& name) const;
+  void countAsLate(std::size_t cue);
   bool hasHadItsShare(std::size_t cue) const;
   void startAnew(const Progress& progress, double secondsSince);
   void passInterval(std::size_t cue);

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "model/wiring.hpp"
+#include "nodes/file_keys.hpp"
 #include "nodes/placement.hpp"
 
 namespace iird::control {
@@ -91,6 +92,13 @@ std::optional<model::KeptGraph> Keeper::file(GraphDiff& changes, Intent intent, 
   } else if (intent.takenBack != nullptr) {
     if (changes.wholesale) replaced = kept_;
     restore(*intent.takenBack, changes, heard, format.rate);
+  }
+  for (const std::string& name : intent.playedOnce) {
+    const auto own = intent.set.nodes.find(name);
+    if (own == intent.set.nodes.end() || own->second.all() || !kept_.graph.nodes.contains(name)) continue;
+    if (const nodes::Node* node = heard.find(name); node == nullptr || !node->isOn(nodes::kPlaying)) continue;
+    fileNode(name, Keys().set(nodes::kPlaying.index), Author::Cue, heard, format.rate);
+    own->second.reset(nodes::kPlaying.index);
   }
   for (const auto& [name, keys] : intent.set.nodes) fileNode(name, keys, author, heard, format.rate);
   for (const model::Route& route : intent.set.routes) fileRoute(route, changes, author, heard);

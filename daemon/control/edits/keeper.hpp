@@ -9,6 +9,8 @@ namespace iird::control {
 ///
 /// - A person's value is kept, and ends the override of that value.
 /// - A value that a cue sets by itself is an override.
+/// - So is the `playing` of a file that is triggered to play once. If it were kept, the file would play at each
+/// start.
 /// - Nodes and routes that come or go, and whole graphs, are kept whoever asks for them.
 /// - Taking a step back restores both.
 class Keeper {
@@ -20,6 +22,7 @@ class Keeper {
     std::optional<model::KeptGraph> loaded;  ///< the graph that took the place of all
     const GraphDiff* takenBack = nullptr;    ///< by `/undo` or `/redo`
     model::ValueSet set;                     ///< after those
+    std::set<std::string> playedOnce;        ///< paused files that a trigger has started, and that do not loop
   };
 
   explicit Keeper(model::KeptGraph kept, model::Overrides overrides = {}, model::ValueSet edited = {})

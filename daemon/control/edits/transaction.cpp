@@ -81,8 +81,14 @@ void Transaction::setDepth(const model::Modulation& modulation, double depth) {
 
 void Transaction::set(const std::string& name, const nodes::Parameter& parameter, nodes::Arguments values,
                       Time time) {
+  graph().node(name);
+  if (!occasion_.isRepeat() || !occasion_.editedSince->keysOf(name)[parameter.index])
+    assign(name, parameter, values, time);
+}
+
+void Transaction::assign(const std::string& name, const nodes::Parameter& parameter, nodes::Arguments values,
+                         Time time) {
   Node& node = subject_.graph.node(name);
-  if (occasion_.isRepeat() && occasion_.editedSince->keysOf(name)[parameter.index]) return;
   edit(name, time);
   // A controller sends back what it was told. That must not end the specification which it follows from.
   if (nodes::echoesSpecification(node, parameter, values, format().rate) && node == rollback_.nodeBefore(name))
@@ -97,8 +103,14 @@ void Transaction::set(const std::string& name, const nodes::Parameter& parameter
 }
 
 void Transaction::trigger(const std::string& name) {
-  if (const Node& node = graph().node(name); node.type().hasPlayhead && !node.isOn(nodes::kPlaying))
-    set(name, nodes::kPlaying, protocol::Values{true}, 0);
+  if (const Node& node = graph().node(name); node.type().hasPlayhead && !node.isOn(nodes::kPlaying)) {
+    if (node.isOn(nodes::kLoop)) {
+      set(name, nodes::kPlaying, protocol::Values{true}, 0);
+    } else {
+      assign(name, nodes::kPlaying, protocol::Values{true}, 0);
+      intent_.playedOnce.insert(name);
+    }
+  }
   restart(name);
 }
 

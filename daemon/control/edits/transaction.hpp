@@ -99,6 +99,8 @@ class Transaction {
  private:
   bool isSpared(const model::Route& route) const;
   bool keepsItsPlace(const std::string& name) const;
+  /// Sets a key even where a repeated cue would have to spare it.
+  void assign(const std::string& name, const nodes::Parameter& parameter, nodes::Arguments values, Time time);
   void edit(const std::string& name, Time time);
   void rewire(Time time, const nodes::Node& affected);
   void adopt(const std::string& name, std::optional<nodes::Node> node, Time time);

@@ -57,7 +57,7 @@ class NodeNotes {
     while (true) {
       const auto own = glides_.values.lower_bound({name, nullptr});
       if (own == glides_.values.end() || own->first.first != name) break;
-      if (former) glides_.values[{other, own->first.second}] = own->second;
+      if (former && own->second.end > now_) glides_.values[{other, own->first.second}] = own->second;
       glides_.values.erase(own);
     }
     if (!former) return;
@@ -143,17 +143,18 @@ void LongGlides::note(const GraphDiff& changes, const Timing& timing, const mode
   }
 }
 
-void LongGlides::forgetFinished(double now) {
+void LongGlides::forgetFinishedWiring(double now) {
   const auto isOver = [=](const auto& entry) { return entry.second.end <= now; };
-  const auto isSilent = [=](const auto& entry) { return entry.second.fade.end <= now; };
-  std::erase_if(values, isOver);
-  std::erase_if(routes, isOver);
-  std::erase_if(depths, isOver);
-  std::erase_if(shortOnes.values, isOver);
-  std::erase_if(shortOnes.routes, isOver);
-  std::erase_if(shortOnes.depths, isOver);
-  std::erase_if(layouts, isSilent);
-  std::erase_if(removed, isSilent);
+  for (auto* lines : {&routes, &shortOnes.routes}) std::erase_if(*lines, isOver);
+  for (auto* lines : {&depths, &shortOnes.depths}) std::erase_if(*lines, isOver);
+  std::erase_if(removed, [=](const auto& entry) { return entry.second.fade.end <= now; });
+}
+
+void LongGlides::forgetFinished(double now) {
+  forgetFinishedWiring(now);
+  for (auto* lines : {&values, &shortOnes.values})
+    std::erase_if(*lines, [=](const auto& entry) { return entry.second.end <= now; });
+  std::erase_if(layouts, [=](const auto& entry) { return entry.second.fade.end <= now; });
 }
 
 void LongGlides::postpone(double seconds) {

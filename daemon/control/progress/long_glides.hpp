@@ -57,6 +57,8 @@ struct LongGlides {
   /// The patcher has committed all that was noted.
   void noteSent();
   void forgetFinished(double now);
+  /// Leaves the values, from which the cycles of an lfo may yet have to be worked out.
+  void forgetFinishedWiring(double now);
   void postpone(double seconds);
 
   /// Gives a new patcher the graph as it sounds now, and then sets it off for `graph`. `commit` is called after
