@@ -12,6 +12,8 @@ target_link_libraries(iird_design PRIVATE nlohmann_json::nlohmann_json)
 iird_layer(dsp ${here}/dsp iird_design PkgConfig::highway)
 if(NOT IIRD_SANITIZE)
   target_compile_options(iird_dsp PRIVATE $<$<CONFIG:Release>:-O3>)
+elseif(IIRD_SANITIZE STREQUAL thread)
+  target_compile_options(iird_dsp PRIVATE -O1)
 elseif(IIRD_SANITIZE MATCHES address)
   # With every check in their unrolled loops, the kernels take minutes to compile. Their addresses are still checked.
   set_source_files_properties(dsp/kernels.cpp PROPERTIES COMPILE_OPTIONS

@@ -2,17 +2,15 @@
 import http.client
 import json
 import socket
-import struct
 
 import pytest
 
 from support import osc
+from support.osc import UPGRADE, WebSocket
 from support.programs import LOWPASS, TONE
 from support.sound import config_of
 
 FREQ = "/node/lp/freq"
-UPGRADE = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13",
-           "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA=="}
 
 
 def fetch(daemon, target, method="GET", **headers):
@@ -23,34 +21,6 @@ def fetch(daemon, target, method="GET", **headers):
     assert int(response.headers["Content-Length"]) == len(body)
     is_json = response.headers["Content-Type"] == "application/json"
     return response.status, json.loads(body) if is_json else body.decode()
-
-
-class WebSocket(osc.Tcp):
-    """A JSON notice is received as if it were the message /COMMAND DATA."""
-
-    def __init__(self, port):
-        super().__init__(port)
-        lines = ["GET / HTTP/1.1", "Host: localhost", *(f"{key}: {value}" for key, value in UPGRADE.items()), "", ""]
-        self.socket.sendall("\r\n".join(lines).encode())
-        while b"\r\n\r\n" not in self.held:
-            self.fill()
-        head, self.held = self.held.split(b"\r\n\r\n", 1)
-        assert b" 101 " in head
-
-    def framed(self, packet, opcode=2):
-        size = struct.pack(">BH", 254, len(packet)) if len(packet) > 125 else bytes([128 + len(packet)])
-        return bytes([128 + opcode]) + size + b"\0\0\0\0" + packet
-
-    def command(self, name, path):
-        self.socket.sendall(self.framed(json.dumps({"COMMAND": name, "DATA": path}).encode(), 1))
-
-    def receive_packet(self):
-        kind, size = self.take(2)
-        payload = self.take(struct.unpack(">H", self.take(2))[0] if size == 126 else size)
-        if kind == 129:
-            notice = json.loads(payload)
-            return osc.message("/" + notice["COMMAND"], notice["DATA"])
-        return payload
 
 
 def leaves_of(tree):

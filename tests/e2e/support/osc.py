@@ -1,10 +1,13 @@
 """An OSC codec and clients that share no code with the product."""
 import itertools
+import json
 import socket
 import struct
 import time
 
 PATIENCE = 10
+UPGRADE = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13",
+           "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA=="}
 
 
 def padded(data):
@@ -148,3 +151,31 @@ class Tcp(Client):
             self.fill()
         packet, self.held = self.held.lstrip(b"\xc0").split(b"\xc0", 1)
         return packet.replace(b"\xdb\xdc", b"\xc0").replace(b"\xdb\xdd", b"\xdb")
+
+
+class WebSocket(Tcp):
+    """A JSON notice is received as if it were the message /COMMAND DATA."""
+
+    def __init__(self, port):
+        super().__init__(port)
+        lines = ["GET / HTTP/1.1", "Host: localhost", *(f"{key}: {value}" for key, value in UPGRADE.items()), "", ""]
+        self.socket.sendall("\r\n".join(lines).encode())
+        while b"\r\n\r\n" not in self.held:
+            self.fill()
+        head, self.held = self.held.split(b"\r\n\r\n", 1)
+        assert b" 101 " in head
+
+    def framed(self, packet, opcode=2):
+        size = struct.pack(">BH", 254, len(packet)) if len(packet) > 125 else bytes([128 + len(packet)])
+        return bytes([128 + opcode]) + size + b"\0\0\0\0" + packet
+
+    def command(self, name, path):
+        self.socket.sendall(self.framed(json.dumps({"COMMAND": name, "DATA": path}).encode(), 1))
+
+    def receive_packet(self):
+        kind, size = self.take(2)
+        payload = self.take(struct.unpack(">H", self.take(2))[0] if size == 126 else size)
+        if kind == 129:
+            notice = json.loads(payload)
+            return message("/" + notice["COMMAND"], notice["DATA"])
+        return payload
