@@ -70,9 +70,14 @@ def figure(record_property):
     return note
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The emulated machines take longest, so they start first and no core is left idle at the end."""
+    """A file's tests share fixtures, so one process runs them. The emulated machine takes longest and starts first."""
     items.sort(key=lambda item: item.path.parent.name != "guest")
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("guest" if item.path.parent.name == "guest" else item.path.stem))
+        if item.path.parent.name == "guest":
+            item.add_marker(pytest.mark.slow)
 
 
 def pytest_terminal_summary(terminalreporter):

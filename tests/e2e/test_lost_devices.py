@@ -23,7 +23,9 @@ def playing(start, server):
     daemon = start(TONE, api=server.api, env=server.env)
     await_state(daemon, "running")
     daemon.osc.do("/node/lp/freq", 1000)
-    return daemon
+    yield daemon
+    # Now and then libjack hangs when its server ends. A new worker is the designed answer to that, and to nothing else.
+    daemon.may_restart = "the audio library has hung" in daemon.log
 
 
 def await_sound(daemon, server, figure):

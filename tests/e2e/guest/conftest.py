@@ -4,9 +4,9 @@ from support.guest import Guest, make_package
 from support.programs import run
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def machine(tmp_path_factory):
-    """One for each file of tests, with the package installed. /root/upgrade.deb is the same with a later version."""
+    """One for all tests, with the package installed. /root/upgrade.deb is the same with a later version."""
     folder = tmp_path_factory.mktemp("guest")
     deb = make_package(folder)
     run("sh", "-ec", f"""dpkg-deb --raw-extract {deb} unpacked; sed -i 's/^Version: .*/&+1/' unpacked/DEBIAN/control

@@ -112,10 +112,9 @@ def test_a_forbidden_card_names_the_group(machine):
 def test_waiting_keeps_no_card_from_other_programs(machine, audio):
     start_with(machine, config(audio))
     await_state(machine, "waiting")
-    # A card is opened for some milliseconds at a time, so this loop of a few microseconds a round would meet it.
-    machine.run("timeout 3 bash -c 'while :; do read -r s </proc/asound/card0/pcm0p/sub0/status; "
-                "[[ $s == closed ]] || exit 1; "
-                "done'", status=124)
+    watch = "inotifywait --timeout 3 --event open /dev/snd/pcmC0D0p"
+    machine.run(watch, status=2)
+    machine.run(f"(sleep 0.5; : >/dev/snd/pcmC0D0p) & {watch}")
 
 
 def test_a_card_that_returns_at_another_index_with_no_card_0(machine):

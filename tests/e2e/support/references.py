@@ -72,8 +72,15 @@ def exact_output(samples, rate, type, family, order, freq):
         for pole in poles:
             residue = gain * mpmath.fprod(pole - zero for zero in zeros)
             residue /= mpmath.fprod(pole - other for other in poles if other is not pole)
-            response[1:] += wide(residue) * np.exp(wide(mpmath.log(pole)) * np.arange(len(samples) - 1))
+            response[1:] += wide(residue) * powers_of(pole, len(samples) - 1)
     return signal.fftconvolve(np.float64(samples), np.float64(response.real))[:len(samples)]
+
+
+def powers_of(pole, count):
+    """Each is the product of two exponentials, since a long double's takes a microsecond."""
+    steps = np.arange(int(np.sqrt(count)) + 1)
+    logarithm = wide(mpmath.log(pole))
+    return np.outer(np.exp(logarithm * (steps * len(steps))), np.exp(logarithm * steps)).ravel()[:count]
 
 
 def wide(number):
