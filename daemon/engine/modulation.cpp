@@ -5,9 +5,7 @@
 namespace iird::engine {
 
 bool moves(Modulations modulations, Effect effect) {
-  const auto termMoves = [](const Modulation::Term& term) {
-    return term.signal->moves() || term.depth->changes();
-  };
+  const auto termMoves = [](const Modulation::Term& term) { return term.signal->moves() || term.depth->changes(); };
   return std::ranges::any_of(modulations, [&](const Modulation& each) {
     return each.reach.glide.effect == effect && std::ranges::any_of(each.terms, termMoves);
   });

@@ -148,7 +148,7 @@ def test_progress_that_cannot_be_read_does_not_cost_the_graph(start, state):
 
 
 def test_a_scheduled_token_is_not_saved(start, state):
-    daemon = start(LOWPASS, "--state", state, env={"IIRD_TOKEN": "a-secret-word"})
+    daemon = start('osc.token = "a-secret-word"\n' + LOWPASS, "--state", state)
     daemon.osc.ask("/auth", "a-secret-word")
     daemon.osc.do("/after", 100000, "/node/lp/freq", 50)
     for words in [("/auth", "a-secret-word"), ("/login", "a-secret-word"), ("/auth a-secret-word",)]:

@@ -82,10 +82,13 @@ Gateway::Gateway(Controller& controller, const model::OscConfig& config, std::st
       outbox_([&controller] { controller.patience.breathe(); }),
       feedback_(controller, access_, outbox_) {
   controller.isSecret = [access = access_](const protocol::Message& message) {
-    return std::ranges::any_of(message.arguments, [&](const protocol::Value& value) {
-      const std::string text = protocol::spell(value);
-      return access.isToken(text) || access.isToken(text.substr(text.rfind(' ') + 1));
-    });
+    // Max sends a quoted message as one symbol, so the token may also follow a space in the address or in a text.
+    const auto endsInToken = [&](std::string_view text) {
+      return access.isToken(text) || access.isToken(text.substr(text.find(' ') + 1));
+    };
+    return endsInToken(message.address) ||
+           std::ranges::any_of(message.arguments,
+                               [&](const protocol::Value& value) { return endsInToken(protocol::spell(value)); });
   };
   controller_.onChange = [this](const GraphDiff& changes, const ClientPointer& origin) {
     feedback_.note(changes, origin->link());
