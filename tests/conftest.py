@@ -7,6 +7,9 @@ from support.programs import Daemon
 from support.servers import Jack, PipeWire, Pulse
 from support.sound import Renderer
 
+# Besides the emulated machine, `scripts/test --quick` leaves out these. Each waits for other programs or for real time.
+SLOW_FILES = {"test_packages", "test_other_processors", "test_sound_servers", "test_hard_times", "test_hosts"}
+
 
 @pytest.fixture
 def render(tmp_path):
@@ -76,7 +79,7 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.parent.name != "guest")
     for item in items:
         item.add_marker(pytest.mark.xdist_group("guest" if item.path.parent.name == "guest" else item.path.stem))
-        if item.path.parent.name == "guest":
+        if item.path.parent.name == "guest" or item.path.stem in SLOW_FILES:
             item.add_marker(pytest.mark.slow)
 
 

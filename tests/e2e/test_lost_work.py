@@ -34,6 +34,10 @@ def routes_of(daemon, address="/graph/routes"):
     return {reply[1:] for reply in daemon.osc.ask(address) if reply[0] == address}
 
 
+def crash(daemon):
+    daemon.crash()
+
+
 def reboot(daemon):
     daemon.stop()
     daemon.start()

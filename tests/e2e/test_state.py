@@ -95,6 +95,7 @@ def test_a_read_only_or_full_disk_stops_nothing(start, keeping, state, tmp_path,
     assert (daemon.osc.get("/status/state"), daemon.osc.get(FREQ)) == ("running", 654)
 
 
+@pytest.mark.slow
 def test_200_kills_never_leave_a_state_that_fails_to_load(start, state):
     generator = random.Random(1)
     nodes = {f"n{index}": dict(type="peak") for index in range(100)}
