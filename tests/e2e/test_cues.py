@@ -229,4 +229,5 @@ def test_a_missing_bell_does_not_keep_the_gallery_shut(start):
 
 @pytest.mark.parametrize("message", ["/node/out/level -40", "/graph/level in out -40", "/node/in/set level -40"])
 def test_what_a_start_cue_sets_is_there_from_the_first_sample(levels, message):
-    assert levels(WIRE + f'cues.go = {{ on = "start", do = "{message}" }}', "2027-01-04 12:00") == pytest.approx(-40, abs=1e-4)
+    config = WIRE + f'cues.go = {{ on = "start", do = "{message}" }}'
+    assert levels(config, "2027-01-04 12:00") == pytest.approx(-40, abs=1e-4)

@@ -11,7 +11,8 @@ from .programs import BUILD, CACHE, run, wait_for
 
 PATIENCE = 300
 CARDS = 2
-UNUSED_DRIVERS = "floppy,ppdev,parport_pc,psmouse,pcspkr,ata_piix,ata_generic,i2c_piix4,serio_raw,fuse,dm_mod,loop,efi_pstore"
+UNUSED_DRIVERS = ("floppy,ppdev,parport_pc,psmouse,pcspkr,ata_piix,ata_generic,i2c_piix4,serio_raw,fuse,dm_mod,loop,"
+                  "efi_pstore")
 # Most of these save time. With programs at fixed addresses, QEMU need not translate them again at each start.
 KERNEL_FLAGS = ["-append", "root=/dev/vda rw console=ttyS0 quiet mitigations=off cryptomgr.notests norandmaps nokaslr "
                 f"init_on_alloc=0 noreplace-smp modprobe.blacklist={UNUSED_DRIVERS}"]
