@@ -27,7 +27,7 @@ using Values = std::vector<Value>;
 
 struct Message {
   std::string address;
-  Values arguments{};
+  Values arguments;
   int line = 0;  ///< in a score
 
   bool operator==(const Message&) const = default;

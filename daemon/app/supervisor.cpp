@@ -130,7 +130,7 @@ class Supervisor {
         patience = lifeline_.hasServed() ? kTicksUntilHung : kTicksToStart;
         if (lifeline_.hasServed() && !std::exchange(everServed_, true))
           io::platform::notifyServiceManager("READY=1");
-        if (pulses++ % 10 == 0 && (everServed_ || pulses > 100))
+        if (const auto pulse = pulses++; pulse % 10 == 0 && (everServed_ || pulse >= 100))
           io::platform::notifyServiceManager(everServed_ ? "WATCHDOG=1" : "EXTEND_TIMEOUT_USEC=30000000");
       }
       if (stopping != 0) break;

@@ -90,7 +90,7 @@ struct Bank {
   bool continuesPrevious = false;  ///< its first lane belongs to a processor that began in the bank before
   bool disturbed = true;           ///< a voice or a fader has moved since `memory` was brought up to date
   bool gainsAreStale = true;       ///< those in its feeds
-  std::shared_ptr<BankMemory> memory{};
+  std::shared_ptr<BankMemory> memory;
   std::size_t firstFeed = 0;
   std::size_t feedCount = 0;
   std::size_t firstCall = 0;  ///< of the processors that begin here or in the banks that continue this one

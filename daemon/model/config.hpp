@@ -22,15 +22,15 @@ struct Config {
 
 /// What is known about where a config will run.
 struct Surroundings {
-  std::optional<double> rate{};  ///< overrides the config's
-  std::optional<int> inputs{};   ///< overrides the config's
-  std::optional<int> outputs{};  ///< overrides the config's
-  int usualOutputs = 2;          ///< if the config names none
-  bool lenient = false;          ///< a design that does not fit this rate is kept with a warning, not refused
+  std::optional<double> rate;  ///< overrides the config's
+  std::optional<int> inputs;   ///< overrides the config's
+  std::optional<int> outputs;  ///< overrides the config's
+  int usualOutputs = 2;        ///< if the config names none
+  bool lenient = false;        ///< a design that does not fit this rate is kept with a warning, not refused
 
   /// The number of channels in a sound file, given the config's media folder. Throws a Refusal. For a file that
   /// may be waited for it adds a warning instead, and gives 0 if it does not know.
-  std::function<int(const std::filesystem::path& folder, const std::string& name, Warnings& warnings)> channelsOf{};
+  std::function<int(const std::filesystem::path& folder, const std::string& name, Warnings& warnings)> channelsOf;
 
   Holding holding = Holding::Nothing;
   const Graph* running = nullptr;  ///< a node that is the same filter as there is not checked again

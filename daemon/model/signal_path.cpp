@@ -12,6 +12,7 @@ using design::Complex;
 /// The nodes in an order in which every route leads forwards.
 std::vector<std::size_t> runningOrder(const Topology& topology) {
   std::vector<Arc> arcs;
+  arcs.reserve(topology.routes.size());
   for (const Topology::Route& route : topology.routes) arcs.emplace_back(route.from, route.to);
   const std::vector<int> depths = depthsOf(topology.nodes.size(), arcs);
   std::vector<std::size_t> order(depths.size());

@@ -42,10 +42,10 @@ class Resolver {
  private:
   struct Vertex {
     const Node* node;
-    std::vector<std::size_t> incoming{};    ///< arcs that are routes
-    std::vector<std::size_t> modulators{};  ///< and those that are modulations
-    int highestTaken = 1;                   ///< the highest channel that a route out of it names
-    int widestTarget = 1;                   ///< the widest fixed target of a route that takes all its channels
+    std::vector<std::size_t> incoming;    ///< arcs that are routes
+    std::vector<std::size_t> modulators;  ///< and those that are modulations
+    int highestTaken = 1;                 ///< the highest channel that a route out of it names
+    int widestTarget = 1;                 ///< the widest fixed target of a route that takes all its channels
   };
 
   std::size_t indexOf(const Route& route, const Endpoint& endpoint) const {

@@ -196,7 +196,8 @@ void WiringIndex::count(const Route& route, int times) {
   Entry& start = entries_.at(route.from.node);
   Entry& end = entries_.at(route.to.node);
   const auto tally = [times](Tally& counts, int number) {
-    if ((counts[number] += times) == 0) counts.erase(number);
+    counts[number] += times;
+    if (counts[number] == 0) counts.erase(number);
   };
   tally(end.offers, widthOffered(route, start.width));
   tally(start.takes, route.from.last);

@@ -23,7 +23,7 @@ enum class Summary { Always, UnlessInitial, Never };
 struct Bounds {
   double lowest;
   double highest;
-  std::string_view unit{};
+  std::string_view unit;
 };
 
 struct Parameter;

@@ -98,6 +98,7 @@ std::vector<RouteChange> rewire(RunningGraph& graph, Directory& directory, const
   splitCycles(graph, directory, topology);
   const std::vector<RunningNode*> all = graph.numbered();
   std::vector<std::size_t> indices;
+  indices.reserve(topology.nodes.size());
   for (const auto& node : topology.nodes) indices.push_back(directory.at(node.name)->index);
   std::map<RouteKey, double> wanted;
   for (const auto& route : topology.routes)

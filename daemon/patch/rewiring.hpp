@@ -10,7 +10,7 @@ namespace iird::patch {
 /// How long routes take to fade, in ms.
 struct FadeTimes {
   double usual = 0;
-  std::map<std::pair<std::string, std::string>, double> between{};  ///< two nodes
+  std::map<std::pair<std::string, std::string>, double> between;  ///< two nodes
 
   double of(const std::string& from, const std::string& to) const {
     const auto own = between.find({from, to});

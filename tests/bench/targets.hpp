@@ -9,7 +9,7 @@ namespace iird::bench {
 
 /// Registers NAME/TARGET for each vector target that this machine can run.
 template <typename Measure>
-bool forEachTarget(const std::string& name, Measure measure) {
+bool forEachTarget(const std::string& name, const Measure& measure) {
   for (const auto target : hwy::SupportedAndGeneratedTargets()) {
     benchmark::RegisterBenchmark((name + "/" + hwy::TargetName(target)).c_str(), [=](benchmark::State& state) {
       hwy::SetSupportedTargetsForTest(target);

@@ -7,7 +7,7 @@ namespace iird::design {
 /// A design in another program's language.
 struct Export {
   std::string text;
-  std::vector<std::string> warnings{};  ///< what that program will spoil
+  std::vector<std::string> warnings;  ///< what that program will spoil
 };
 
 Export exportCsv(const Report& report);

@@ -16,8 +16,8 @@ class Destinations {
  private:
   struct Entry {
     model::Destination destination;
-    control::LinkPointer link{};
-    std::future<protocol::SocketAddress> lookup{};
+    control::LinkPointer link;
+    std::future<protocol::SocketAddress> lookup;
     double nextLookup = 0;
   };
 
