@@ -64,8 +64,8 @@ Transaction::Result Controller::conclude(Transaction& transaction, const ClientP
   std::optional<model::KeptGraph> replaced =
       keeper_.file(changes, std::move(result.intent), author, graph_, format_);
   // With no change of value, it may still have hurried a glide.
-  if (changes.empty() && !client->isAutomatic() && !glides_.isEmpty() && !result.timing.nodes().empty())
-    ++revisions_.asked;
+  const bool mayHurry = !result.timing.nodes().empty() || result.timing.routesWithin();
+  if (changes.empty() && !client->isAutomatic() && !glides_.isEmpty() && mayHurry) ++revisions_.asked;
   if (changes.empty()) return result;
   if (!isPassing(result, *client)) ++revisions_.kept;
   if (replaced) onReplaced(std::move(*replaced));

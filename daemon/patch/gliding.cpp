@@ -210,9 +210,9 @@ bool sendAcrossCrossfade(RunningNode& node, double milliseconds, ChangeBuilder& 
   const double shift = specified
                            ? *edit.settings.passPitch - *node.sent.passPitch
                            : edit.settings.targets[pitch].value - node.voices.back().courses[pitch].target.value;
-  const bool isHurried = node.voices.back().courses[pitch].end > builder.after(*time);
+  const bool isSweeping = node.voices.back().courses[pitch].end > builder.now();
   node.sent.passPitch = edit.settings.passPitch;
-  if (shift == 0 && !isHurried) return false;
+  if (shift == 0 && !isSweeping) return false;
   const bool widthFollows = edit.glides[width].time.has_value();
   for (RunningVoice& each : node.voices) {
     shiftVoice(each, pitch, shift, *time, builder);

@@ -122,6 +122,8 @@ TEST_P(RandomDays, ARestartLeavesNoTrace) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Seed, RandomDays, testing::ValuesIn(seeds(60)));
+// A preset that only hurries a fade, and bundles of one frame that undo or repeat one another.
+INSTANTIATE_TEST_SUITE_P(Rare, RandomDays, testing::Values(100514U, 101073U, 101571U));
 
 }  // namespace
 }  // namespace iird::test

@@ -29,16 +29,18 @@ void Timing::timeKey(const std::string& name, const nodes::Node& node, const nod
   own.clocks[key.clock()] = time;
 }
 
-/// Every edge is named, or it would take the time of the last bundle that reaches the engine together with this
-/// one.
+/// Bundles that reach the engine together must not lend one another their times. So every edge that changes is
+/// named, and no other.
 patch::FadeTimes Timing::fadeTimes(const GraphDiff& changes) const {
   patch::FadeTimes times{wiring_};
-  for (const auto& [ends, time] : edges_) times.between[ends] = time.value_or(wiring_);
+  const auto name = [&](const std::pair<std::string, std::string>& ends) {
+    const auto own = edges_.find(ends);
+    times.between[ends] = own != edges_.end() ? own->second.value_or(wiring_) : wiring_;
+  };
   for (const auto* routes : {&changes.routes.removed, &changes.routes.added}) {
-    for (const model::Route& route : *routes) times.between.try_emplace({route.from.node, route.to.node}, wiring_);
+    for (const model::Route& route : *routes) name({route.from.node, route.to.node});
   }
-  for (const auto& entry : changes.depthsBefore)
-    times.between.try_emplace({entry.first.from, entry.first.node}, wiring_);
+  for (const auto& entry : changes.depthsBefore) name({entry.first.from, entry.first.node});
   return times;
 }
 
