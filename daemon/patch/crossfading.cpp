@@ -226,7 +226,9 @@ void hastenCrossfade(RunningNode& node, double milliseconds, ChangeBuilder& buil
   Crossfade& fade = node.crossfade;
   milliseconds = hurriedTime(fade.arrival, milliseconds, builder);
   if (fade.arrival.frame <= builder.after(milliseconds)) return;
-  fade.arrival.frame = fade.arrival.earliest = builder.after(milliseconds);
+  fade.arrival.frame = builder.after(milliseconds);
+  // What is left of it may be too short to be interrupted, but no further change waits for long.
+  if (milliseconds <= kLongestHoldMs) fade.arrival.earliest = fade.arrival.frame;
   for (RunningVoice& each : node.voices) {
     if (each.expiry) each.expiry = builder.fadeOut(*each.voice, kFadeGlide, milliseconds);
   }

@@ -28,7 +28,9 @@ void Patcher::setNode(const std::string& name, Settings settings, const Times& t
 
 void Patcher::hasten(const std::string& name, const nodes::Parameter& clock, double milliseconds) {
   PendingEdit& edit = *openEdit(name).edit;
-  (clock == nodes::kType ? edit.layout : edit.glides.at(glideOf(clock))).within = milliseconds;
+  PendingMove& move = clock == nodes::kType ? edit.layout : edit.glides.at(glideOf(clock));
+  move.within = std::min(move.within.value_or(milliseconds), milliseconds);
+  if (move.time) move.time = std::min(*move.time, milliseconds);
 }
 
 void Patcher::joinFade(const std::string& name, const nodes::Parameter& clock, double share) {

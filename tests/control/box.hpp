@@ -127,7 +127,7 @@ class Box {
       const nodes::Parameter* period = node.type().periodKey;
       if (period != nullptr &&
           std::abs(controller.readings().moved(name, node).number(*period) / node.number(*period) - 1) > 1e-6)
-        latest = std::min<engine::Frame>(latest, frame() + std::llround(rate()));
+        latest = std::min<engine::Frame>(latest, frame() + std::llround(rate() / 8));
       if (!node.type().hasPlayhead || !node.isOn(nodes::kPlaying) || node.isOn(nodes::kLoop) ||
           controller.hasEnded(name))
         continue;

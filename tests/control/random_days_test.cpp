@@ -122,8 +122,10 @@ TEST_P(RandomDays, ARestartLeavesNoTrace) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Seed, RandomDays, testing::ValuesIn(seeds(60)));
-// A preset that only hurries a fade, and bundles of one frame that undo or repeat one another.
-INSTANTIATE_TEST_SUITE_P(Rare, RandomDays, testing::Values(100514U, 101073U, 101571U));
+// Messages that only hurry a fade, and bundles of one frame that undo or repeat one another.
+INSTANTIATE_TEST_SUITE_P(Rare, RandomDays,
+                         testing::Values(100514U, 101073U, 101571U, 201277U, 201429U, 301720U, 400569U, 400937U,
+                                         501737U));
 
 }  // namespace
 }  // namespace iird::test

@@ -46,6 +46,14 @@ patch::FadeTimes Timing::fadeTimes(const GraphDiff& changes) const {
 
 void Timing::send(const GraphDiff& changes, const model::Graph& graph, const model::Format& format,
                   patch::Patcher& patcher, const Patience& patience) const {
+  // First, as the bundle's own edits keep their times.
+  if (const Time within = nodesWithin()) {
+    for (const auto& entry : graph.nodes) {
+      patience.breathe();
+      patcher.hasten(entry.first, nodes::kType, *within);
+      for (const nodes::Parameter* clock : nodes::glidingParameters()) patcher.hasten(entry.first, *clock, *within);
+    }
+  }
   for (const auto& [name, own] : nodes_) {
     patience.breathe();
     const nodes::Node* node = graph.find(name);
@@ -58,13 +66,6 @@ void Timing::send(const GraphDiff& changes, const model::Graph& graph, const mod
   }
   if (changes.rewires) patcher.setTopology([&] { return model::resolve(graph, format); }, fadeTimes(changes));
   if (const Time within = routesWithin()) patcher.hastenRoutes(*within);
-  const Time within = nodesWithin();
-  if (!within) return;
-  for (const auto& entry : graph.nodes) {
-    patience.breathe();
-    patcher.hasten(entry.first, nodes::kType, *within);
-    for (const nodes::Parameter* clock : nodes::glidingParameters()) patcher.hasten(entry.first, *clock, *within);
-  }
 }
 
 }  // namespace iird::control

@@ -15,6 +15,12 @@ Keys keysWith(const nodes::Parameter& clock) {
   return keys;
 }
 
+/// A new layout brings its tuning with it, but for the pitch or the period of the same type.
+bool mayComeWithLayout(const nodes::Parameter& clock, const nodes::NodeType& before, const nodes::NodeType& after) {
+  const bool keepsInStep = clock == nodes::kFreq || &clock == after.periodKey;
+  return clock.motion.glide->effect == engine::Effect::Tuning && (!keepsInStep || before != after);
+}
+
 class NodeNotes {
  public:
   NodeNotes(LongGlides& glides, const GraphDiff& changes, const model::Graph& graph, double rate, double now)
@@ -38,6 +44,7 @@ class NodeNotes {
     for (const auto& [clock, time] : timing.clocks) {
       if (time) hurryClock(name, *clock, *time);
     }
+    bringTuningWithLayout(name, to);
   }
 
  private:
@@ -46,6 +53,21 @@ class NodeNotes {
       hurry(line->second, now_, milliseconds);
     if (const auto layout = glides_.layouts.find(name); layout != glides_.layouts.end() && clock == nodes::kType)
       hurry(layout->second.fade, now_, milliseconds);
+  }
+
+  /// The glides that set off with a new layout are there at once in its voice, unless they have more time.
+  void bringTuningWithLayout(const std::string& name, const nodes::Settings& to) {
+    const auto layout = glides_.unsent.layouts.find(name);
+    if (layout == glides_.unsent.layouts.end()) return;
+    const auto& [sent, earlier, milliseconds] = layout->second;
+    for (const nodes::Parameter* clock : nodes::glidingParameters()) {
+      for (auto* lines : {&glides_.values, &glides_.shortOnes.values}) {
+        const auto line = lines->find({name, clock});
+        if (line != lines->end() && line->second.start == now_ && line->second.end <= now_ + milliseconds / 1000 &&
+            mayComeWithLayout(*clock, sent.type(), *to.layout.type))
+          lines->erase(line);
+      }
+    }
   }
 
   /// Its name has been given to a new one, and a graph cannot have both. So it fades out under another.
@@ -77,11 +99,20 @@ class NodeNotes {
   /// A file or an impulse would only start again if it were kept.
   void noteLayout(const std::string& name, const nodes::Node& before, const nodes::Node& node,
                   double milliseconds) {
-    glides_.layouts.erase(name);
+    auto running = glides_.layouts.extract(name);
+    const auto [unsent, isFirst] = glides_.unsent.layouts.try_emplace(name, LongGlides::UnsentLayout{before});
+    if (isFirst && running) unsent->second.earlier = std::move(running.mapped());
+    unsent->second.milliseconds = milliseconds;
+    const nodes::Node& sent = unsent->second.sent;
+    if (!isFirst && nodes::settingsOf(sent, rate_).layout == nodes::settingsOf(node, rate_).layout) {
+      if (unsent->second.earlier) glides_.layouts[name] = *unsent->second.earlier;
+      glides_.unsent.layouts.erase(unsent);
+      return;
+    }
     const bool canBeKept =
-        before.type().ports == node.type().ports && !before.type().canBeTriggered && !node.type().canBeTriggered;
+        sent.type().ports == node.type().ports && !sent.type().canBeTriggered && !node.type().canBeTriggered;
     if (canBeKept && milliseconds > LongGlides::kShortMs)
-      glides_.layouts[name] = {before, {0, 1, now_, now_ + milliseconds / 1000}};
+      glides_.layouts[name] = {sent, {0, 1, now_, now_ + milliseconds / 1000}};
   }
 
   void noteValues(const std::string& name, const nodes::Node& before, const nodes::Settings& from,
@@ -97,13 +128,11 @@ class NodeNotes {
         resting = measure.targetFor(before.exact(measure, rate_)[0]).value;
         values_.take(key, resting, now_);
       }
-      // A new layout brings its tuning with it, unless that has more time, or is the pitch or period of the same
-      // type.
-      const bool keepsInStep = clock == nodes::kFreq || &clock == to.layout.type->periodKey;
-      const bool comesWithLayout = from.layout != to.layout && patch::isTuning(target) &&
-                                   times.of(clock) <= times.of(nodes::kType) &&
-                                   (!keepsInStep || from.layout.type != to.layout.type);
-      values_.setOff(key, resting, target.value, now_, comesWithLayout ? 0 : times.of(clock));
+      values_.setOff(key, resting, target.value, now_, times.of(clock));
+      const auto layout = glides_.unsent.layouts.find(name);
+      const bool comesWithLayout = layout != glides_.unsent.layouts.end() &&
+                                   times.of(clock) <= layout->second.milliseconds &&
+                                   mayComeWithLayout(clock, layout->second.sent.type(), *to.layout.type);
       const auto former = glides_.layouts.find(name);
       if (former != glides_.layouts.end() && !comesWithLayout)
         former->second.node.takeOver(graph_.node(name), keysWith(clock), rate_);
@@ -131,6 +160,8 @@ void forEachLine(LongGlides& glides, Visit visit) {
 
 void LongGlides::note(const GraphDiff& changes, const Timing& timing, const model::Graph& graph, double rate,
                       double now) {
+  if (now != unsent.time) noteSent();
+  unsent.time = now;
   if (const Time within = timing.nodesWithin()) {
     for (auto& entry : values) hurry(entry.second, now, *within);
     for (auto& entry : layouts) hurry(entry.second.fade, now, *within);

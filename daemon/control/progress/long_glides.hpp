@@ -40,10 +40,17 @@ struct LongGlides {
     decltype(LongGlides::routes) routes;
     decltype(LongGlides::depths) depths;
   } shortOnes;
-  /// The patcher takes all the wiring that is changed between two commits as one change.
+  struct UnsentLayout {
+    nodes::Node sent;
+    std::optional<Former> earlier;  ///< the crossfade that was under way
+    double milliseconds = 0;
+  };
+  /// The patcher takes all that is edited between two commits as one change.
   struct Unsent {
     double time = 0;
     bool hasJumps = false;
+    std::map<std::string, UnsentLayout> layouts;
+    std::set<model::Route> routes;
     std::map<std::string, double> risingMs;  ///< for each node, the longest time of a route into it that rises
     std::set<std::string> interrupted;       ///< nodes with an input that was fading, and now falls
   } unsent;

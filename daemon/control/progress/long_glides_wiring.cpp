@@ -74,6 +74,7 @@ class WiringNotes {
     auto& interrupted = glides_.unsent.interrupted;
     for (const auto& [route, gain] : gains) {
       const auto line = glides_.routes.find(route);
+      glides_.unsent.routes.insert(route);
       if (std::abs(gain.second) > std::abs(gain.first)) {
         rising[route.to.node] = std::max(rising[route.to.node], times.of(route.from.node, route.to.node));
       } else if (line != glides_.routes.end() && line->second.end > now_) {
@@ -84,7 +85,7 @@ class WiringNotes {
     double end = now_;
     for (auto& [route, line] : glides_.routes) {
       const auto time = rising.find(route.to.node);
-      const bool isLeftFadingOut = line.to == 0 && line.end > now_ && !gains.contains(route);
+      const bool isLeftFadingOut = line.to == 0 && line.end > now_ && !glides_.unsent.routes.contains(route);
       if (!isLeftFadingOut || time == rising.end() || !interrupted.contains(route.to.node)) continue;
       line = {line.at(now_), 0, now_, now_ + std::max(time->second, kUnsentJumpMs) / 1000};
       end = std::max(end, line.end);
@@ -151,8 +152,6 @@ class WiringNotes {
 
 void LongGlides::noteWiring(const GraphDiff& changes, const patch::FadeTimes& times, const model::Graph& graph,
                             double now) {
-  if (now != unsent.time) noteSent();
-  unsent.time = now;
   WiringNotes(*this, changes, graph, now).note(times);
 }
 
