@@ -65,7 +65,8 @@ void Voice::inherit(const Voice& other, bool withOnset) {
   assertAudioThread();
   if (tuning_.glides.adopt(other.tuning_.glides)) tuning_.jumpIntoMotion();
   if (output_.glides.adopt(other.output_.glides, kFadeGlide.index)) output_.jumpIntoMotion();
-  if (withOnset && input_.glides.adopt(other.input_.glides)) input_.jumpIntoMotion();
+  // With its spline too, as the least difference between the two inputs would click. Equal sizes allocate nothing.
+  if (withOnset) input_ = other.input_;
 }
 
 void Voice::follow(GlideId own, const Voice& leader, GlideId theirs) {

@@ -1,5 +1,6 @@
 // A slow wave from -1 to 1. Its edges and corners are rounded, so that no shape makes a click.
 #include <atomic>
+#include <utility>
 
 #include "dsp/shapes.hpp"
 #include "engine/heirloom.hpp"
@@ -78,6 +79,38 @@ double sineOfCycle(double x) {
   return angle * (low + ss * ss * high);
 }
 
+/// An edge of the wave is as wide as 20 ms of its own speed. A `phase` that moves faster would rush through it, and
+/// click. So the faster the phase moves, the more of the wave's movement is held back and then let go gently.
+class RushSmoother {
+ public:
+  explicit RushSmoother(double rate) : step_(-std::expm1(-dsp::kGridStep / (kStageMs * rate / 1000))) {}
+
+  /// For each point of the grid. `rush` is how many times as fast as the cycle the phase moves.
+  double next(double value, double rush) {
+    const double movement = value - std::exchange(last_, value).value_or(value);
+    // It dies away slowly, in case the phase comes to rest in the middle of an edge.
+    rush = rush_ = std::max(rush, rush_ > 1e-3 ? rush_ * (1 - step_ / 6) : 0);
+    if (rush == 0 && behind_.back() == 0) return value;
+    const double weight = rush * rush * rush * rush;
+    double ahead = 0;
+    for (double& behind : behind_) {
+      behind += movement * weight / (1 + weight);
+      ahead = behind += step_ * (ahead - behind);
+    }
+    if (rush == 0 && std::ranges::all_of(behind_, [](double behind) { return std::abs(behind) < 1e-12; }))
+      behind_ = {};
+    return value - ahead;
+  }
+
+ private:
+  static constexpr double kStageMs = 2;
+
+  const double step_;
+  double rush_ = 0;
+  std::optional<double> last_;
+  std::array<double, 4> behind_{};  ///< how far each of four low-passes in a row is behind the wave
+};
+
 class Lfo : public engine::Processor {
  public:
   /// With another shape or seed it goes on in the cycle of the voice before.
@@ -87,7 +120,8 @@ class Lfo : public engine::Processor {
         rate_(recipe.rate),
         counter_(before != nullptr ? before->cycles() : 0),
         cycles_(before != nullptr ? before->cycles() : 0),
-        heirloom_(before != nullptr ? &before->heirloom_ : nullptr) {}
+        heirloom_(before != nullptr ? &before->heirloom_ : nullptr),
+        smoother_(recipe.rate) {}
 
   int tunedNumbers() const override { return 2; }
   void tune(engine::GlideValues values, double* numbers) const override {
@@ -106,9 +140,12 @@ class Lfo : public engine::Processor {
           counter.advanceTo(chunk.timeOf(point), speed) + tuned.point(point)[1] + dsp::Spline::kLag * speed;
       const std::int64_t whole = static_cast<std::int64_t>(cycles) - (cycles < 0 ? 1 : 0);
       points[point] = cycles - static_cast<double>(whole);
-      if (wave_ != Wave::Sine)
-        points[point] = valueAt(counter.whole() + whole, points[point],
-                                std::min(engine::kRoundingMs / 1000 * rate_ * speed, 0.25));
+      if (wave_ == Wave::Sine) continue;
+      const double edge = std::min(engine::kRoundingMs / 1000 * rate_ * speed, 0.25);
+      // A jump gives the spline no earlier point that differs, and so stays a jump.
+      const double shift = tuned.point(point)[1] - tuned.point(point - 1)[1];
+      points[point] = smoother_.next(valueAt(counter.whole() + whole, points[point], edge),
+                                     std::abs(shift) / (speed * dsp::kGridStep));
     }
     // In a loop of their own, the sines do not wait for one another.
     for (int point = first; wave_ == Wave::Sine && point < end; ++point) points[point] = sineOfCycle(points[point]);
@@ -150,6 +187,7 @@ class Lfo : public engine::Processor {
   CycleCounter counter_;
   std::atomic<double> cycles_;
   engine::Heirloom<CycleCounter> heirloom_;
+  RushSmoother smoother_;
 };
 
 const Registration kLfoType({
