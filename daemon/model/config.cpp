@@ -164,6 +164,10 @@ Config parseConfig(std::string_view bytes, const std::filesystem::path& file, co
     throw;
   }
   Config config = reader->read();
+  for (const auto& [modulation, depth] : config.graph.modulations) {
+    if (modulation.mayBurst(config.graph.find(modulation.from), config.graph.find(modulation.node), depth))
+      config.warnings.push_back(fmt::format("{}: {}", file.string(), modulation.burstWarning()));
+  }
   surroundings.patience.aside([&] { reader.reset(); });  // a large document takes long to free
   return config;
 }

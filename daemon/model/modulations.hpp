@@ -4,7 +4,7 @@
 #include <string>
 #include <tuple>
 
-#include "nodes/parameter.hpp"
+#include "nodes/node.hpp"
 
 namespace iird::model {
 
@@ -21,6 +21,9 @@ struct Modulation {
   // Of its depth.
   nodes::Bounds depths() const;
   nodes::Unit unit() const;
+  /// Whether it shakes the filter so hard that this may ring far louder than its input. Either node may be null.
+  bool mayBurst(const nodes::Node* modulator, const nodes::Node* filter, double depth) const;
+  std::string burstWarning() const;
 
   bool operator==(const Modulation&) const = default;
   bool operator<(const Modulation& other) const {

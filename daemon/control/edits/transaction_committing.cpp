@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "control/edits/transaction.hpp"
+#include "nodes/filter_keys.hpp"
 #include "nodes/placement.hpp"
 
 namespace iird::control {
@@ -15,6 +16,25 @@ nodes::Warnings warningsOfUnused(const Node& node, const Node& before, const Key
     if (!keys[key->index] || node.uses(*key) || node.get(*key, rate) == before.get(*key, rate)) continue;
     warnings.push_back(
         fmt::format("{} has no effect on this {}; it is kept for when it has", key->name(), node.type().name()));
+  }
+  return warnings;
+}
+
+/// Of the modulations that the edit of one node has made too violent.
+nodes::Warnings warningsOfBursts(const model::Graph& graph, const std::string& name, const Node& before) {
+  const Node& node = graph.node(name);
+  const nodes::Parameter* period = node.type().periodKey;
+  if (node.type() == before.type() && node.number(nodes::kOrder) <= before.number(nodes::kOrder) &&
+      (period == nullptr || node.number(*period) >= before.number(*period)))
+    return {};
+  nodes::Warnings warnings;
+  for (const auto& [modulation, depth] : graph.modulations) {
+    if (modulation.from != name && modulation.node != name) continue;
+    const Node* from = graph.find(modulation.from);
+    const Node* to = graph.find(modulation.node);
+    if (modulation.mayBurst(from, to, depth) &&
+        !modulation.mayBurst(from == &node ? &before : from, to == &node ? &before : to, depth))
+      warnings.push_back(modulation.burstWarning());
   }
   return warnings;
 }
@@ -52,6 +72,7 @@ void Transaction::settle(const std::string& name, DueChecks::OfNode& due) {
     warn(std::move(warnings));
     static const Node kNew;
     warn(warningsOfUnused(node, before ? *before : kNew, std::exchange(due.setByName, {}), format().rate));
+    if (before) warn(warningsOfBursts(graph(), name, *before));
     if (node.needsFile()) lookAtFile(node, before);
   }
   if (!rewires() && before && wiresDifferently(*before, node)) rewire(timing_.nodes().at(name).last, node);
