@@ -53,6 +53,7 @@ int checkConfig(const std::string& config, const FormatOptions& format) {
       warn(fmt::format("the modulation {} has no effect on that node", modulation.text()));
   }
   for (const std::string& warning : model::branchesOutOfStep(loaded.graph, loaded.format)) warn(warning);
+  for (const std::string& warning : model::limitsThatAddUp(loaded.graph, loaded.format)) warn(warning);
   if (!loaded.graph.reachesOutput()) warn("no route ends at out, so this config is silent");
   const nodes::Warnings faults = faultsOfCues(config, loaded);
   for (const std::string& fault : faults) io::printFailure(fmt::format("{}: {}", config, fault));

@@ -60,7 +60,9 @@ std::size_t placeOf(const Graph& graph, const Topology& topology, const ChannelG
   return channels.firsts[node - topology.nodes.begin()] + channel - 1;
 }
 
-double latencyOf(const Node& node, double rate) { return node.isOn(kBypass) ? 0 : node.type().latency(node, rate); }
+double latencyOf(const Node& node, double rate) {
+  return node.isOn(kBypass) && !node.type().isLimiter() ? 0 : node.type().latency(node, rate);
+}
 
 }  // namespace
 
@@ -174,7 +176,42 @@ Warnings branchesOutOfStep(const Graph& graph, const Format& format) {
     }
     const Node& node = graph.node(name);
     own.leastInAll += latencyOf(node, format.rate);
-    if (node.type().isLimiter) own.mostOfLimiters += latencyOf(node, format.rate);
+    if (node.type().isLimiter()) own.mostOfLimiters += latencyOf(node, format.rate);
+  }
+  return warnings;
+}
+
+Warnings limitsThatAddUp(const Graph& graph, const Format& format) {
+  /// The highest sample at a place, and the most that one limiter gives to that. Filters count as wires.
+  struct Peak {
+    double sum = 0;
+    double ofOne = 0;
+  };
+  constexpr double kHarmlessDb = 0.5;
+  const Topology topology = resolve(graph, format);
+  const ChannelGraph channels(topology);
+  std::vector<Peak> peaks(channels.inputs.size());
+  Warnings warnings;
+  for (const std::size_t index : runningOrder(topology)) {
+    const Node& node = graph.node(topology.nodes[index].name);
+    const double limit = node.type().isLimiter() && !node.isOn(kBypass)
+                             ? design::amplitudeOf(node.number(*node.type().thresholdKey))
+                             : HUGE_VAL;
+    const double level = design::amplitudeOf(node.number(kLevel));
+    for (std::size_t place = channels.firsts[index]; place < channels.firsts[index + 1]; ++place) {
+      Peak peak = node.type().takesSound() ? Peak() : Peak{HUGE_VAL, HUGE_VAL};
+      for (const auto& [input, gain] : channels.inputs[place])
+        peak = {peak.sum + std::abs(gain) * peaks[input].sum,
+                std::max(peak.ofOne, std::abs(gain) * peaks[input].ofOne)};
+      if (limit < HUGE_VAL) peak.ofOne = peak.sum = std::min(peak.sum, limit);
+      peaks[place] = peak = {level * peak.sum, level * peak.ofOne};
+      if (node.type().ports != Ports::DeviceOutput || peak.sum <= peak.ofOne * design::amplitudeOf(kHarmlessDb))
+        continue;
+      warnings.push_back(fmt::format(
+          "out:{} adds up channels that are each limited to {:.3g} dBFS or less, so it can reach {:.3g} dBFS; put "
+          "a limiter after their sum",
+          place - channels.firsts[index] + 1, design::decibelsOf(peak.ofOne), design::decibelsOf(peak.sum)));
+    }
   }
   return warnings;
 }

@@ -52,4 +52,7 @@ class SignalPath {
 /// delay.
 Warnings branchesOutOfStep(const Graph& graph, const Format& format);
 
+/// A warning for each output that adds up several limited channels, and so can pass the limit of each.
+Warnings limitsThatAddUp(const Graph& graph, const Format& format);
+
 }  // namespace iird::model

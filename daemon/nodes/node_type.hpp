@@ -75,8 +75,10 @@ struct NodeType {
   bool takesWidthFromFile = false;     ///< unless `channels` is set
   bool hasPlayhead = false;            ///< so it has the keys of file_keys.hpp, and can end
   bool canBeTriggered = false;
-  bool isLimiter = false;  ///< so its processor tells its reduction, and its latency is not wanted for its own sake
-  bool fadesIn = true;     ///< otherwise a new voice starts at its full level
+  /// For a limiter: the key with the level that it lets nothing past. Its processor tells its reduction, and its
+  /// latency is not wanted for its own sake. When bypassed it keeps that latency, and its layout has kBypass.
+  const Parameter* thresholdKey = nullptr;
+  bool fadesIn = true;  ///< otherwise a new voice starts at its full level
 
   /// Whether one of its keys has an effect on the node as it is. Without this, all have.
   std::function<bool(const Node&, const Parameter&)> uses;
@@ -95,10 +97,12 @@ struct NodeType {
   /// cycle.
   const Parameter* periodKey = nullptr;
 
-  std::function<engine::Runner(const Recipe&)> make = [](const Recipe&) { return engine::Runner(); };
+  /// Without this, its input is passed on.
+  std::function<engine::Runner(const Recipe&)> make;
 
   std::string_view name() const { return names.front(); }
   bool hasKey(const Parameter& key) const { return std::ranges::find(keys, &key) != keys.end(); }
+  bool isLimiter() const { return thresholdKey != nullptr; }
   bool isPort() const { return ports == Ports::DeviceInput || ports == Ports::DeviceOutput; }
   bool isModulator() const { return ports == Ports::Modulator || ports == Ports::Follower; }
   bool takesSound() const {

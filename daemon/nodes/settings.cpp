@@ -23,6 +23,7 @@ Layout layoutOfKeys(const Node& node) {
 }
 
 engine::Target targetOf(const Node& node, const Parameter& key, double rate) {
+  if (key == kBypass && node.type().isLimiter()) return key.targetFor(0);
   if (key == kBandwidth) {
     if (const std::optional<double> q = heldQ(node)) return kQ.targetFor(*q);
     return kBandwidth.targetFor(node.heldWidth == &kOctaves ? placedFilter(node, rate).tuning.bandwidth
@@ -38,6 +39,8 @@ Settings settingsOf(const Node& node, double rate) {
   Settings settings{type.layout ? type.layout(node, rate) : layoutOfKeys(node)};
   settings.layout.type = &type;
   settings.layout.take = type.canBeTriggered ? node.take() : 0;
+  settings.isBypassed = node.isOn(kBypass) && type.make;
+  if (settings.isBypassed && type.isLimiter()) settings.layout.numbers[&kBypass] = 1;
   settings.targets.reserve(glidingParameters().size());
   for (const Parameter* key : glidingParameters()) settings.targets.push_back(targetOf(node, *key, rate));
   if (const auto mask = specificationOf(node, rate))

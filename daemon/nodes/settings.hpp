@@ -10,6 +10,7 @@ struct Settings {
   std::vector<engine::Target> targets;  ///< one for each of glidingParameters()
   std::optional<double> passPitch;      ///< the mean logarithm of the pass edges, while a specification is in force
   double latency = 0;                   ///< frames
+  bool isBypassed = false;              ///< never for a type that passes its input on anyway
   std::int64_t delayedChannelsEach = 0;  ///< of its cost, for each of its channels
 };
 

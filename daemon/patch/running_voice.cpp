@@ -47,8 +47,9 @@ RunningVoice RunningVoice::of(const Settings& settings, const std::string& name,
     recipe.layoutBefore = &before->layout;
     recipe.predecessor = before->voice->processor();
   }
-  RunningVoice running{std::make_unique<Voice>(type.make(recipe), tuning, gainsOf(settings), rate),
-                       settings.layout};
+  RunningVoice running{
+      std::make_unique<Voice>(type.make ? type.make(recipe) : Runner(), tuning, gainsOf(settings), rate),
+      settings.layout};
   running.role = roleOf(type.ports, *running.voice);
   for (const Target& target : settings.targets) running.courses.push_back({target});
   return running;
@@ -61,11 +62,10 @@ std::vector<Target> RunningVoice::targetsAt(Frame frame) const {
   return targets;
 }
 
-MorphFilter RunningVoice::filterFor(const std::vector<Target>& targets) const {
-  assert(role == Role::Filter);
-  // The voice's own tuner belongs to the audio thread.
+MorphFilter filterOf(const Layout& layout, const std::vector<Target>& targets, double rate) {
+  // A voice's own tuner belongs to the audio thread, so this makes another.
   const std::vector<double> tuning = nodes::tuningAt(targets);
-  const auto tuner = layout.type->make({layout, tuning, {}, voice->rate(), {}}).tuner;
+  const auto tuner = layout.type->make({layout, tuning, {}, rate, {}}).tuner;
   MorphFilter filter{.parallel = tuner->parallel()};
   tuner->design(tuning, filter.sections);
   return filter;

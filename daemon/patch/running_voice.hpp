@@ -26,6 +26,9 @@ std::size_t glideOf(const nodes::Parameter& clock);
 inline bool isTuning(const Target& target) { return target.glide.effect == Effect::Tuning; }
 std::vector<Target> gainsOf(const Settings& settings);
 
+/// The sections that a filter's layout runs when its glides are at these targets.
+MorphFilter filterOf(const Layout& layout, const std::vector<Target>& targets, double rate);
+
 /// The control thread's estimate of a glide: a straight line, without the rounded ends.
 struct Course {
   Target target;
@@ -46,7 +49,9 @@ struct RunningVoice {
                          const RunningVoice* before = nullptr);
 
   /// What a voice whose role is Filter runs when its glides are at these targets, or at this frame.
-  MorphFilter filterFor(const std::vector<Target>& targets) const;
+  MorphFilter filterFor(const std::vector<Target>& targets) const {
+    return filterOf(layout, targets, voice->rate());
+  }
   MorphFilter filterAt(Frame frame) const { return filterFor(targetsAt(frame)); }
   std::vector<Target> targetsAt(Frame frame) const;
 

@@ -162,7 +162,7 @@ std::vector<std::string> Feedback::measure(const model::Topic& topic) const {
                                    ? spectrumPages(*name, *probe, controller_.format().rate)
                                    : meterPages(*name, *probe))
       packets.push_back(protocol::encode(message));
-    if (topic.kind == Kind::Meters && controller_.graph().node(*name).type().isLimiter)
+    if (topic.kind == Kind::Meters && controller_.graph().node(*name).type().isLimiter())
       packets.push_back(protocol::encode(reductionOf(*name, controller_.readings().reduction(*name))));
   }
   return packets;

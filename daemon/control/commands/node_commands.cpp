@@ -190,7 +190,7 @@ void handleVerb(const Request& request, std::string_view verb, std::vector<std::
     const nodes::NodeType& type = request.transaction.graph().node(name).type();
     return patterned && (filtersOnly           ? !type.filter
                          : verb == "trigger"   ? !type.canBeTriggered
-                         : verb == "reduction" ? !type.isLimiter
+                         : verb == "reduction" ? !type.isLimiter()
                                                : verb == "set" && type.isPort());
   });
   if (verb == "set") {
@@ -201,7 +201,7 @@ void handleVerb(const Request& request, std::string_view verb, std::vector<std::
     for (const std::string& name : names) trigger(request, name);
   } else {
     const bool isReading = verb == "reduction" && !patterned;  // one reply, as for a parameter
-    if (isReading && !request.transaction.graph().node(names[0]).type().isLimiter)
+    if (isReading && !request.transaction.graph().node(names[0]).type().isLimiter())
       refuse("{} is not a limiter", names[0]);
     replyAbout(request, names, filtersOnly, reportAskedBy(request, verb));
     if (!isReading) request.replyDone();

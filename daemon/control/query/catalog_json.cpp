@@ -48,7 +48,7 @@ std::string typeTable() {
     table.push_back({{"name", type->name()},
                      {"isFilter", type->filter.has_value()},
                      {"isModulator", type->isModulator()},
-                     {"isLimiter", type->isLimiter},
+                     {"isLimiter", type->isLimiter()},
                      {"takesSound", type->takesSound()},
                      {"playsFile", type->hasPlayhead},
                      {"canBeTriggered", type->canBeTriggered}});

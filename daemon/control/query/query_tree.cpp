@@ -82,7 +82,7 @@ Json nodeTree(const std::string& name, const nodes::Node& node, const Controller
     }
   }
   if (node.type().canBeTriggered) tree["CONTENTS"]["trigger"] = button("/node/" + name + "/trigger", "trigger");
-  if (node.type().isLimiter)
+  if (node.type().isLimiter())
     tree["CONTENTS"]["reduction"] = leaf("/node/" + name + "/reduction", "reduction", kRead,
                                          static_cast<float>(controller.readings().reduction(name)));
   return tree;

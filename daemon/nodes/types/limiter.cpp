@@ -6,6 +6,7 @@
 #include "engine/heirloom.hpp"
 #include "engine/probe.hpp"
 #include "nodes/catalog.hpp"
+#include "nodes/common_keys.hpp"
 #include "nodes/modulator_keys.hpp"
 
 namespace iird::nodes {
@@ -31,8 +32,10 @@ std::int64_t limiterLineFrames(double rate) {
 
 class Limiter : public engine::Processor {
  public:
-  Limiter(int lookahead, double rate, const Limiter* before)
+  /// One that is bypassed only delays. It still works out its gain, for the voice that may follow it.
+  Limiter(int lookahead, bool isBypassed, double rate, const Limiter* before)
       : lookahead_(lookahead),
+        isBypassed_(isBypassed),
         size_(limiterLineFrames(rate)),
         rate_(rate),
         gain_(lookahead, rate),
@@ -60,7 +63,7 @@ class Limiter : public engine::Processor {
     }
     for (const engine::Channel& channel : work.channels) {
       lineOf(channel).delay(work.chunk, lookahead_, channel);
-      for (int frame = 0; frame < work.chunk.frames; ++frame) channel[frame] *= gains[frame];
+      for (int frame = 0; frame < work.chunk.frames && !isBypassed_; ++frame) channel[frame] *= gains[frame];
     }
     heirloom_.end(gain_.gain());
     publish(work.chunk.frames);
@@ -100,6 +103,7 @@ class Limiter : public engine::Processor {
   }
 
   const int lookahead_;
+  const bool isBypassed_;
   const std::int64_t size_;
   const double rate_;
   dsp::LimiterGain gain_;
@@ -115,7 +119,7 @@ const Registration kLimiterType({
     .names = {"limiter"},
     .place = 17,
     .keys = {&kThreshold, &kRelease, &kLookahead},
-    .isLimiter = true,
+    .thresholdKey = &kThreshold,
     // The detector takes about as much as three more lines.
     .cost =
         [](const Node& /*node*/, int width, double rate) {
@@ -127,7 +131,8 @@ const Registration kLimiterType({
         [](const Recipe& recipe) {
           const int lookahead = lookaheadFrames(recipe.number(kLookahead), recipe.rate);
           return engine::Runner{.processor = std::make_unique<Limiter>(
-                                    lookahead, recipe.rate, dynamic_cast<const Limiter*>(recipe.predecessor))};
+                                    lookahead, recipe.layout.numbers.contains(&kBypass), recipe.rate,
+                                    dynamic_cast<const Limiter*>(recipe.predecessor))};
         },
 });
 

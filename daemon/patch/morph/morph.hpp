@@ -18,6 +18,13 @@ struct MorphFilter {
 
   int states() const { return dsp::kStates * static_cast<int>(sections.size()); }
   int weights() const { return dsp::weightsOf(static_cast<int>(sections.size())); }
+  /// At a frequency on the axis of design::toAxis().
+  double gainAt(double frequency) const {
+    design::Complex gain = parallel ? 0 : 1;
+    for (const design::Section& section : sections)
+      gain = parallel ? gain + section.at({0, frequency}) : gain * section.at({0, frequency});
+    return std::abs(gain);
+  }
   bool operator==(const MorphFilter&) const = default;
 };
 

@@ -13,13 +13,7 @@ bool cancelsABand(const MorphFilter& filter) {
   double centre = 0;
   for (const design::Section& section : filter.sections)
     centre += std::log(section.g) / std::ssize(filter.sections);
-  const auto gainAt = [&](double frequency) {
-    design::Complex gain = filter.parallel ? 0 : 1;
-    for (const design::Section& section : filter.sections)
-      gain = filter.parallel ? gain + section.at({0, frequency}) : gain * section.at({0, frequency});
-    return std::abs(gain);
-  };
-  return gainAt(std::exp(centre)) < 0.25 * std::min(gainAt(0), gainAt(1e6));
+  return filter.gainAt(std::exp(centre)) < 0.25 * std::min(filter.gainAt(0), filter.gainAt(1e6));
 }
 
 }  // namespace
