@@ -58,6 +58,7 @@ class Controller {
 
   /// The frame by which advance() next has work to do, if no message comes.
   std::optional<engine::Frame> nextDeadline() const;
+  const patch::Patcher& patcher() const { return *patcher_; }
   bool owesSync() const { return !syncs_.empty(); }
   /// Whether something is waiting for the engine to take a change.
   bool awaitsEngine() const { return !syncs_.empty() || patcher_->pending() || !engine_->idle(); }

@@ -21,6 +21,7 @@ void Controller::startEngine() {
   if (probing_) patcher_->setProbing(probing_);
   LongGlides underWay = glides_;  // the playheads still need those that are over
   underWay.forgetFinished(secondsNow());
+  underWay.endWhatLeaks(graph_, format_, secondsNow());
   underWay.start(*patcher_, graph_, format_, secondsNow(), [this] {
     commit(0);
     playheads_.startCycles(*patcher_, secondsNow());

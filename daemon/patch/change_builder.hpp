@@ -41,12 +41,14 @@ struct ChangeBuilder {
     return expiryAfter(milliseconds);
   }
 
+  /// How long after its time a glide is sure to be at rest. One that is crowded by others may start up to half a
+  /// rounding time late.
+  Frame settlingFrames() const { return std::llround(kRoundingMs / 2 * rate / 1000) + dsp::Spline::kSettling; }
+
   /// When a glide that sets off now is sure to be at rest.
   Expiry expiryAfter(double milliseconds) {
     changedFades = true;
-    // A glide that is crowded by others may start up to half a rounding time late.
-    const Frame settling = std::llround((milliseconds + kRoundingMs / 2) * rate / 1000) + dsp::Spline::kSettling;
-    return {serial, change->frame + (milliseconds > 0 ? settling : 1)};
+    return {serial, milliseconds > 0 ? after(milliseconds) + settlingFrames() : now() + 1};
   }
 
   void retire(std::unique_ptr<Glidable> glidable) {

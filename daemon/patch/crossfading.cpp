@@ -167,21 +167,33 @@ void fadeOutOldVoices(RunningNode& node, double milliseconds, ChangeBuilder& bui
   }
 }
 
+/// A copy goes on with the slow glides of the former node. Its bypass, its mute and all that the edit hurries are
+/// there at once, since the copy is faded in as a whole.
+void goOnWithGlides(RunningNode& copy, const RunningNode& former, ChangeBuilder& builder) {
+  RunningVoice& own = copy.voices.back();
+  inheritGlides(own, former.voices.back(), builder);
+  if (copy.bypass) builder.inherit(*copy.bypass->voice, *former.voices.back().voice, false);
+  for (std::size_t glide = 0; glide < own.courses.size(); ++glide) {
+    const Target target = own.courses[glide].target;
+    const std::optional<double> within = copy.edit->glides[glide].within;
+    const bool isHurried = within && own.courses[glide].end > builder.after(*within);
+    if (!isHurried && target.glide != kShareGlide && target.glide != kUnmutedGlide) continue;
+    own.courses[glide] = {target};
+    builder.move(*own.voice, target, 0);
+    if (copy.bypass && !isTuning(target))
+      builder.move(*copy.bypass->voice, target.glide == kShareGlide ? Target{kShareGlide, 1} : target, 0);
+  }
+}
+
 }  // namespace
 
 void startNode(RunningNode& node, double onset, const FileOpener& openFile, ChangeBuilder& builder) {
   const Settings& settings = node.edit->settings;
   node.voices.push_back(RunningVoice::of(settings, node.name, builder.rate, openFile));
-  if (isBypassed(settings)) addBypassWire(node, settings, builder);
+  if (usesBypassWire(settings)) addBypassWire(node, settings, builder);
   openInput(node.voices.back(), onset, builder);
-  if (const RunningNode* ancestor = std::exchange(node.ancestor, nullptr)) {
-    inheritGlides(node.voices.back(), ancestor->voices.back(), builder);
-    // A fade of the bypass is not carried on, as the copy is faded in itself.
-    const std::size_t bypass = glideOf(nodes::kBypass);
-    builder.move(*node.voices.back().voice, settings.targets[bypass], 0);
-    node.voices.back().courses[bypass] = {settings.targets[bypass]};
-    if (node.bypass) builder.inherit(*node.bypass->voice, *ancestor->voices.back().voice, false);
-  }
+  if (onset > 0) node.coldSince = builder.now();
+  if (const RunningNode* former = std::exchange(node.copyOf, nullptr)) goOnWithGlides(node, *former, builder);
   builder.needsPlan = true;
 }
 
@@ -192,13 +204,14 @@ void crossfade(RunningNode& node, double milliseconds, bool widthFollows, const 
   RunningVoice& next = node.voices.emplace_back(std::move(made));
   // Behind a bypass nothing is heard of it, so it is over at once, and only the way out of the bypass takes time.
   const bool isUnheard =
-      !fade.filters.empty() && isBypassed(node.sent) &&
+      !fade.filters.empty() && usesBypassWire(node.sent) &&
       (node.bypassArrival.frame == 0 || node.bypassArrival.frame + dsp::Spline::kSettling <= builder.now());
   const double asked = isUnheard ? 0 : milliseconds;
   MorphPlan plan =
       (isUnheard ? std::nullopt : planCrossfade(node, fade, asked, builder)).value_or(MorphPlan{asked});
   provideInput(node, isUnheard ? milliseconds : plan.milliseconds, builder);
-  if (next.layout.type->fadesIn) builder.fadeIn(*next.voice, kFadeGlide, plan.milliseconds);
+  if (next.layout.type->fadesIn && !node.edit->startsAtOnce)
+    builder.fadeIn(*next.voice, kFadeGlide, plan.milliseconds);
   fadeOutOldVoices(node, plan.milliseconds, builder);
   fade.arrival = arrivalOf(plan, asked, builder);
   fade.correction = addCorrection(node, Of::Voices, plan, fade.filters, 0, builder);

@@ -76,22 +76,6 @@ void moveBypass(RunningNode& node, Target share, double milliseconds, ChangeBuil
   moveShare(node, share, milliseconds, builder);
 }
 
-void moveGain(RunningNode& node, std::size_t glide, Target target, double milliseconds, ChangeBuilder& builder) {
-  constexpr double kHarmlessDb = 2;
-  if (target.glide != kLevelGlide || std::abs(target.value - node.splicedLevel) > kHarmlessDb)
-    giveUpSplice(node, milliseconds, builder);
-  if (target.glide == kShareGlide) {
-    moveBypass(node, target, milliseconds, builder);
-  } else {
-    for (RunningVoice& each : node.voices) moveVoice(each, glide, target, milliseconds, builder);
-    for (RunningCorrection& each : node.corrections) {
-      if (each.of != Of::Routes) builder.move(*each.correction, target, milliseconds);
-    }
-    if (node.bypass) builder.move(*node.bypass->voice, target, milliseconds);
-  }
-  node.sent.targets[glide] = target;
-}
-
 /// A glide that is under way, and is asked to be over sooner, sets off again.
 void timeIfHurried(RunningNode& node, std::size_t glide, const ChangeBuilder& builder) {
   PendingMove& move = node.edit->glides[glide];
@@ -115,13 +99,29 @@ bool sweepsAcross(const RunningNode& node, double sweep, double crossfade) {
 
 }  // namespace
 
-bool isBypassed(const Settings& settings) { return settings.targets[glideOf(nodes::kBypass)].value == 0; }
+bool usesBypassWire(const Settings& settings) { return settings.targets[glideOf(nodes::kBypass)].value == 0; }
 
 void addBypassWire(RunningNode& node, const Settings& settings, ChangeBuilder& builder) {
   std::vector<Target> gains = gainsOf(settings);
   gains.push_back({kShareGlide, 1});
   node.bypass = {std::make_unique<Voice>(Runner(), nodes::tuningAt(settings.targets), gains, builder.rate)};
   builder.needsPlan = true;
+}
+
+void moveGain(RunningNode& node, std::size_t glide, Target target, double milliseconds, ChangeBuilder& builder) {
+  constexpr double kHarmlessDb = 2;
+  if (target.glide != kLevelGlide || std::abs(target.value - node.splicedLevel) > kHarmlessDb)
+    giveUpSplice(node, milliseconds, builder);
+  if (target.glide == kShareGlide) {
+    moveBypass(node, target, milliseconds, builder);
+  } else {
+    for (RunningVoice& each : node.voices) moveVoice(each, glide, target, milliseconds, builder);
+    for (RunningCorrection& each : node.corrections) {
+      if (each.of != Of::Routes) builder.move(*each.correction, target, milliseconds);
+    }
+    if (node.bypass) builder.move(*node.bypass->voice, target, milliseconds);
+  }
+  node.sent.targets[glide] = target;
 }
 
 bool sendGains(RunningNode& node, ChangeBuilder& builder) {

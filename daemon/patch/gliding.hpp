@@ -6,10 +6,13 @@
 
 namespace iird::patch {
 
-bool isBypassed(const Settings& settings);
+/// A bypassed limiter does not: it keeps its delay, and so has a layout for that.
+bool usesBypassWire(const Settings& settings);
 /// The wire has the level, mute and polarity of the settings, and starts fully audible.
 void addBypassWire(RunningNode& node, const Settings& settings, ChangeBuilder& builder);
 
+/// Moves one gain of all that the node runs.
+void moveGain(RunningNode& node, std::size_t glide, Target target, double milliseconds, ChangeBuilder& builder);
 /// Level, mute, invert and bypass. Returns false if the last has to wait for a morph, until bypassReadyFrame().
 bool sendGains(RunningNode& node, ChangeBuilder& builder);
 Frame bypassReadyFrame(const RunningNode& node, double rate);

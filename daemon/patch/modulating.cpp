@@ -56,6 +56,12 @@ void remodulate(RunningGraph& graph, const Directory& directory, const Topology&
   }
 }
 
+void hastenModulations(RunningGraph& graph, double milliseconds, ChangeBuilder& builder) {
+  for (RunningModulation& each : graph.modulations) {
+    if (each.expiry && each.depth.end > builder.after(milliseconds)) fadeDepth(each, 0, milliseconds, builder);
+  }
+}
+
 std::vector<std::vector<Modulation>> modulationsByNode(const RunningGraph& graph) {
   std::vector<std::vector<Modulation>> all(graph.nodes.size());
   for (const RunningModulation& each : graph.modulations) {

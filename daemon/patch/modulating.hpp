@@ -8,6 +8,9 @@ namespace iird::patch {
 void remodulate(RunningGraph& graph, const Directory& directory, const Topology& topology, const FadeTimes& times,
                 ChangeBuilder& builder);
 
+/// Ends within this time the fades of modulations that are going.
+void hastenModulations(RunningGraph& graph, double milliseconds, ChangeBuilder& builder);
+
 /// For each node by its index, what the engine is to add to its glides.
 std::vector<std::vector<Modulation>> modulationsByNode(const RunningGraph& graph);
 

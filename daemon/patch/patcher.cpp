@@ -4,8 +4,10 @@
 
 #include "patch/corrections.hpp"
 #include "patch/crossfading.hpp"
+#include "patch/doubling.hpp"
 #include "patch/gliding.hpp"
 #include "patch/modulating.hpp"
+#include "patch/retiring.hpp"
 
 namespace iird::patch {
 
@@ -38,10 +40,9 @@ void Patcher::joinFade(const std::string& name, const nodes::Parameter& clock, d
 }
 
 void Patcher::setTopology(std::function<Topology()> topology, const FadeTimes& times) {
-  if (!topology_) fadeTimes_ = {};
   topology_ = std::move(topology);
-  fadeTimes_.usual = times.usual;
-  for (const auto& [nodes, milliseconds] : times.between) fadeTimes_.between[nodes] = milliseconds;
+  rewiring_.times.usual = times.usual;
+  for (const auto& [nodes, milliseconds] : times.between) rewiring_.times.between[nodes] = milliseconds;
 }
 
 bool Patcher::hasSent(std::uint64_t ticket) const {
@@ -105,30 +106,39 @@ std::vector<std::string> Patcher::takeEndedFiles() {
   return names;
 }
 
+/// Even with the same topology, an edit may double nodes and so change routes.
+bool Patcher::mayRewire() const {
+  return topology_ != nullptr || std::ranges::any_of(edited_, [this](const std::string& name) {
+           return rewiring_.isWholesale || hasSwitches(*directory_.at(name));
+         });
+}
+
 void Patcher::commit(Frame frame, std::function<void()> breathe) {
   assertControlThread();
   collect();
+  if (crowdedUntil_ <= frame) crowdedUntil_.reset();
   const bool due = deadline_ && *deadline_ <= frame;
-  if (!engine_.hasRoom() || !hasWork(frame)) return;
+  if (!engine_.hasRoom() || !hasWork(frame) || isWaitingForRoom()) return;
 
   budget_.breathe = std::move(breathe);
   ChangeBuilder builder(frame, sent_ + 1, engine_.rate(), budget_);
   builder.needsPlan = std::exchange(probingChanged_, false);
-  if (due) sweep(graph_, applied_, builder);
+  if (due) retireSilent(graph_, applied_, builder);
   if (due) resumeRoutes(graph_, builder);
-  const bool rewired = topology_ != nullptr;
   std::vector<RouteChange> routeChanges;
-  if (rewired) {
-    const Topology topology = std::exchange(topology_, nullptr)();
-    routeChanges = rewire(graph_, directory_, topology, fadeTimes_, builder);
-    remodulate(graph_, directory_, topology, fadeTimes_, builder);
+  if (mayRewire()) {
+    rewiring_.isNew = topology_ != nullptr;
+    if (rewiring_.isNew) rewiring_.topology = std::exchange(topology_, nullptr)();
+    routeChanges = rewire(graph_, directory_, rewiring_, builder);
   }
-  sendEdits(rewired || due, builder);
+  if (rewiring_.isNew) remodulate(graph_, directory_, rewiring_.topology, rewiring_.times, builder);
+  sendEdits(rewiring_.isNew || due, builder);
   for (const auto& [name, clock, share] : std::exchange(joinedFades_, {}))
     (*clock == nodes::kType ? joinCrossfade : joinBypassFade)(*directory_.at(name), share, builder);
-  fadeRoutes(graph_, routeChanges, builder);
-  if (const auto within = std::exchange(routesWithin_, {})) patch::hastenRoutes(graph_, *within, builder);
-  if (rewired) sweep(graph_, applied_, builder);
+  fadeRoutes(graph_, routeChanges, rewiring_.within, builder);
+  if (rewiring_.within) patch::hastenRoutes(graph_, *rewiring_.within, builder);
+  if (rewiring_.isNew) retireSilent(graph_, applied_, builder);
+  rewiring_ = {std::move(rewiring_.topology)};
   for (const auto& [gain, milliseconds] : std::exchange(outputFades_, {})) {
     builder.move(*directory_.at("out")->voices.back().voice, {kFadeGlide, gain}, milliseconds);
   }
@@ -144,16 +154,19 @@ void Patcher::commit(Frame frame, std::function<void()> breathe) {
   engine_.submit(std::move(builder.change));
 }
 
-/// Long morphs in quick succession would otherwise pile up without limit.
+/// Long fades in quick succession would otherwise pile up without limit. New wiring waits until they are over.
 void Patcher::relieve(ChangeBuilder& builder) {
   patch::hastenRoutes(graph_, kLongestLiteralMs, builder);
+  hastenModulations(graph_, kLongestLiteralMs, builder);
   for (RunningNode& node : graph_.nodes) hastenCrossfade(node, kLongestLiteralMs, builder);
+  crowdedUntil_ = builder.expiryAfter(kLongestLiteralMs).frame;
 }
 
 /// `ofAllNodes` takes in the edits that were put off, and those of nodes that a new wiring has made.
 void Patcher::sendEdits(bool ofAllNodes, ChangeBuilder& builder) {
   const auto send = [&](RunningNode& node) {
-    if (node.edit) sendEdit(node, fadeTimes_.usual, openFile_, builder);
+    if (node.edit && !rewiring_.isWholesale) turnDownFormers(graph_, node, builder);
+    if (node.edit) sendEdit(node, rewiring_.times.usual, openFile_, builder);
   };
   if (ofAllNodes) std::ranges::for_each(graph_.nodes, send);
   for (const std::string& name : std::exchange(edited_, {})) {

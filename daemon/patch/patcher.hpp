@@ -7,6 +7,14 @@
 #include "patch/rewiring.hpp"
 #include "patch/voicing.hpp"
 
+// This layer takes the engine from the graph that it runs to the one that was asked for. Its aims, in this order:
+//
+// 1. No path is open that belongs to neither graph, so that a high-pass or a limiter cannot be passed by.
+// 2. Nothing clicks, and no tone that both graphs pass is lost on the way.
+// 3. The change takes the time that was asked for, and work stays bounded however fast changes come.
+//
+// "How a change is made" in docs/architecture.md has the life of a voice and of a route, and a map of these files.
+
 namespace iird::patch {
 
 /// The engine's control side: it is told what the graph should be, and works out the glides, crossfades and plans
@@ -23,7 +31,11 @@ class Patcher {
   /// If what runs on this clock is already on its way to where it was last set, it gets there within the time.
   void hasten(const std::string& name, const nodes::Parameter& clock, double milliseconds);
   /// The same for every route.
-  void hastenRoutes(double milliseconds) { routesWithin_ = milliseconds; }
+  void hastenRoutes(double milliseconds) { rewiring_.within = milliseconds; }
+  /// The edits replace whole nodes, as those of a preset do.
+  void markWholesale() { rewiring_.isWholesale = hasEdits(); }
+  /// The edits go on with fades from before a restart, so no node is doubled for them.
+  void markResumed() { rewiring_.isResumed = hasEdits(); }
   /// The fade that the next commit begins, of a node's layout or its bypass, counts as being this far on already.
   /// That is a jump, and so is only for an engine that has not run yet.
   void joinFade(const std::string& name, const nodes::Parameter& clock, double share);
@@ -43,21 +55,20 @@ class Patcher {
   std::vector<std::string> takeEndedFiles();
 
   /// Sends what is pending, to happen at `frame`, and retires what has faded out by then.
-  /// If the engine's queue is full, all of it stays pending.
+  /// All of it stays pending if the engine's queue is full, or if new wiring must wait for too many fades to end.
   /// `breathe` is called between pieces of long work.
   void commit(
       Frame frame, std::function<void()> breathe = [] {});
 
   /// When commit() next has something to retire or to go on with.
-  std::optional<Frame> nextDeadline() const { return deadline_; }
+  std::optional<Frame> nextDeadline() const { return isWaitingForRoom() ? crowdedUntil_ : deadline_; }
 
   /// Whether something asked for has yet to be sent.
-  bool pending() const {
-    return !edited_.empty() || topology_ != nullptr || !outputFades_.empty() || probingChanged_ || routesWithin_;
-  }
+  bool pending() const { return hasEdits() || !outputFades_.empty() || probingChanged_ || rewiring_.within; }
   bool isRewiring() const { return topology_ != nullptr; }
   /// How many nodes there are, with those that are fading out.
   std::size_t size() const { return graph_.nodes.size(); }
+  bool hasDoubledNodes() const { return !graph_.formers.empty(); }
   /// Whether commit() has anything to do at this frame.
   bool hasWork(Frame frame) const { return pending() || (deadline_ && *deadline_ <= frame); }
   /// Stands for all that has been asked for so far.
@@ -75,6 +86,9 @@ class Patcher {
     bool beganFades;
   };
 
+  bool hasEdits() const { return !edited_.empty() || topology_ != nullptr; }
+  bool mayRewire() const;
+  bool isWaitingForRoom() const { return crowdedUntil_ && mayRewire(); }
   const RunningNode* find(const std::string& name) const;
   void listPlayers();
   RunningNode& openEdit(const std::string& name);
@@ -95,8 +109,8 @@ class Patcher {
 
   std::vector<std::string> edited_;
   std::function<Topology()> topology_;
-  FadeTimes fadeTimes_;
-  std::optional<double> routesWithin_;
+  Rewiring rewiring_;
+  std::optional<Frame> crowdedUntil_;  ///< when the fades that relieve() has hurried are over
   std::vector<std::tuple<std::string, const nodes::Parameter*, double>> joinedFades_;
   std::uint64_t tickets_ = 0;
   bool probingChanged_ = false;

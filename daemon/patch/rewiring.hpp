@@ -5,6 +5,8 @@
 
 #include "patch/route_fades.hpp"
 
+// Gives the running graph the routes of the graph that was asked for.
+
 namespace iird::patch {
 
 /// How long routes take to fade, in ms.
@@ -18,18 +20,29 @@ struct FadeTimes {
   }
 };
 
+/// The wiring that was last asked for, and how the next commit is to get there.
+struct Rewiring {
+  Topology topology;
+  FadeTimes times;
+  std::optional<double> within;  ///< ms by which the fades of earlier changes are to be over too
+  bool isNew = false;            ///< the running graph may not have this topology yet
+  bool isWholesale = false;      ///< see Outline
+  bool isResumed = false;        ///< the fades go on from before a restart, and are known not to mix
+};
+
 /// For each name in the graph asked for, the node that runs it now.
 using Directory = std::unordered_map<std::string, RunningNode*>;
 
-/// Gives the graph the routes of a topology, all of whose nodes must be in the directory, and returns what is to
-/// fade. Nodes that the topology lacks leave the directory, and run on until they are no longer heard.
-std::vector<RouteChange> rewire(RunningGraph& graph, Directory& directory, const Topology& topology,
-                                const FadeTimes& times, ChangeBuilder& builder);
+/// How the running routes differ from those asked for. Nodes go by their indices in the running graph.
+struct RouteDiff {
+  std::vector<double> gains;  ///< that each running route is to have
+  std::vector<Topology::Route> added;
+};
 
-/// Whether what is fading out takes more than a graph at its limits may.
-bool isCrowded(const RunningGraph& graph);
-
-/// Retires what has faded out by the builder's frame, among fades begun by changes up to `lastApplied`.
-void sweep(RunningGraph& graph, std::uint64_t lastApplied, ChangeBuilder& builder);
+/// All of the topology's nodes must be in the directory. Those that it lacks leave the directory, and run on until
+/// they are no longer heard. Even with the same topology, the nodes' edits may call for doubling, which makes
+/// `rewiring.isNew` true. Returns the routes that are to fade.
+std::vector<RouteChange> rewire(RunningGraph& graph, Directory& directory, Rewiring& rewiring,
+                                ChangeBuilder& builder);
 
 }  // namespace iird::patch

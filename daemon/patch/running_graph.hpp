@@ -30,7 +30,8 @@ struct PendingEdit {
   std::uint64_t ticket = 0;  ///< when it was opened, counted in edits
   PendingMove layout;
   std::vector<PendingMove> glides = std::vector<PendingMove>(nodes::glidingParameters().size());
-  bool isPutOff = false;  ///< until the node's crossfade lets it go on
+  bool startsAtOnce = false;  ///< its new voice is not faded in
+  bool isPutOff = false;      ///< until the node's crossfade lets it go on
 };
 
 /// When a fade is over, and how far it may be hurried.
@@ -87,11 +88,18 @@ struct RunningNode {
   std::shared_ptr<Probe> probe;
   std::shared_ptr<Signal> signal;  ///< once it has been a modulator
   Modulated modulated;
-  const RunningNode* ancestor =
-      nullptr;  ///< the node that this one is a copy of, until it has taken over its glides
+  const RunningNode* copyOf = nullptr;  ///< the former node, until this one has taken over its glides
+  std::optional<Frame> coldSince;       ///< when it was last given an input while it was not heard
   int width = 1;
-  bool removed = false;   ///< it runs on until its routes have faded
-  std::size_t index = 0;  ///< scratch, for passes over the whole graph
+  bool removed = false;          ///< it runs on until its routes have faded
+  bool hasBeenReplaced = false;  ///< after that, by a new node with its name
+  std::size_t index = 0;         ///< scratch, for passes over the whole graph
+
+  /// What has not been sent yet has nothing to fade, and is dropped.
+  void markRemoved() {
+    removed = true;
+    edit.reset();
+  }
 
   RunningVoice& runningOf(const Voice* voice) {
     return *std::ranges::find(voices, voice, [](const RunningVoice& each) { return each.voice.get(); });
@@ -119,9 +127,11 @@ struct RunningRoute {
   RunningNode* to;
   Span toSpan;
   std::unique_ptr<Fader> fader;
-  double gain = 1;  ///< of all the routes that it stands for; 0 while it fades out
+  double gain = 1;      ///< of all the routes that it stands for; 0 while it fades out
+  double openGain = 1;  ///< the last that was not 0
   Arrival arrival;
   std::optional<Postponed> postponed;
+  bool isKeptOpen = false;  ///< although its gain is 0, for as long as the node that it feeds is fading out
   std::optional<Expiry> expiry;
 };
 
@@ -134,10 +144,18 @@ struct RunningModulation {
   std::optional<Expiry> expiry;
 };
 
+/// A node that has been doubled, and plays on with its old wiring.
+struct FormerNode {
+  RunningNode* node;
+  std::vector<Target> loudest;  ///< its targets at that moment
+};
+
 struct RunningGraph {
   std::list<RunningNode> nodes;
   std::vector<RunningRoute> routes;
   std::vector<RunningModulation> modulations;
+  std::multimap<std::string, FormerNode> formers;
+  std::int64_t mostWork = 0;  ///< of the graphs asked for since nothing was last fading out
   std::function<Probing(const std::string& name)> probing = [](const std::string&) { return Probing::None; };
 
   /// Calls `visit` with each route and each modulation.

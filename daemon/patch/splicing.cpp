@@ -26,8 +26,8 @@ WeightCurve partOf(const WeightCurve& curve, int first, int width) {
 
 }  // namespace
 
-std::optional<MorphPlan> morphBetweenPaths(RunningNode* leaving, RunningNode* entering, double milliseconds,
-                                           ChangeBuilder& builder) {
+std::optional<MorphPlan> morph(const Splice& splice, ChangeBuilder& builder) {
+  const auto& [leaving, entering, routes, milliseconds] = splice;
   const auto sideOf = [&](const RunningNode* node) {
     const std::optional<double> gain = node != nullptr ? steadyGainOf(*node, builder.now()) : 1;
     return MorphSide{node, gain.value_or(0)};

@@ -102,7 +102,10 @@ std::optional<Frame> retryFrame(const RunningNode& node, Frame now, double rate)
 
 void mergeEdit(RunningNode& node, Settings settings, const Times& times) {
   PendingEdit& edit = *node.edit;
-  if (edit.settings.layout != settings.layout) edit.layout.time = times.of(nodes::kType);
+  if (edit.settings.layout != settings.layout) {
+    edit.layout.time = times.of(nodes::kType);
+    edit.startsAtOnce = times.startsAtOnce;
+  }
   for (std::size_t glide = 0; glide < edit.settings.targets.size(); ++glide) {
     const Target& before = edit.settings.targets[glide];
     if (before == settings.targets[glide]) continue;
@@ -118,7 +121,7 @@ void sendEdit(RunningNode& node, double onset, const FileOpener& openFile, Chang
     startNode(node, onset, openFile, builder);
   } else {
     // A filter goes into its bypass before it changes, and changes before it comes out.
-    if (isBypassed(node.edit->settings)) sendGains(node, builder);
+    if (usesBypassWire(node.edit->settings)) sendGains(node, builder);
     const bool soundIsSent = sendSound(node, openFile, builder);
     node.edit->isPutOff = !sendGains(node, builder) || !soundIsSent;
     if (node.edit->isPutOff && soundIsSent) takeSoundAsSent(node);

@@ -13,6 +13,7 @@ inline constexpr std::size_t kMaxVoices = 4;
 struct Times {
   double usual = 0;
   std::map<const nodes::Parameter*, double> own;  ///< by Parameter::clock()
+  bool startsAtOnce = false;                      ///< a new layout is not faded in, while the old one fades out
 
   double of(const nodes::Parameter& clock) const {
     const auto found = own.find(&clock);

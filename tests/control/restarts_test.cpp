@@ -164,5 +164,20 @@ TEST(Restart, AJumpAndThenAFadeGoOnFromTheJump) {
   }
 }
 
+TEST(RestartsAndFades, AFadeThatMovesAHighPassLeaksNothingAfterAPowerCut) {
+  const auto graphWith = [](const std::string& filter, const std::string& route) {
+    return fmt::format("audio.rate = 8000\nnodes.m.type = 'mix'\nnodes.{}.type = 'highpass'\ngraph.routes = ['{}']",
+                       filter, route);
+  };
+  Box box(graphWith("a", "in:1 -> a -> m -> out:1"), 1800000000,
+          {{"moved", graphWith("b", "in:1 -> m -> b -> out:1")}});
+  box.runUntil(1);
+  box.send("/preset/load moved 600s");
+  box.runUntil(200);
+  box.restart(End::PowerCut, 300);
+  box.runUntil(301);
+  EXPECT_LT(std::abs(box.output()), 1e-9);
+}
+
 }  // namespace
 }  // namespace iird::test

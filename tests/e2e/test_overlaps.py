@@ -41,8 +41,9 @@ def test_a_mute_is_not_held_up_by_a_queue_of_layouts(render):
 
 def test_long_fades_cannot_pile_up(render):
     score = "".join(f"{index / 100} {line}\n" for index in range(5) for line in
-                    ["/graph/add d delay channels 256", "/graph/connect in d", "/graph/connect d:1 out 0"])
-    score += "".join(f"{index / 100 + 0.005} /graph/remove d 3600000\n" for index in range(5))
+                    [f"/graph/add d{index} delay channels 256", f"/graph/connect in d{index}",
+                     f"/graph/connect d{index}:1 out 0"])
+    score += "".join(f"{index / 100 + 0.005} /graph/remove d{index} 3600000\n" for index in range(5))
     output = render(config_of({}, [], "audio.ceiling = 20"), STEADY[:RATE // 5], score)
     assert output[int(0.039 * RATE)] == pytest.approx(4, abs=0.01) and output[-1] < 1.01
 

@@ -115,6 +115,25 @@ TEST_F(PatcherTest, ARemovedNodeRunsUntilItsRouteHasFadedAndNoLonger) {
   EXPECT_FALSE(patcher_.nextDeadline());
 }
 
+TEST_F(PatcherTest, WorkStaysBoundedHoweverFastLongFadesCome) {
+  constexpr std::size_t kNodes = 20;
+  for (const engine::Frame apart : {960, 48, 1}) {
+    std::size_t most = 0;
+    for (int load = 0; load < 300; ++load) {
+      std::string nodes;
+      std::string routes;
+      for (std::size_t node = 0; node < kNodes; ++node) {
+        nodes += fmt::format("n{}x{} = {{ type = 'lowpass', order = 16, channels = 8 }}\n", load % 7, node);
+        routes += fmt::format("'in -> n{}x{} -> out',", load % 7, node);
+      }
+      ask(graphOf(nodes, routes), 60000);
+      runTo(engine_.now() + apart);
+      if (!patcher_.pending()) most = std::max(most, patcher_.size());
+    }
+    EXPECT_LT(most, 6 * kNodes) << apart;
+  }
+}
+
 TEST_F(PatcherTest, AFadeThatBeganLateEndsLate) {
   runTo(700);
   ask(graphOf("", ""), 100);

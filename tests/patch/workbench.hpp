@@ -3,6 +3,7 @@
 #include "model/config.hpp"
 #include "model/wiring.hpp"
 #include "patch/compiler.hpp"
+#include "patch/retiring.hpp"
 #include "patch/rewiring.hpp"
 #include "patch/voicing.hpp"
 
@@ -15,7 +16,7 @@ class Workbench {
   const engine::Change& become(const std::string& config, double milliseconds = 20, engine::Frame frame = 0) {
     const model::Config parsed = model::parseConfig(config, "config", {});
     patch::ChangeBuilder builder(frame, ++serial_, kDefaultRate, budget_);
-    patch::sweep(graph, serial_, builder);
+    patch::retireSilent(graph, serial_, builder);
     patch::resumeRoutes(graph, builder);
     for (const auto& [name, node] : parsed.graph.nodes) {
       patch::RunningNode*& running = directory[name];
@@ -23,11 +24,11 @@ class Workbench {
       if (!running->edit) running->edit = {running->sent};
       patch::mergeEdit(*running, nodes::settingsOf(node, kDefaultRate), {milliseconds});
     }
-    const auto changes =
-        patch::rewire(graph, directory, model::resolve(parsed.graph, parsed.format), {milliseconds}, builder);
+    patch::Rewiring rewiring{model::resolve(parsed.graph, parsed.format), {milliseconds}, {}, true};
+    const auto changes = patch::rewire(graph, directory, rewiring, builder);
     for (const auto& entry : parsed.graph.nodes)
       patch::sendEdit(*directory.at(entry.first), milliseconds, {}, builder);
-    patch::fadeRoutes(graph, changes, builder);
+    patch::fadeRoutes(graph, changes, {}, builder);
     builder.change->plan = compiler_.compile(graph);
     return *changes_.emplace_back(std::move(builder.change));
   }

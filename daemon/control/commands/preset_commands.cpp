@@ -107,7 +107,12 @@ void reload(const Request& request) {
   Storage::Reloaded reloaded =
       request.controller.storage().reload(request.transaction.graph(), request.transaction.format(), warnings);
   warnIfEmptying(request.transaction.graph(), reloaded.graph, warnings);
+  const bool bringsRoutes = std::ranges::any_of(reloaded.graph.routes, [&](const model::Route& route) {
+    return !request.transaction.graph().routes.contains(route);
+  });
   request.transaction.replace(std::move(reloaded.graph), {});
+  // What is still fading out would otherwise play beside them.
+  if (bringsRoutes) request.transaction.hastenAll({});
   request.afterwards(std::move(reloaded.adopt));
   request.transaction.warn(std::move(warnings));
 }

@@ -7,7 +7,7 @@ namespace iird::control {
 /// What no message set directly, such as a cutoff that follows from a specification, takes the last message's time.
 patch::Times Timing::OfNode::timesFor(const nodes::Node& node) const {
   const double usual = node.number(nodes::kGlide);
-  patch::Times times{last.value_or(usual)};
+  patch::Times times{.usual = last.value_or(usual), .startsAtOnce = startsAtOnce};
   for (const auto& [clock, time] : clocks) {
     if (time != last) times.own[clock] = time.value_or(usual);
   }
@@ -17,16 +17,19 @@ patch::Times Timing::OfNode::timesFor(const nodes::Node& node) const {
 void Timing::timeWholeNode(const std::string& name, Time time) {
   timeNode(name, time);
   nodes_[name].clocks.clear();
+  nodes_[name].startsAtOnce = false;
 }
 
 void Timing::timeKey(const std::string& name, const nodes::Node& node, const nodes::Parameter& key, Time time,
                      double rate) {
   if (key.clock() == nullptr) return;
   OfNode& own = nodes_[name];
-  const auto previous = own.clocks.find(key.clock());
+  // A limiter's bypass is a change of its layout.
+  const nodes::Parameter* clock = key == nodes::kBypass && node.type().isLimiter() ? &nodes::kType : key.clock();
+  const auto previous = own.clocks.find(clock);
   if (previous != own.clocks.end() && previous->second == 0.0 && time != 0.0)
     own.afterJump = {nodes::settingsOf(node, rate), own.timesFor(node)};
-  own.clocks[key.clock()] = time;
+  own.clocks[clock] = time;
 }
 
 /// Bundles that reach the engine together must not lend one another their times. So every edge that changes is
@@ -65,6 +68,7 @@ void Timing::send(const GraphDiff& changes, const model::Graph& graph, const mod
     }
   }
   if (changes.rewires) patcher.setTopology([&] { return model::resolve(graph, format); }, fadeTimes(changes));
+  if (isWholesale_) patcher.markWholesale();
   if (const Time within = routesWithin()) patcher.hastenRoutes(*within);
 }
 

@@ -103,7 +103,12 @@ void Transaction::assign(const std::string& name, const nodes::Parameter& parame
 }
 
 void Transaction::trigger(const std::string& name) {
-  if (const Node& node = graph().node(name); node.type().hasPlayhead && !node.isOn(nodes::kPlaying)) {
+  const Node& node = graph().node(name);
+  // A drum must keep its attack. A start inside the file would click, and so would a loop that is cut into.
+  const bool isLooping = node.isOn(nodes::kPlaying) && node.isOn(nodes::kLoop);
+  if (node.type().hasPlayhead && node.number(nodes::kPosition) == 0 && !isLooping && !occasion_.isLate())
+    timing_.startAtOnce(name);
+  if (node.type().hasPlayhead && !node.isOn(nodes::kPlaying)) {
     if (node.isOn(nodes::kLoop)) {
       set(name, nodes::kPlaying, protocol::Values{true}, 0);
     } else {
@@ -195,6 +200,10 @@ void Transaction::modulate(const model::Modulation& modulation, double depth, Ti
   timing_.timeEdge(modulation.from, modulation.node, time);
   if (depth != 0 && graph().depthOf(modulation) == 0 && node.has(*modulation.key) && !node.uses(*modulation.key))
     warn({fmt::format("{} has no effect on this {}", modulation.key->name(), node.type().name())});
+  const Node* modulator = graph().find(modulation.from);
+  if (modulation.mayBurst(modulator, &node, depth) &&
+      !modulation.mayBurst(modulator, &node, graph().depthOf(modulation)))
+    warn({modulation.burstWarning()});
   intent_.set.modulations.insert(modulation);
   setDepth(modulation, depth);
 }

@@ -25,6 +25,7 @@ void Transaction::adopt(const std::string& name, std::optional<Node> node, Time 
 
 void Transaction::adoptAll(model::Graph graph, Time time) {
   const model::Graph& running = subject_.graph;
+  timing_.markWholesale();
   for (auto node = running.nodes.begin(); node != running.nodes.end();) {
     const std::string name = node++->first;
     if (!graph.nodes.contains(name)) adopt(name, std::nullopt, time);
@@ -101,6 +102,7 @@ void Transaction::refitToFiles() {
 
 void Transaction::takeBack(History::Way way, const GraphDiff& step, const model::Overrides& overrides) {
   way_ = way;
+  timing_.markWholesale();
   for (const model::Route& route : step.routes.added) removeRoute(route);
   for (const auto& [name, change] : step.nodes) {
     std::optional<Node> node = change.before;

@@ -84,6 +84,7 @@ class NodeNotes {
     }
     if (!former) return;
     glides_.removed[other] = std::move(former.mapped());
+    glides_.earlierNames[other] = name;
     for (const auto& [key, line] : std::exchange(glides_.routes, {})) {
       model::Route route = key;
       for (std::string* end : {&route.from.node, &route.to.node}) *end = *end == name ? other : *end;
@@ -168,6 +169,9 @@ void LongGlides::note(const GraphDiff& changes, const Timing& timing, const mode
   }
   NodeNotes notes(*this, changes, graph, rate, now);
   for (const auto& [name, own] : timing.nodes()) notes.noteNode(name, own);
+  if (timing.isWholesale()) {
+    for (auto& [key, line] : values) line.isWholesale = line.isWholesale || line.start == now;
+  }
   if (changes.rewires) noteWiring(changes, timing.fadeTimes(changes), graph, now);
   if (const Time within = timing.routesWithin()) {
     for (auto& entry : routes) hurry(entry.second, now, *within);
@@ -179,6 +183,7 @@ void LongGlides::forgetFinishedWiring(double now) {
   for (auto* lines : {&routes, &shortOnes.routes}) std::erase_if(*lines, isOver);
   for (auto* lines : {&depths, &shortOnes.depths}) std::erase_if(*lines, isOver);
   std::erase_if(removed, [=](const auto& entry) { return entry.second.fade.end <= now; });
+  std::erase_if(earlierNames, [this](const auto& entry) { return !removed.contains(entry.first); });
 }
 
 void LongGlides::forgetFinished(double now) {

@@ -19,6 +19,7 @@ struct LongGlides {
     double to;
     double start;
     double end;
+    bool isWholesale = false;  ///< a preset, a reload or an undo began it
 
     double at(double now) const { return std::lerp(from, to, std::clamp((now - start) / (end - start), 0.0, 1.0)); }
   };
@@ -31,6 +32,7 @@ struct LongGlides {
   std::map<std::pair<std::string, const nodes::Parameter*>, Line> values;  ///< by node and clock
   std::map<std::string, Former> layouts;                                   ///< that a node is crossfaded from
   std::map<std::string, Former> removed;
+  std::map<std::string, std::string> earlierNames;  ///< of those removed that have had to give theirs up; not saved
   std::map<model::Route, Line> routes;  ///< without their gains; also those that the graph no longer has
   std::map<model::Modulation, Line> depths;
 
@@ -40,6 +42,10 @@ struct LongGlides {
     decltype(LongGlides::routes) routes;
     decltype(LongGlides::depths) depths;
   } shortOnes;
+  struct UnsentEdge {
+    double sent;                  ///< its gain or depth
+    std::optional<Line> earlier;  ///< the fade that was under way
+  };
   struct UnsentLayout {
     nodes::Node sent;
     std::optional<Former> earlier;  ///< the crossfade that was under way
@@ -50,9 +56,12 @@ struct LongGlides {
     double time = 0;
     bool hasJumps = false;
     std::map<std::string, UnsentLayout> layouts;
-    std::set<model::Route> routes;
+    std::map<model::Route, UnsentEdge> routes;
+    std::map<model::Modulation, UnsentEdge> depths;
     std::map<std::string, double> risingMs;  ///< for each node, the longest time of a route into it that rises
     std::set<std::string> interrupted;       ///< nodes with an input that was fading, and now falls
+    std::set<double> interruptedEnds;        ///< of the crossfades that have lost a route, or got a node back
+    bool opensRoutes = false;
   } unsent;
 
   bool isEmpty() const { return values.empty() && layouts.empty() && routes.empty() && depths.empty(); }
@@ -68,10 +77,19 @@ struct LongGlides {
   void forgetFinishedWiring(double now);
   void postpone(double seconds);
 
+  /// Ends the fades that a new engine cannot go on with, as they would leak in one graph. Returns whether any may
+  /// have.
+  bool endWhatLeaks(const model::Graph& graph, const model::Format& format, double now);
+  /// With each gain and depth where it is now. `withFormer` brings back the nodes and edges that are fading out.
+  model::Graph wiringAt(model::Graph graph, double now, bool withFormer) const;
   /// Gives a new patcher the graph as it sounds now, and then sets it off for `graph`. `commit` is called after
   /// each.
   void start(patch::Patcher& patcher, const model::Graph& graph, const model::Format& format, double now,
              const std::function<void()>& commit) const;
+
+ private:
+  /// Crossfades, bypasses and mutes, and the glides of presets.
+  void endSwitchesOf(const std::function<bool(const std::string&)>& isMeant);
 };
 
 }  // namespace iird::control

@@ -8,34 +8,15 @@ namespace {
 
 double msLeftOf(const LongGlides::Line& line, double now) { return 1000 * (line.end - now); }
 
-/// With each gain and depth where it is now. `withFormer` brings back the nodes and edges that are fading out.
-model::Graph wiringAt(const LongGlides& glides, model::Graph graph, double now, bool withFormer) {
-  for (const auto& [name, former] : glides.removed) {
-    if (withFormer && !graph.held.nodes.contains(name)) graph.nodes.emplace(name, former.node);
-  }
-  const auto mayJoin = [&](const std::string& from, const std::string& to) {
-    return withFormer && graph.nodes.contains(from) && graph.nodes.contains(to);
-  };
-  for (const auto& [route, line] : glides.routes) {
-    if (graph.routes.contains(route) || mayJoin(route.from.node, route.to.node))
-      graph.routes.assign(route.withGain(line.at(now)));
-  }
-  for (const auto& [modulation, line] : glides.depths) {
-    if (graph.depthOf(modulation) != 0 || mayJoin(modulation.from, modulation.node))
-      graph.setDepth(modulation, line.at(now));
-  }
-  return graph;
-}
-
 /// The old wiring may not fit into one graph with the new, as when two nodes swap places. Then it is left out.
 model::Graph wiringThatRuns(const LongGlides& glides, const model::Graph& graph, const model::Format& format,
                             double now) {
   try {
-    model::Graph both = wiringAt(glides, graph, now, true);
+    model::Graph both = glides.wiringAt(graph, now, true);
     model::resolve(both, format);
     return both;
   } catch (const Refusal&) {
-    return wiringAt(glides, graph, now, false);
+    return glides.wiringAt(graph, now, false);
   }
 }
 
@@ -59,6 +40,24 @@ nodes::Settings settingsAt(const LongGlides& glides, const std::string& name, co
 
 }  // namespace
 
+model::Graph LongGlides::wiringAt(model::Graph graph, double now, bool withFormer) const {
+  for (const auto& [name, former] : removed) {
+    if (withFormer && !graph.held.nodes.contains(name)) graph.nodes.emplace(name, former.node);
+  }
+  const auto mayJoin = [&](const std::string& from, const std::string& to) {
+    return withFormer && graph.nodes.contains(from) && graph.nodes.contains(to);
+  };
+  for (const auto& [route, line] : routes) {
+    if (graph.routes.contains(route) || mayJoin(route.from.node, route.to.node))
+      graph.routes.assign(route.withGain(line.at(now)));
+  }
+  for (const auto& [modulation, line] : depths) {
+    if (graph.depthOf(modulation) != 0 || mayJoin(modulation.from, modulation.node))
+      graph.setDepth(modulation, line.at(now));
+  }
+  return graph;
+}
+
 void LongGlides::start(patch::Patcher& patcher, const model::Graph& graph, const model::Format& format, double now,
                        const std::function<void()>& commit) const {
   const bool rewires = !routes.empty() || !depths.empty();
@@ -71,6 +70,7 @@ void LongGlides::start(patch::Patcher& patcher, const model::Graph& graph, const
         {});
   }
   patcher.setTopology([&] { return model::resolve(first, format); }, {});
+  patcher.markResumed();
   commit();
 
   // Before the values set off, since a new layout would bring their ends with it. Any sweep is among them.
@@ -81,6 +81,7 @@ void LongGlides::start(patch::Patcher& patcher, const model::Graph& graph, const
                     {msLeftOf(former.fade, now), {{&nodes::kFreq, 0}}});
     patcher.joinFade(name, nodes::kType, former.fade.at(now));
   }
+  patcher.markResumed();
   commit();
 
   std::map<std::string, patch::Times> times;
@@ -97,6 +98,7 @@ void LongGlides::start(patch::Patcher& patcher, const model::Graph& graph, const
   for (const auto& [modulation, line] : depths)
     fades.between[{modulation.from, modulation.node}] = msLeftOf(line, now);
   if (rewires) patcher.setTopology([&] { return model::resolve(graph, format); }, fades);
+  patcher.markResumed();
   commit();
 }
 

@@ -1,4 +1,5 @@
-// Notes which fades of routes and depths are under way, by the rules of patch/route_fades.cpp.
+// Notes which fades of routes and depths are under way, by the rules of patch/route_fades.cpp and
+// patch/interruptions.cpp.
 #include <utility>
 
 #include "control/progress/glide_lines.hpp"
@@ -12,6 +13,27 @@ constexpr double kUnsentJumpMs = 1e-3;
 
 /// Of the routes that change: before and after.
 using Gains = std::map<model::Route, std::pair<double, double>>;
+
+template <typename Key>
+using UnsentEdges = std::map<Key, LongGlides::UnsentEdge>;
+
+template <typename Key>
+void remember(UnsentEdges<Key>& unsent, const std::map<Key, Line>& lines, const Key& key, double sent) {
+  const auto line = lines.find(key);
+  unsent.try_emplace(
+      key, LongGlides::UnsentEdge{sent, line != lines.end() ? std::optional(line->second) : std::nullopt});
+}
+
+/// An edge that is back at the value which was last sent goes on as it was. Returns whether it is.
+template <typename Key>
+bool takeBack(UnsentEdges<Key>& unsent, const Lines<Key>& lines, const Key& key, double value) {
+  const auto edge = unsent.find(key);
+  if (edge->second.sent != value) return false;
+  lines.take(key, 0, 0);
+  if (edge->second.earlier) lines.longOnes[key] = *edge->second.earlier;
+  unsent.erase(edge);
+  return true;
+}
 
 class WiringNotes {
  public:
@@ -32,7 +54,8 @@ class WiringNotes {
       wasHeard = nodesHeard(true);
       willBeHeard = nodesHeard(false);
     }
-    takeAlongFadingRoutes(gains, times);
+    noteInterruptions(gains, times, willBeHeard);
+    takeAlongFadingRoutes();
     double longest = 0;
     for (const auto& [route, gain] : gains) {
       if (wasHeard.contains(route.to.node) && willBeHeard.contains(route.to.node))
@@ -42,6 +65,8 @@ class WiringNotes {
       const std::string& end = route.to.node;
       const bool followsOthers = wasHeard.contains(end) != willBeHeard.contains(end) && timeOf(route) <= longest;
       if (isRemoved(end)) continue;
+      if (!isNew(route.from.node) && !isNew(end) && takeBack(glides_.unsent.routes, routes_, route, gain.second))
+        continue;
       if (followsOthers && wasHeard.contains(end) && timeOf(route) > 0) {
         routes_.holdUntil(route, gain.first, now_, now_ + longest / 1000);
       } else {
@@ -51,7 +76,10 @@ class WiringNotes {
     }
     for (const auto& [modulation, before] : changes_.depthsBefore) {
       const double time = isNew(modulation.node) ? 0 : timeOfEdge(times.of(modulation.from, modulation.node));
-      if (!isRemoved(modulation.node)) depths_.setOff(modulation, before, graph_.depthOf(modulation), now_, time);
+      const double depth = graph_.depthOf(modulation);
+      remember(glides_.unsent.depths, glides_.depths, modulation, before);
+      if (!isRemoved(modulation.node) && !takeBack(glides_.unsent.depths, depths_, modulation, depth))
+        depths_.setOff(modulation, before, depth, now_, time);
     }
     if (!changes_.keepsNodesAndRoutes) noteRemovedNodes();
   }
@@ -68,26 +96,53 @@ class WiringNotes {
     return change != changes_.nodes.end() && !change->second.before;
   }
 
-  /// If a crossfade of a node's inputs is interrupted, what was still fading out of it goes with the new one.
-  void takeAlongFadingRoutes(const Gains& gains, const patch::FadeTimes& times) {
-    auto& rising = glides_.unsent.risingMs;
-    auto& interrupted = glides_.unsent.interrupted;
+  /// `willBeHeard` is empty if it has not been worked out.
+  void noteInterruptions(const Gains& gains, const patch::FadeTimes& times,
+                         const std::set<std::string>& willBeHeard) {
+    LongGlides::Unsent& unsent = glides_.unsent;
+    std::set<std::pair<std::string, std::string>> opening;
     for (const auto& [route, gain] : gains) {
       const auto line = glides_.routes.find(route);
-      glides_.unsent.routes.insert(route);
+      remember(unsent.routes, glides_.routes, route, gain.first);
+      if (gain.first == 0) opening.emplace(route.from.node, route.to.node);
       if (std::abs(gain.second) > std::abs(gain.first)) {
-        rising[route.to.node] = std::max(rising[route.to.node], times.of(route.from.node, route.to.node));
+        double& rising = unsent.risingMs[route.to.node];
+        rising = std::max(rising, times.of(route.from.node, route.to.node));
       } else if (line != glides_.routes.end() && line->second.end > now_) {
-        interrupted.insert(route.to.node);
+        unsent.interrupted.insert(route.to.node);
+        if (gain.second == 0 && line->second.start < now_) unsent.interruptedEnds.insert(line->second.end);
       }
     }
-    if (interrupted.empty()) return;
+    unsent.opensRoutes = unsent.opensRoutes || !opening.empty();
+    if (opening.empty() || (glides_.earlierNames.empty() && willBeHeard.empty())) return;
+    std::vector<std::string> replaced;
+    for (const auto& [route, line] : glides_.routes) {
+      const auto earlier = glides_.earlierNames.find(route.from.node);
+      const bool hasComeBack =
+          earlier != glides_.earlierNames.end() && opening.contains({earlier->second, route.to.node});
+      const bool isLost =
+          !willBeHeard.empty() && line.to != 0 && !willBeHeard.contains(route.to.node) && !isRemoved(route.to.node);
+      if ((hasComeBack || isLost) && line.end > now_ && line.start < now_) unsent.interruptedEnds.insert(line.end);
+      if (hasComeBack) replaced.push_back(route.from.node);
+    }
+    for (const std::string& name : replaced) glides_.earlierNames.erase(name);
+  }
+
+  /// What is left of a crossfade that is interrupted goes with the new one.
+  void takeAlongFadingRoutes() {
+    const LongGlides::Unsent& unsent = glides_.unsent;
+    if (unsent.interrupted.empty() && unsent.interruptedEnds.empty()) return;
+    double longest = 0;
+    for (const auto& entry : unsent.risingMs) longest = std::max(longest, entry.second);
     double end = now_;
     for (auto& [route, line] : glides_.routes) {
-      const auto time = rising.find(route.to.node);
-      const bool isLeftFadingOut = line.to == 0 && line.end > now_ && !glides_.unsent.routes.contains(route);
-      if (!isLeftFadingOut || time == rising.end() || !interrupted.contains(route.to.node)) continue;
-      line = {line.at(now_), 0, now_, now_ + std::max(time->second, kUnsentJumpMs) / 1000};
+      if (line.end <= now_ || line.from == line.to || unsent.routes.contains(route)) continue;
+      const auto beside = unsent.risingMs.find(route.to.node);
+      const bool isBeside =
+          line.to == 0 && beside != unsent.risingMs.end() && unsent.interrupted.contains(route.to.node);
+      if (!isBeside && !(unsent.opensRoutes && unsent.interruptedEnds.contains(line.end))) continue;
+      line = {line.at(now_), line.to, now_,
+              now_ + std::max(isBeside ? beside->second : longest, kUnsentJumpMs) / 1000};
       end = std::max(end, line.end);
     }
     keepRemovedNodesUntil(end);

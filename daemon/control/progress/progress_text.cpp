@@ -91,11 +91,11 @@ model::Modulation modulationIn(const Json& json) {
   return model::Modulation::parse(json.at(0).get<std::string>(), json.at(1).get<std::string>());
 }
 
-Json jsonOf(const LongGlides::Line& line) { return {line.from, line.to, line.start, line.end}; }
+Json jsonOf(const LongGlides::Line& line) { return {line.from, line.to, line.start, line.end, line.isWholesale}; }
 
 LongGlides::Line lineIn(const Json& json) {
   const auto [from, to, start, end] = json.get<std::array<double, 4>>();
-  return {from, to, start, end};
+  return {from, to, start, end, json.size() > 4 && json.at(4).get<bool>()};
 }
 
 /// With a letter for its type, as in OSC. `t` is a word from a file, and `?` is of no use.

@@ -1,0 +1,176 @@
+#include "patch/doubling.hpp"
+
+#include "model/digraph.hpp"
+#include "patch/gliding.hpp"
+#include "patch/mixed_paths.hpp"
+#include "patch/voicing.hpp"
+
+namespace iird::patch {
+namespace {
+
+/// The settings of its older voices, and of a bypass or a mute that has not arrived yet.
+std::vector<Settings> stillHeardOf(const RunningNode& node, const ChangeBuilder& builder) {
+  const Frame now = builder.now();
+  std::vector<Settings> heard;
+  if (node.voices.empty()) return heard;
+  const auto isMoving = [&](const nodes::Parameter& key) {
+    const Course& course = node.voices.back().courses[glideOf(key)];
+    return course.end > course.start && course.end + builder.settlingFrames() > now;
+  };
+  const bool wasActive = isMoving(nodes::kBypass) || !usesBypassWire(node.sent);
+  for (const RunningVoice& each : node.voices) {
+    const bool isCurrent = &each == &node.voices.back();
+    if (isCurrent ? !isMoving(nodes::kBypass) && !isMoving(nodes::kMute) : each.expiry->frame <= now) continue;
+    Settings& settings = heard.emplace_back(Settings{each.layout, node.sent.targets});
+    for (std::size_t glide = 0; glide < each.courses.size(); ++glide)
+      settings.targets[glide] = each.courses[glide].target;
+    if (isMoving(nodes::kMute)) settings.targets[glideOf(nodes::kMute)].value = 1;
+    settings.isBypassed = each.role != Role::Wire && (!wasActive || each.layout.numbers.contains(&nodes::kBypass));
+  }
+  if (isMoving(nodes::kBypass) && node.voices.back().role != Role::Wire)
+    heard.emplace_back(Settings(heard.back())).isBypassed = true;
+  return heard;
+}
+
+double longestTimeOf(const RunningNode& node, bool isWholesale) {
+  const PendingEdit& edit = *node.edit;
+  double longest = edit.layout.time.value_or(0);
+  // A layout too many has to wait, even if it was to jump.
+  if (edit.layout.time && node.voices.size() >= kMaxVoices) longest = std::max(longest, kRoundingMs);
+  for (std::size_t glide = 0; glide < edit.glides.size(); ++glide) {
+    if (isWholesale || nodes::glidingParameters()[glide]->kind == nodes::ValueKind::Switch)
+      longest = std::max(longest, edit.glides[glide].time.value_or(0));
+  }
+  return longest;
+}
+
+Outline::Node outlineOf(const RunningNode& node, bool isWholesale, const ChangeBuilder& builder) {
+  const Settings* after = node.edit ? &node.edit->settings : &node.sent;
+  if (node.voices.empty()) return {after, after, {}, 0, node.width};
+  return {&node.sent,
+          after,
+          stillHeardOf(node, builder),
+          node.edit ? longestTimeOf(node, isWholesale) : 0,
+          node.width,
+          !node.removed && canBeDoubled(node.sent, *after),
+          builder.until(std::max(node.bypassArrival.frame, node.crossfade.arrival.frame))};
+}
+
+Outline outlineOf(const std::vector<RunningNode*>& all, const RunningGraph& graph, const RouteDiff& diff,
+                  const Rewiring& rewiring, const ChangeBuilder& builder) {
+  Outline outline{
+      .rate = builder.rate, .isWholesale = rewiring.isWholesale, .hurriesFades = rewiring.within.has_value()};
+  outline.nodes.reserve(all.size());
+  for (const RunningNode* node : all) outline.nodes.push_back(outlineOf(*node, outline.isWholesale, builder));
+  const auto add = [&](Outline::Route route) {
+    if (!route.isEarlier && route.before != route.after)
+      route.milliseconds = rewiring.times.of(all[route.from]->name, all[route.to]->name);
+    outline.add(route);
+  };
+  for (std::size_t index = 0; index < graph.routes.size(); ++index) {
+    const RunningRoute& route = graph.routes[index];
+    const bool isSilent = route.gain == 0 && route.expiry && route.expiry->frame <= builder.now() + 1;
+    const bool isEarlier = route.gain == 0 && diff.gains[index] == 0;
+    if (isSilent && isEarlier) continue;
+    add({route.from->index, route.fromSpan, route.to->index, route.toSpan, isSilent ? 0 : route.openGain,
+         diff.gains[index], isEarlier ? std::max(builder.until(route.arrival.frame), kRoundingMs) : 0, isEarlier});
+  }
+  for (const auto& [from, fromSpan, to, toSpan, gain] : diff.added) add({from, fromSpan, to, toSpan, 0, gain});
+  return outline;
+}
+
+/// Old and new edges run together during the fade, and may form a cycle although neither set has one.
+std::vector<std::size_t> nodesOnCycles(RunningGraph& graph, const std::vector<RunningNode*>& all,
+                                       const Directory& directory, const RouteDiff& diff,
+                                       const Topology& topology) {
+  std::vector<model::Arc> arcs;
+  graph.forEachEdge([&](const auto& edge) { arcs.emplace_back(edge.from->index, edge.to->index); });
+  for (const Topology::Route& route : diff.added) arcs.emplace_back(route.from, route.to);
+  for (const Topology::Modulation& each : topology.modulations)
+    arcs.emplace_back(directory.at(topology.nodes[each.from].name)->index,
+                      directory.at(topology.nodes[each.to].name)->index);
+  const std::vector<int> forwards = model::depthsOf(all.size(), arcs);
+  if (std::ranges::count(forwards, -1) == 0) return {};
+  for (model::Arc& arc : arcs) std::swap(arc.first, arc.second);
+  const std::vector<int> backwards = model::depthsOf(all.size(), arcs);
+  std::vector<std::size_t> found;
+  for (const RunningNode* node : all) {
+    if (forwards[node->index] < 0 && backwards[node->index] < 0 && !node->removed && !node->voices.empty())
+      found.push_back(node->index);
+  }
+  return found;
+}
+
+/// The routes of doubled nodes all fade now. Those that were given no time take the longest of the changes that
+/// the doubling is for.
+void timeRoutesOf(const std::vector<std::size_t>& doubled, const Outline& outline,
+                  const std::vector<RunningNode*>& all, FadeTimes& times) {
+  std::vector<bool> isDoubled(all.size());
+  double longest = 0;
+  for (const std::size_t node : doubled) {
+    isDoubled[node] = true;
+    longest = std::max(longest, outline.nodes[node].milliseconds);
+  }
+  const auto touches = [&](const Outline::Route& route) { return isDoubled[route.from] || isDoubled[route.to]; };
+  for (const Outline::Route& route : outline.routes) {
+    if (touches(route) && !route.isEarlier && (route.opens() || route.closes()))
+      longest = std::max(longest, route.milliseconds);
+  }
+  for (const Outline::Route& route : outline.routes) {
+    if (touches(route)) times.between.try_emplace({all[route.from]->name, all[route.to]->name}, longest);
+  }
+  times.usual = std::max(times.usual, longest);
+}
+
+void makeCopy(RunningGraph& graph, Directory& directory, RunningNode& former) {
+  directory[former.name] =
+      &graph.nodes.emplace_back(RunningNode{.name = former.name,
+                                            .edit = former.edit.value_or(PendingEdit{former.sent}),
+                                            .copyOf = &former,
+                                            .width = former.width});
+  former.markRemoved();
+  graph.formers.emplace(former.name, FormerNode{&former, former.sent.targets});
+}
+
+}  // namespace
+
+bool doubleNodes(RunningGraph& graph, Directory& directory, const RouteDiff& diff, bool takesAll,
+                 Rewiring& rewiring, const ChangeBuilder& builder) {
+  const std::vector<RunningNode*> all = graph.numbered();
+  const Outline outline = outlineOf(all, graph, diff, rewiring, builder);
+  std::vector<std::size_t> doubled;
+  if (rewiring.isNew) doubled = nodesOnCycles(graph, all, directory, diff, rewiring.topology);
+  if (doubled.empty() && !rewiring.isResumed) doubled = nodesOnMixedPaths(outline);
+  if (doubled.empty() && !rewiring.isResumed) doubled = nodesThatLeak(outline);
+  if (doubled.empty()) return false;
+  for (std::size_t node = 0; takesAll && node < all.size(); ++node) {
+    if (outline.nodes[node].canBeDoubled) doubled.push_back(node);
+  }
+  timeRoutesOf(doubled, outline, all, rewiring.times);
+  for (const std::size_t node : doubled) {
+    if (!all[node]->removed) makeCopy(graph, directory, *all[node]);
+  }
+  return true;
+}
+
+bool hasSwitches(const RunningNode& node) {
+  if (!node.edit || node.voices.empty()) return false;
+  const Settings& after = node.edit->settings;
+  const std::size_t mute = glideOf(nodes::kMute);
+  return after.layout != node.sent.layout || after.isBypassed != node.sent.isBypassed ||
+         after.targets[mute] != node.sent.targets[mute];
+}
+
+void turnDownFormers(RunningGraph& graph, const RunningNode& node, ChangeBuilder& builder) {
+  for (auto [each, last] = graph.formers.equal_range(node.name); each != last && !node.voices.empty(); ++each) {
+    for (const nodes::Parameter* key : {&nodes::kLevel, &nodes::kMute}) {
+      const std::size_t glide = glideOf(*key);
+      const std::optional<double> time = node.edit->glides[glide].time;
+      Target target = node.edit->settings.targets[glide];
+      target.value = std::min(target.value, each->second.loudest[glide].value);
+      if (time) moveGain(*each->second.node, glide, target, *time, builder);
+    }
+  }
+}
+
+}  // namespace iird::patch
