@@ -71,8 +71,9 @@ def read_wav(path):
 
 
 class Renderer:
-    def __init__(self, folder):
+    def __init__(self, folder, program=IIRD):
         self.folder = folder
+        self.program = program
 
     def attempt(self, config, samples=None, score=None, rate=RATE, duration=None, status=0):
         """A config and a score are text, or bytes as they are on disk."""
@@ -86,7 +87,7 @@ class Renderer:
             words.append("in.wav")
         if duration:
             words += ["--duration", duration]
-        self.result = run(IIRD, "render", *words, "out.wav", cwd=self.folder, status=status)
+        self.result = run(self.program, "render", *words, "out.wav", cwd=self.folder, status=status)
         return self.result.stderr
 
     def __call__(self, *arguments, **options):
