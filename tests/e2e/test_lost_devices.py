@@ -76,7 +76,8 @@ def test_sigterm_ends_the_daemon_while_its_server_is_frozen(playing, server, fig
 @pytest.mark.parametrize("server", ["jackd"], indirect=True)
 def test_a_new_block_size(playing, server, figure):
     server.tool("jack_bufsize", 512)
-    wait_for(lambda: playing.osc.get("/status/block") == 512)
+    # Now and then jackd does not answer a client that leaves during the change, until its own timeouts have passed.
+    wait_for(lambda: playing.peek("/status/block") == 512, seconds=40)
     await_sound(playing, server, figure)
 
 
