@@ -47,6 +47,8 @@ double longestTimeOf(const RunningNode& node, bool isWholesale) {
 Outline::Node outlineOf(const RunningNode& node, bool isWholesale, const ChangeBuilder& builder) {
   const Settings* after = node.edit ? &node.edit->settings : &node.sent;
   if (node.voices.empty()) return {after, after, {}, 0, node.width};
+  // A preset opens an edit of every node, if only to hurry it.
+  if (node.edit && after->layout == node.sent.layout && after->targets == node.sent.targets) after = &node.sent;
   return {&node.sent,
           after,
           stillHeardOf(node, builder),
@@ -72,7 +74,8 @@ Outline outlineOf(const std::vector<RunningNode*>& all, const RunningGraph& grap
     const bool isSilent = route.gain == 0 && route.expiry && route.expiry->frame <= builder.now() + 1;
     const bool isEarlier = route.gain == 0 && diff.gains[index] == 0;
     if (isSilent && isEarlier) continue;
-    add({route.from->index, route.fromSpan, route.to->index, route.toSpan, isSilent ? 0 : route.openGain,
+    // One that turns round in its fade opens like a new one.
+    add({route.from->index, route.fromSpan, route.to->index, route.toSpan, isEarlier ? route.openGain : route.gain,
          diff.gains[index], isEarlier ? std::max(builder.until(route.arrival.frame), kRoundingMs) : 0, isEarlier});
   }
   for (const auto& [from, fromSpan, to, toSpan, gain] : diff.added) add({from, fromSpan, to, toSpan, 0, gain});
@@ -113,7 +116,7 @@ void timeRoutesOf(const std::vector<std::size_t>& doubled, const Outline& outlin
   }
   const auto touches = [&](const Outline::Route& route) { return isDoubled[route.from] || isDoubled[route.to]; };
   for (const Outline::Route& route : outline.routes) {
-    if (touches(route) && !route.isEarlier && (route.opens() || route.closes()))
+    if (touches(route) && !route.isEarlier && route.before != route.after)
       longest = std::max(longest, route.milliseconds);
   }
   for (const Outline::Route& route : outline.routes) {
@@ -134,7 +137,7 @@ void makeCopy(RunningGraph& graph, Directory& directory, RunningNode& former) {
 
 }  // namespace
 
-bool doubleNodes(RunningGraph& graph, Directory& directory, const RouteDiff& diff, bool takesAll,
+bool doubleNodes(RunningGraph& graph, Directory& directory, const RouteDiff& diff, bool isLastRound,
                  Rewiring& rewiring, const ChangeBuilder& builder) {
   const std::vector<RunningNode*> all = graph.numbered();
   const Outline outline = outlineOf(all, graph, diff, rewiring, builder);
@@ -143,7 +146,7 @@ bool doubleNodes(RunningGraph& graph, Directory& directory, const RouteDiff& dif
   if (doubled.empty() && !rewiring.isResumed) doubled = nodesOnMixedPaths(outline);
   if (doubled.empty() && !rewiring.isResumed) doubled = nodesThatLeak(outline);
   if (doubled.empty()) return false;
-  for (std::size_t node = 0; takesAll && node < all.size(); ++node) {
+  for (std::size_t node = 0; isLastRound && node < all.size(); ++node) {
     if (outline.nodes[node].canBeDoubled) doubled.push_back(node);
   }
   timeRoutesOf(doubled, outline, all, rewiring.times);

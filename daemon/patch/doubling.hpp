@@ -10,8 +10,8 @@ namespace iird::patch {
 
 /// Doubles the nodes that the change would put on a cycle or on a mixed path, and gives their routes a time.
 /// Returns whether there were any. If so, the routes must be compared again, and more nodes may follow.
-/// After several rounds `takesAll` ends that, by doubling all that are left.
-bool doubleNodes(RunningGraph& graph, Directory& directory, const RouteDiff& diff, bool takesAll,
+/// So that this ends soon, the last round doubles every node that is left.
+bool doubleNodes(RunningGraph& graph, Directory& directory, const RouteDiff& diff, bool isLastRound,
                  Rewiring& rewiring, const ChangeBuilder& builder);
 
 /// Whether a node's edit has more than values that glide, so that it may call for doubling.

@@ -1,6 +1,7 @@
 // Sends test tones through an outline on paper, with each fade at its more open end, and sees what comes out.
 #include <bit>
 #include <numeric>
+#include <utility>
 
 #include "model/digraph.hpp"
 #include "nodes/common_keys.hpp"
@@ -15,7 +16,7 @@ namespace {
 constexpr unsigned kNewSwitch = 1;
 constexpr unsigned kEarlierSwitch = 2;
 constexpr unsigned kNewValue = 4;
-constexpr unsigned kLeaksInside = 8;
+constexpr unsigned kLeaksInside = 8;  ///< two fades of one node lie in a row, as its type and its mute do
 
 /// A level that moves this far opens or closes a way, as a switch does.
 constexpr double kSwitchingDb = 40;
@@ -71,18 +72,18 @@ class LeakSearch {
     std::ranges::stable_sort(order_, {}, [&](std::size_t node) { return depths[node]; });
   }
 
-  /// Each source is tried by itself, or one that may reach a speaker would hide one that must not.
+  /// Each channel of each source is tried by itself, or one that may reach a speaker would hide one that must not.
+  /// If there are many, they share the tries in turn.
   void trySources() {
-    constexpr std::size_t kMostTries = 16;
-    std::vector<std::vector<bool>> tries;
-    std::size_t sources = 0;
+    std::vector<std::optional<int>> firstTries(outline_.nodes.size());
+    int channels = 0;
     for (std::size_t node = 0; node < outline_.nodes.size(); ++node) {
       const Outline::Node& own = outline_.nodes[node];
-      if (!isSource(*own.before) && !isSource(*own.after)) continue;
-      if (tries.size() < kMostTries) tries.emplace_back(outline_.nodes.size());
-      tries[sources++ % kMostTries][node] = true;
+      if (isSource(*own.before) || isSource(*own.after))
+        firstTries[node] = std::exchange(channels, channels + own.width);
     }
-    for (const std::vector<bool>& sounding : tries) traceLeaksBack(levelsFrom(sounding));
+    for (int number = 0; number < std::min(channels, kMostTries); ++number)
+      traceLeaksBack(levelsOfTry(number, firstTries));
   }
 
   /// Takes the marks off all that plays no part in a leak, so that it keeps its glides and morphs.
@@ -109,6 +110,8 @@ class LeakSearch {
   using Sounds = std::vector<std::vector<Sound>>;
   using ToneBits = std::uint32_t;
 
+  static constexpr int kMostTries = 16;
+
   static bool isSource(const Settings& settings) {
     return !settings.layout.type->takesSound() && !settings.layout.type->isModulator();
   }
@@ -127,7 +130,7 @@ class LeakSearch {
     constexpr float kHighestLimitDb = 120;
     const ToneLevels allowed = sound.before.max(sound.after);
     ToneLevels margins = ToneLevels::Constant(kToneMarginDb);
-    margins[kLoudSound] = allowed[kLoudSound] < kHighestLimitDb ? kLimiterMarginDb : -kSilentDb;
+    margins[kLoudSound] = allowed[kLoudSound] < kHighestLimitDb ? kLimiterMarginDb : kUnlimitedDb;
     return bitsOf(sound.meanwhile > (allowed + margins).max(kInaudibleDb));
   }
 
@@ -137,8 +140,8 @@ class LeakSearch {
       visit(route.fromSpan.first + offset % route.fromSpan.count, route.toSpan.first + offset % route.toSpan.count);
   }
 
-  /// Where paths join, the loudest counts.
-  Sounds levelsFrom(const std::vector<bool>& sounding) {
+  /// `firstTries` has the try of each source's first channel. Where paths join, the loudest counts.
+  Sounds levelsOfTry(int number, const std::vector<std::optional<int>>& firstTries) {
     constexpr float kLoudSoundDb = 400;
     const ToneLevels silent = ToneLevels::Constant(kSilentDb);
     ToneLevels full = ToneLevels::Zero();
@@ -157,11 +160,14 @@ class LeakSearch {
                      own[to].after.max(arriving.after + gains.after)};
         });
       }
-      if (sounding[node]) {
-        own.assign(outline_.nodes[node].width, {full, full, full});
-      } else if (!own.empty() && !isOutput(node)) {
+      if (!own.empty() && !isOutput(node)) {
         if (!passages_[node]) passages_[node] = std::make_unique<Passage>(outline_, node, tones_);
         for (Sound& sound : own) passages_[node]->pass(sound);
+      }
+      for (int channel = 0; firstTries[node] && channel < outline_.nodes[node].width; ++channel) {
+        if ((*firstTries[node] + channel) % kMostTries != number) continue;
+        own.resize(outline_.nodes[node].width, {silent, silent, silent});
+        own[channel] = {full, full, full};
       }
     }
     return sounds;

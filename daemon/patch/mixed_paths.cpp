@@ -10,7 +10,7 @@ constexpr unsigned kOpens = 1;
 constexpr unsigned kCloses = 2;
 constexpr unsigned kIntoBypass = 4;
 constexpr unsigned kOutOfBypass = 8;
-constexpr unsigned kMixesInside = 16;
+constexpr unsigned kMixesInside = 16;  ///< a node's own bypass and type change at once
 // What an earlier change has left of a bypass's fade only matters to a route that opens now.
 constexpr unsigned kEarlierBypass = 32;
 
@@ -39,7 +39,8 @@ unsigned kindOf(const Outline::Node& node, const Outline& outline) {
   const unsigned earlier =
       std::ranges::any_of(node.fading, differs) && !lingers(node.fadingMs, outline) ? kEarlierBypass : 0;
   if (!differs(*node.after)) return earlier;
-  if (node.milliseconds == 0) return kOpens;
+  if (node.milliseconds == 0)
+    return kOpens;  // either way, the old state is gone at once and only the new one opens
   // A filter's bypass and its change to another filter take turns. With other types they would overlap.
   const nodes::NodeType& before = *node.before->layout.type;
   const nodes::NodeType& after = *node.after->layout.type;

@@ -18,7 +18,7 @@ ToneLevels shapeOf(const Settings& settings, const std::array<double, kTestTones
   const nodes::NodeType& type = *settings.layout.type;
   if (!type.takesSound()) return ToneLevels::Constant(kSilentDb);
   ToneLevels shape = ToneLevels::Zero();
-  shape[kLoudSound] = -kSilentDb;
+  shape[kLoudSound] = kUnlimitedDb;
   if (settings.isBypassed) return shape;
   if (type.isLimiter()) shape[kLoudSound] = static_cast<float>(settings.targets[glideOf(*type.thresholdKey)].value);
   if (!type.filter) return shape;

@@ -13,6 +13,7 @@ using ToneLevels = Eigen::Array<float, 32, 1>;
 inline constexpr int kTestTones = ToneLevels::SizeAtCompileTime - 1;
 inline constexpr int kLoudSound = kTestTones;
 inline constexpr float kSilentDb = -1000;
+inline constexpr float kUnlimitedDb = 1000;
 
 template <typename Value>
 struct OverAChange {

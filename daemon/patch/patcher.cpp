@@ -165,7 +165,8 @@ void Patcher::relieve(ChangeBuilder& builder) {
 /// `ofAllNodes` takes in the edits that were put off, and those of nodes that a new wiring has made.
 void Patcher::sendEdits(bool ofAllNodes, ChangeBuilder& builder) {
   const auto send = [&](RunningNode& node) {
-    if (node.edit && !rewiring_.isWholesale) turnDownFormers(graph_, node, builder);
+    // A preset's level may go with its other changes, which the former nodes do not get.
+    if (node.edit && !rewiring_.within) turnDownFormers(graph_, node, builder);
     if (node.edit) sendEdit(node, rewiring_.times.usual, openFile_, builder);
   };
   if (ofAllNodes) std::ranges::for_each(graph_.nodes, send);

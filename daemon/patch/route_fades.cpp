@@ -50,6 +50,9 @@ class RouteFader {
     }
     std::ranges::copy(interruptedBy(fades, map_, within, builder_), std::back_inserter(fades));
     crossfade(fades);
+    Frame end = builder_.now();
+    for (const RouteFade& each : fades) end = std::max(end, map_.route(each.route).arrival.frame);
+    map_.markLingering(std::max(end, builder_.after(crossfadeMs_)));
     for (const RouteChange& change : changes_) {
       if (!isTaken_[change.route]) fadeByItself(change);
     }
@@ -140,7 +143,7 @@ class RouteFader {
   /// For a route that is no part of the crossfade.
   void fadeByItself(const RouteChange& change) {
     const RouteMap::Place& end = map_.endOf(change.route);
-    if (!end.leaves() || !end.wasWanted || !followsTheCrossfade(change) || change.milliseconds == 0)
+    if (!end.leaves() || !end.wasWanted || end.lingers || !followsTheCrossfade(change) || change.milliseconds == 0)
       return begin(change.route, change.milliseconds);
     RunningRoute& route = map_.route(change.route);
     route.isKeptOpen = true;
@@ -150,7 +153,7 @@ class RouteFader {
     route.arrival = {};
   }
 
-  const RouteMap map_;
+  RouteMap map_;
   const std::vector<RouteChange>& changes_;
   ChangeBuilder& builder_;
   std::vector<bool> isTaken_;  ///< for each route, whether its fade has been settled

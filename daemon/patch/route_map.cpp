@@ -32,4 +32,10 @@ RouteMap::RouteMap(RunningGraph& graph, const std::vector<RouteChange>& changes)
   markHeard(&Place::willBeHeard, [&](std::size_t index) { return route(index).gain != 0; });
 }
 
+void RouteMap::markLingering(Frame frame) {
+  markHeard(&Place::lingers, [&](std::size_t index) {
+    return route(index).gain != 0 || (changeOf_[index] == nullptr && route(index).arrival.frame > frame);
+  });
+}
+
 }  // namespace iird::patch

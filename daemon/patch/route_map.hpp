@@ -14,6 +14,7 @@ class RouteMap {
     bool wasHeard = false;
     bool wasWanted = false;  ///< heard, and not just through routes that were fading out
     bool willBeHeard = false;
+    bool lingers = false;  ///< see markLingering()
 
     bool enters() const { return !wasHeard && willBeHeard; }
     bool stays() const { return wasHeard && willBeHeard; }
@@ -21,6 +22,9 @@ class RouteMap {
   };
 
   RouteMap(RunningGraph& graph, const std::vector<RouteChange>& changes);
+
+  /// Finds the nodes that are still heard at this frame, through a fade that an earlier change began.
+  void markLingering(Frame frame);
 
   const std::vector<RunningNode*>& nodes() const { return nodes_; }
   const Place& placeOf(const RunningNode& node) const { return places_[node.index]; }

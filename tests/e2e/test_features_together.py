@@ -173,3 +173,36 @@ def test_a_modulation_that_makes_a_band_stop_burst_is_warned_of(render, tmp_path
                        (dict(order=1), "/node/f/order 8")]:
         assert peak_db(render(config(**calm), noise(RATE))) < peak_db(noise(RATE)) + 12 and not render.result.stderr
         assert render.attempt(config(**calm), noise(99), f"0 {edit}\n0.001 {edit}").count("may get far louder") == 1
+
+
+def test_a_route_that_turns_round_opens_no_path_with_one_that_closes(render):
+    config = config_of({"m": MIX}, ["in -> m -> out:1", "m -> out:2"], "audio.outputs = 2")
+    score = "0 /graph/disconnect in m 1000\n0.99 /graph/connect in m 1000\n0.99 /graph/disconnect m out:2 1000"
+    assert render(config, STEADY, score)[RATE:, 1].max() < 0.01
+
+
+def test_one_input_does_not_hide_the_leak_of_another(render):
+    config = config_of({"a": dict(MIX, mute=True), "b": MIX}, ["in:1 -> out:1", "in:2 -> a -> b -> out:1"])
+    assert not render(config, np.c_[0 * STEADY, STEADY], "0.5 /node/a/mute 0 1000\n0.5 /node/b/mute 1 1000").any()
+
+
+def test_a_preset_that_swaps_levels_of_routes_leaks_nothing_and_makes_no_click(render, presets):
+    def config(one, other):
+        routes = [("in", "hp", 0), ("hp", "m", one), ("in", "m", other), ("m", "out:1", one), ("m", "out:2", 0)]
+        tables = ", ".join(f'{{ from = "{start}", to = "{end}", level = {level} }}' for start, end, level in routes)
+        return config_of({"hp": HIGHPASS, "m": MIX}, [], "audio.outputs = 2").replace("[]", f"[{tables}]")
+    presets(there=config(-60, 0))
+    heard = render(config(0, -60), tone(2), "0.501 /preset/load there 1000")
+    assert peak_db(heard[SETTLED:, 0]) < -69 and click_level(heard[:, 1]) < -100
+
+
+def test_an_undo_reaches_a_node_that_is_doubled(render, presets):
+    presets(there=config_of({"m": MIX, "b": MIX}))
+    heard = render(config_of({"a": MIX, "m": MIX}), STEADY / 2, "0.1 /preset/load there 60000\n1 /node/m/mute 1\n2 /undo")
+    assert heard[[2 * RATE - 1, -1]] == pytest.approx([0, 0.5], abs=1e-4)
+
+
+def test_a_disconnection_does_not_wait_for_an_earlier_long_fade(render):
+    config = config_of({"m": MIX}, ["in -> m -> out:1", "m -> out:2"], "audio.outputs = 2")
+    score = "0 /graph/disconnect m out:1 60000\n1 /graph/disconnect in m\n1 /graph/disconnect m out:2"
+    assert not render(config, STEADY, score)[2 * RATE:].any()
