@@ -27,8 +27,11 @@ std::vector<Settings> stillHeardOf(const RunningNode& node, const ChangeBuilder&
     if (isMoving(nodes::kMute)) settings.targets[glideOf(nodes::kMute)].value = 1;
     settings.isBypassed = each.role != Role::Wire && (!wasActive || each.layout.numbers.contains(&nodes::kBypass));
   }
-  if (isMoving(nodes::kBypass) && node.voices.back().role != Role::Wire)
-    heard.emplace_back(Settings(heard.back())).isBypassed = true;
+  if (isMoving(nodes::kBypass) && node.voices.back().role != Role::Wire) {
+    Settings wire = heard.back();
+    wire.isBypassed = true;
+    heard.push_back(std::move(wire));
+  }
   return heard;
 }
 
