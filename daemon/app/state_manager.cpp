@@ -72,7 +72,7 @@ StateManager::Snapshot StateManager::snapshot() {
                  controller_.progress(),      seenEdits_};
   taken.progress.steadySeconds = steadySeconds();
   // A box that starts with no clock goes on from the last save, so that must not be far behind.
-  const bool isUnderWay = !taken.progress.glides.isEmpty() || !taken.progress.schedule.empty();
+  const bool isUnderWay = !taken.progress.underWay.isEmpty() || !taken.progress.schedule.empty();
   refreshAt_ = isUnderWay ? taken.progress.steadySeconds + io::StateSaver::kUnhurriedSeconds / 10 : HUGE_VAL;
   return taken;
 }

@@ -31,7 +31,6 @@ Controller::Controller(model::Graph graph, const model::Format& format, double c
 void Controller::commit(engine::Frame frame) {
   constexpr std::size_t kManyNodes = 512;
   constexpr std::int64_t kMuchMemory = 32000000;
-  glides_.noteSent();
   const bool isLarge = patcher_->size() > kManyNodes || wiring_.total().bytes > kMuchMemory;
   if (isLarge && patcher_->hasWork(frame)) return patience.aside([&] { patcher_->commit(frame); });
   patcher_->commit(frame, patience.breathe);
@@ -47,14 +46,11 @@ Transaction::Result Controller::conclude(Transaction& transaction, const ClientP
   transaction.validate();
   Transaction::Result result = transaction.commit();
   GraphDiff& changes = result.changes;
+  const bool wasUnderWay = patcher_->mayHaveLongChanges(engine_->now());
   if (isHeard_) result.timing.send(changes, graph_, format_, *patcher_, patience);
-  const double heardFrom = isHeard_ ? secondsAt(std::max(frame, engine_->now())) : secondsAt(frame);
+  if (rehearsal_) result.timing.send(changes, graph_, format_, rehearsal_->patcher(), patience);
   playheads_.note(changes, result.timing, transaction.occasion(),
                   changes.wholesale ? Playheads::Starter::Graph : starter, secondsAt(frame));
-  if (!isHeard_ && changes.rewires) glides_.forgetFinishedWiring(heardFrom);
-  glides_.note(changes, result.timing, graph_, format_.rate, heardFrom);
-  // What is set at the very start is there from the first sample.
-  if (!isHeard_ && !transaction.occasion().isLate()) glides_.shortOnes = {};
   for (const auto& [cause, text] : transaction.warnings()) {
     client->report(Severity::Warning, *cause, text);
     patience.breathe();
@@ -65,7 +61,7 @@ Transaction::Result Controller::conclude(Transaction& transaction, const ClientP
       keeper_.file(changes, std::move(result.intent), author, graph_, format_);
   // With no change of value, it may still have hurried a glide.
   const bool mayHurry = !result.timing.nodes().empty() || result.timing.routesWithin();
-  if (changes.empty() && !client->isAutomatic() && !glides_.isEmpty() && mayHurry) ++revisions_.asked;
+  if (changes.empty() && !client->isAutomatic() && mayHurry && wasUnderWay) ++revisions_.asked;
   if (changes.empty()) return result;
   if (!isPassing(result, *client)) ++revisions_.kept;
   if (replaced) onReplaced(std::move(*replaced));
@@ -82,6 +78,7 @@ Occasion Controller::occasionOf(const Client& client, engine::Frame frame, const
 
 void Controller::execute(const std::vector<protocol::Message>& messages, const ClientPointer& client,
                          engine::Frame frame, const Origin* origin) {
+  if (rehearsal_) rehearsal_->runUntil(frame);
   const Occasion occasion = occasionOf(*client, frame, origin);
   const std::uint64_t planned = schedule_.revision() + cues_.scoreRevision();
   if (client->isAutomatic()) ++revisions_.passing;
@@ -164,7 +161,6 @@ void Controller::advance(engine::Frame lookahead) {
     if (!hasTime()) break;
   }
   commit(open);
-  if (secondsAt(now) > glidesTidiedAt_ + 1) glides_.forgetFinished(glidesTidiedAt_ = secondsAt(now));
   beforeSyncs();
   answerSyncs();
 }

@@ -4,6 +4,7 @@
 
 #include "control/commands/dispatcher.hpp"
 #include "control/cues/cue_runner.hpp"
+#include "control/progress/rehearsal.hpp"
 #include "control/readings.hpp"
 #include "control/schedule.hpp"
 #include "control/status.hpp"
@@ -58,7 +59,6 @@ class Controller {
 
   /// The frame by which advance() next has work to do, if no message comes.
   std::optional<engine::Frame> nextDeadline() const;
-  const patch::Patcher& patcher() const { return *patcher_; }
   bool owesSync() const { return !syncs_.empty(); }
   /// Whether something is waiting for the engine to take a change.
   bool awaitsEngine() const { return !syncs_.empty() || patcher_->pending() || !engine_->idle(); }
@@ -134,6 +134,7 @@ class Controller {
   double secondsAt(engine::Frame frame) const {
     return earlierSeconds_ + static_cast<double>(frame) / engine_->rate();
   }
+  engine::Frame frameOf(double seconds) const { return std::llround((seconds - earlierSeconds_) * format_.rate); }
   double secondsNow() const { return secondsAt(engine_->now()); }
   void resume(Progress earlier, double secondsSince);
   void dropWhatStartsAnew(Progress& earlier) const;
@@ -142,7 +143,8 @@ class Controller {
   std::optional<std::pair<engine::Frame, std::string>> nextEndOfThePast() const;
   void noteEnd(const std::string& name, engine::Frame frame);
   void handleNextScheduled(engine::Frame earliest);
-  void startEngine();
+  void startEngine(patch::Snapshot underWay = {});
+  patch::Snapshot::Line rehearsedLineOf(const std::string& name, const nodes::Parameter& key, double seconds) const;
   void answerSyncs();
   std::optional<engine::Frame> nextScheduled() const;
   void commit(engine::Frame frame);
@@ -160,9 +162,8 @@ class Controller {
   Dispatcher dispatcher_;
   Schedule schedule_;
   CueRunner cues_;
-  LongGlides glides_;
-  double glidesTidiedAt_ = 0;
-  Playheads playheads_{graph_, glides_, storage_};
+  std::unique_ptr<Rehearsal> rehearsal_;  ///< while begin() catches up
+  Playheads playheads_{graph_, storage_, std::bind_front(&Controller::rehearsedLineOf, this)};
   bool isHeard_ = true;  ///< false from load() until begin() has caught up
   std::deque<Sync> syncs_;
   std::unique_ptr<engine::Engine> engine_;

@@ -19,7 +19,7 @@ bool Controller::isPlayedByHand(const std::string& name) const {
 std::optional<std::pair<engine::Frame, std::string>> Controller::nextEndOfThePast() const {
   const std::optional<Playheads::End> end = playheads_.firstEnd();
   if (!end) return std::nullopt;
-  const engine::Frame frame = std::llround((end->time - earlierSeconds_) * format_.rate);
+  const engine::Frame frame = frameOf(end->time);
   return cues_.latenessAt(frame) > 0 ? std::optional(std::pair(frame, end->name)) : std::nullopt;
 }
 

@@ -1,7 +1,7 @@
 // How the Controller starts, and starts again. There is one rule: after a crash, a power cut or a new format, the
 // piece comes to what it would be doing had nothing happened.
 //
-//   progress() ── saved ──→ resume() ──→ all that was due since, in silence ──→ startEngine()
+//   progress() ── saved ──→ resume() ──→ a Rehearsal of all that was due since ──→ startEngine()
 #include <utility>
 
 #include "control/controller.hpp"
@@ -9,7 +9,7 @@
 
 namespace iird::control {
 
-void Controller::startEngine() {
+void Controller::startEngine(patch::Snapshot underWay) {
   ++engines_;
   wiring_.forget();
   if (engine_) earlierSeconds_ = secondsNow();
@@ -19,10 +19,7 @@ void Controller::startEngine() {
       *engine_, [this](const nodes::Playback& playback) { return playheads_.open(playback, secondsNow()); });
   wiring_.check(graph_, format_, {});
   if (probing_) patcher_->setProbing(probing_);
-  LongGlides underWay = glides_;  // the playheads still need those that are over
-  underWay.forgetFinished(secondsNow());
-  underWay.endWhatLeaks(graph_, format_, secondsNow());
-  underWay.start(*patcher_, graph_, format_, secondsNow(), [this] {
+  patcher_->resume(std::move(underWay), graph_, model::resolve(graph_, format_), [this] {
     commit(0);
     playheads_.startCycles(*patcher_, secondsNow());
   });
@@ -51,26 +48,33 @@ void Controller::setCues(model::Cues cues, const ClientPointer& reporter) {
 
 void Controller::begin(std::optional<double> clock, std::optional<Progress> earlier, double secondsSince) {
   isHeard_ = false;
+  rehearsal_ = std::make_unique<Rehearsal>(graph_, format_, patch::Snapshot(), 0);
   if (earlier) resume(std::move(*earlier), secondsSince);
   if (clock) setClock(*clock);
   while (nextScheduled().value_or(1) <= 0) handleNextScheduled(0);
+  patch::Snapshot underWay = rehearsal_->finish();
+  playheads_.reckonCyclesUntil(secondsNow());
+  rehearsal_.reset();
   isHeard_ = true;
-  startEngine();
+  startEngine(std::move(underWay));
+}
+
+patch::Snapshot::Line Controller::rehearsedLineOf(const std::string& name, const nodes::Parameter& key,
+                                                  double seconds) const {
+  return rehearsal_ ? rehearsal_->lineOf(name, key, frameOf(seconds)) : patch::Snapshot::Line();
 }
 
 /// What cues have set and started goes, since they are about to do that again. What people have started goes on.
 void Controller::dropWhatStartsAnew(Progress& earlier) const {
   const model::Overrides overrides = std::exchange(earlier.overrides, {});
-  LongGlides& glides = earlier.glides;
-  std::erase_if(glides.values, [&](const auto& entry) {
+  std::erase_if(earlier.underWay.values, [&](const auto& entry) {
     const Keys keys = overrides.keysOf(entry.first.first);
     return std::ranges::any_of(nodes::parameters(), [&](const nodes::Parameter* key) {
       return keys[key->index] && key->clock() == entry.first.second;
     });
   });
-  std::erase_if(glides.layouts, [&](const auto& entry) { return overrides.nodes.contains(entry.first); });
-  std::erase_if(glides.routes, [&](const auto& entry) { return overrides.routes.contains(entry.first); });
-  std::erase_if(glides.depths, [&](const auto& entry) { return overrides.depths.contains(entry.first); });
+  std::erase_if(earlier.underWay.crossfades,
+                [&](const auto& entry) { return overrides.nodes.contains(entry.first); });
   using Starter = Playheads::Starter;
   std::erase_if(earlier.places, [&](const auto& entry) {
     const Playheads::Place& place = entry.second;
@@ -106,8 +110,8 @@ void Controller::resume(Progress earlier, double secondsSince) {
     graph_ = earlier.overrides.laidOver(keeper_.kept());
   }
   keeper_ = Keeper(keeper_.kept(), std::move(earlier.overrides), std::move(earlier.edited));
-  glides_ = std::move(earlier.glides);
-  glides_.postpone(secondsNow() - secondsSince);
+  rehearsal_ = std::make_unique<Rehearsal>(graph_, format_, std::move(earlier.underWay),
+                                           std::llround(-secondsSince * format_.rate));
   // A file that has only been waited for has yet to begin.
   std::erase_if(earlier.places, [&](const auto& entry) {
     return entry.second.isMissing && entry.second.starter == Playheads::Starter::Graph &&
@@ -118,11 +122,10 @@ void Controller::resume(Progress earlier, double secondsSince) {
 }
 
 Progress Controller::progress() const {
-  Progress progress{
-      .overrides = keeper_.overrides(), .glides = glides_, .places = playheads_.placesAt(secondsNow(), *patcher_)};
+  Progress progress{.overrides = keeper_.overrides(),
+                    .underWay = patcher_->snapshot(engine_->now()),
+                    .places = playheads_.placesAt(secondsNow(), *patcher_)};
   if (!cues_.cues().empty()) progress.edited = keeper_.edited();
-  progress.glides.forgetFinished(secondsNow());
-  progress.glides.postpone(-secondsNow());
   std::vector<Schedule::Entry> scheduled = schedule_.entries(frameAt);
   for (Schedule::Entry& entry : scheduled) std::erase_if(entry.messages, isSecret);
   std::erase_if(scheduled, [](const Schedule::Entry& entry) { return entry.messages.empty(); });
@@ -132,6 +135,9 @@ Progress Controller::progress() const {
 
 nodes::Warnings Controller::reformat(const model::Format& format) {
   const engine::Frame now = engine_->now();
+  commit(now);
+  patch::Snapshot underWay = patcher_->snapshot(now);
+  if (format.rate != format_.rate) underWay.adapt(format.rate);
   playheads_.reckonFrom(playheads_.placesAt(secondsNow(), *patcher_), secondsNow());
   const auto moved = [&](engine::Frame frame) {
     return std::llround(static_cast<double>(frame - now) * format.rate / format_.rate);
@@ -149,7 +155,7 @@ nodes::Warnings Controller::reformat(const model::Format& format) {
   format_ = format;
   earlierClips_ += engine_->clips();
   earlierBadSamples_ += engine_->badSamples();
-  startEngine();
+  startEngine(std::move(underWay));
   return all;
 }
 

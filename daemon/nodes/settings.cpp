@@ -37,6 +37,7 @@ engine::Target targetOf(const Node& node, const Parameter& key, double rate) {
 Settings settingsOf(const Node& node, double rate) {
   const NodeType& type = node.type();
   Settings settings{type.layout ? type.layout(node, rate) : layoutOfKeys(node)};
+  settings.node = std::make_shared<const Node>(node);
   settings.layout.type = &type;
   settings.layout.take = type.canBeTriggered ? node.take() : 0;
   settings.isBypassed = node.isOn(kBypass) && type.make;

@@ -12,6 +12,7 @@ struct Settings {
   double latency = 0;                   ///< frames
   bool isBypassed = false;              ///< never for a type that passes its input on anyway
   std::int64_t delayedChannelsEach = 0;  ///< of its cost, for each of its channels
+  std::shared_ptr<const Node> node;      ///< that they were made from
 };
 
 Settings settingsOf(const Node& node, double rate);

@@ -8,10 +8,10 @@ namespace iird::patch {
 
 /// A Change while it is being put together on the control thread.
 struct ChangeBuilder {
-  ChangeBuilder(Frame frame, std::uint64_t number, double sampleRate, MorphBudget& forMorphs)
-      : serial(number), rate(sampleRate), budget(forMorphs) {
+  ChangeBuilder(Frame frame, std::uint64_t number, double sampleRate, MorphBudget& forMorphs, bool hasEngine = true)
+      : serial(number), rate(sampleRate), budget(forMorphs), isHeard(hasEngine) {
     change->frame = frame;
-    budget.earnUntil(static_cast<double>(frame) * 1000 / rate);
+    isHeard ? budget.earnUntil(static_cast<double>(frame) * 1000 / rate) : budget.spendAll();
   }
 
   Frame now() const { return change->frame; }
@@ -22,6 +22,7 @@ struct ChangeBuilder {
 
   void move(Glidable& glidable, Target target, double milliseconds) {
     add(MoveGlide{&glidable, target, milliseconds * rate / 1000});
+    longestMs = std::max(longestMs, milliseconds);
   }
 
   void inherit(Voice& heir, const Voice& ancestor, bool withOnset) {
@@ -60,6 +61,8 @@ struct ChangeBuilder {
   std::uint64_t serial;
   double rate;
   MorphBudget& budget;
+  bool isHeard;          ///< if not, nothing need be morphed or waited for
+  double longestMs = 0;  ///< of its moves
   bool needsPlan = false;
   bool changedFades = false;  ///< so that the next deadline must be found again
 };

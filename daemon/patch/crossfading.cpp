@@ -74,10 +74,6 @@ void weighOutputOf(const RunningVoice& running, std::vector<double>& weights) {
     weights[weights.size() - dsp::weightsOf(running.voice->sections()) + dsp::kOutputWeight] = 1;
 }
 
-double progressOf(const Crossfade& fade, Frame frame) {
-  return Course{{{}, 1}, 0, fade.start, fade.arrival.frame}.at(frame);
-}
-
 /// The weights from what the node is doing now to the next voice alone, with no filters if there are none such.
 Crossfade weighCrossfade(const RunningNode& node, const RunningVoice& next, Frame now) {
   const Crossfade& running = node.crossfade;
@@ -85,7 +81,7 @@ Crossfade weighCrossfade(const RunningNode& node, const RunningVoice& next, Fram
   Crossfade fade{now};
   if (!isLinear(next) || !isLinear(last) || (running.arrival.frame > now && running.filters.empty())) return fade;
   if (running.arrival.frame > now) {
-    const double progress = progressOf(running, now);
+    const double progress = running.progress.at(now);
     fade.filters = running.filters;
     fade.from.resize(running.from.size());
     if (running.correction != nullptr) running.correction->curve().evaluate(progress, fade.from.data());
@@ -161,7 +157,7 @@ void fadeOutOldVoices(RunningNode& node, double milliseconds, ChangeBuilder& bui
   }
   for (RunningCorrection& each : node.corrections) {
     if (isUnderWay && each.correction.get() == node.crossfade.correction)
-      builder.move(*each.correction, {kProgressGlide, progressOf(node.crossfade, builder.now())}, kRoundingMs);
+      builder.move(*each.correction, {kProgressGlide, node.crossfade.progress.at(builder.now())}, kRoundingMs);
     if (isUnderWay || each.of != Of::Voices) giveUp(node, each, milliseconds, builder);
     each.isGivenUp = true;
   }
@@ -214,6 +210,8 @@ void crossfade(RunningNode& node, double milliseconds, bool widthFollows, const 
     builder.fadeIn(*next.voice, kFadeGlide, plan.milliseconds);
   fadeOutOldVoices(node, plan.milliseconds, builder);
   fade.arrival = arrivalOf(plan, asked, builder);
+  fade.progress = {{kProgressGlide, 1}, 0, builder.now(), fade.arrival.frame};
+  fade.before = node.sent.node;
   fade.correction = addCorrection(node, Of::Voices, plan, fade.filters, 0, builder);
   moveProgress(node, Of::Voices, 1, plan.milliseconds, builder);
   node.crossfade = std::move(fade);
@@ -231,6 +229,7 @@ void joinCrossfade(RunningNode& node, double share, ChangeBuilder& builder) {
     moveProgress(node, Of::Voices, progress, milliseconds, builder);
   }
   const Frame past = builder.after(rest * share / (1 - share)) - builder.now();
+  fade.progress.from = share;
   fade.start -= past;
   fade.arrival.earliest -= past;
 }
@@ -240,6 +239,7 @@ void hastenCrossfade(RunningNode& node, double milliseconds, ChangeBuilder& buil
   milliseconds = hurriedTime(fade.arrival, milliseconds, builder);
   if (fade.arrival.frame <= builder.after(milliseconds)) return;
   fade.arrival.frame = builder.after(milliseconds);
+  fade.progress.setOff(fade.progress.target, builder.now(), fade.arrival.frame);
   // What is left of it may be too short to be interrupted, but no further change waits for long.
   if (milliseconds <= kLongestHoldMs) fade.arrival.earliest = fade.arrival.frame;
   for (RunningVoice& each : node.voices) {

@@ -135,7 +135,10 @@ void makeCopy(RunningGraph& graph, Directory& directory, RunningNode& former) {
                                             .copyOf = &former,
                                             .width = former.width});
   former.markRemoved();
-  graph.formers.emplace(former.name, FormerNode{&former, former.sent.targets});
+  const std::vector<Target>& targets = former.sent.targets;
+  graph.formers.emplace(
+      former.name,
+      FormerNode{&former, {targets[glideOf(nodes::kLevel)].value, targets[glideOf(nodes::kMute)].value}});
 }
 
 }  // namespace
@@ -146,8 +149,8 @@ bool doubleNodes(RunningGraph& graph, Directory& directory, const RouteDiff& dif
   const Outline outline = outlineOf(all, graph, diff, rewiring, builder);
   std::vector<std::size_t> doubled;
   if (rewiring.isNew) doubled = nodesOnCycles(graph, all, directory, diff, rewiring.topology);
-  if (doubled.empty() && !rewiring.isResumed) doubled = nodesOnMixedPaths(outline);
-  if (doubled.empty() && !rewiring.isResumed) doubled = nodesThatLeak(outline);
+  if (doubled.empty()) doubled = nodesOnMixedPaths(outline);
+  if (doubled.empty()) doubled = nodesThatLeak(outline);
   if (doubled.empty()) return false;
   for (std::size_t node = 0; isLastRound && node < all.size(); ++node) {
     if (outline.nodes[node].canBeDoubled) doubled.push_back(node);
@@ -169,11 +172,12 @@ bool hasSwitches(const RunningNode& node) {
 
 void turnDownFormers(RunningGraph& graph, const RunningNode& node, ChangeBuilder& builder) {
   for (auto [each, last] = graph.formers.equal_range(node.name); each != last && !node.voices.empty(); ++each) {
-    for (const nodes::Parameter* key : {&nodes::kLevel, &nodes::kMute}) {
-      const std::size_t glide = glideOf(*key);
+    const auto [level, unmuted] = each->second.loudest;
+    for (const auto& [glide, loudest] :
+         {std::pair(glideOf(nodes::kLevel), level), {glideOf(nodes::kMute), unmuted}}) {
       const std::optional<double> time = node.edit->glides[glide].time;
       Target target = node.edit->settings.targets[glide];
-      target.value = std::min(target.value, each->second.loudest[glide].value);
+      target.value = std::min(target.value, loudest);
       if (time) moveGain(*each->second.node, glide, target, *time, builder);
     }
   }

@@ -12,7 +12,11 @@ namespace {
 
 void moveVoice(RunningVoice& running, std::size_t glide, Target target, double milliseconds,
                ChangeBuilder& builder) {
-  running.courses[glide].setOff(target, builder.now(), builder.after(milliseconds));
+  Course& course = running.courses[glide];
+  // Where q takes over from the bandwidth, or the reverse, it starts at the same width.
+  if (course.target.glide != target.glide)
+    course = {{target.glide, running.courses[glideOf(nodes::kFreq)].at(builder.now()) - course.at(builder.now())}};
+  course.setOff(target, builder.now(), builder.after(milliseconds));
   builder.move(*running.voice, target, milliseconds);
 }
 

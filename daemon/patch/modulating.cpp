@@ -8,14 +8,6 @@
 namespace iird::patch {
 namespace {
 
-void fadeDepth(RunningModulation& modulation, double depth, double milliseconds, ChangeBuilder& builder) {
-  modulation.depth.setOff({kFadeGlide, depth}, builder.now(), builder.after(milliseconds));
-  builder.move(*modulation.fader, modulation.depth.target, milliseconds);
-  modulation.expiry.reset();
-  builder.changedFades = true;
-  if (depth == 0) modulation.expiry = builder.expiryAfter(milliseconds);
-}
-
 /// A correction that was planned for the node as it is set may no longer suit it.
 void reviewCorrections(RunningNode& node, const nodes::Parameter& key, ChangeBuilder& builder) {
   for (RunningCorrection& each : node.corrections) {
@@ -25,6 +17,14 @@ void reviewCorrections(RunningNode& node, const nodes::Parameter& key, ChangeBui
 }
 
 }  // namespace
+
+void fadeDepth(RunningModulation& modulation, double depth, double milliseconds, ChangeBuilder& builder) {
+  modulation.depth.setOff({kFadeGlide, depth}, builder.now(), builder.after(milliseconds));
+  builder.move(*modulation.fader, modulation.depth.target, milliseconds);
+  modulation.expiry.reset();
+  builder.changedFades = true;
+  if (depth == 0) modulation.expiry = builder.expiryAfter(milliseconds);
+}
 
 void remodulate(RunningGraph& graph, const Directory& directory, const Topology& topology, const FadeTimes& times,
                 ChangeBuilder& builder) {
@@ -40,9 +40,7 @@ void remodulate(RunningGraph& graph, const Directory& directory, const Topology&
       continue;
     }
     // A new node is not heard yet.
-    const double start = to->voices.empty() ? depth : 0;
-    graph.modulations.push_back(
-        {from, to, key, std::make_unique<Fader>(start, kRoundingMs * builder.rate / 1000), {{kFadeGlide, start}}});
+    graph.addModulation(from, to, key, to->voices.empty() ? depth : 0, builder.rate);
     depths.emplace_back(depth);
     reviewCorrections(*to, *key, builder);
     builder.needsPlan = true;

@@ -4,6 +4,8 @@
 
 namespace iird::patch {
 
+void fadeDepth(RunningModulation& modulation, double depth, double milliseconds, ChangeBuilder& builder);
+
 /// Gives the graph the modulations of a topology, after rewire(), and fades their depths.
 void remodulate(RunningGraph& graph, const Directory& directory, const Topology& topology, const FadeTimes& times,
                 ChangeBuilder& builder);

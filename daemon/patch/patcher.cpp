@@ -11,7 +11,18 @@
 
 namespace iird::patch {
 
-Patcher::Patcher(Engine& engine, FileOpener openFile) : engine_(engine), openFile_(std::move(openFile)) {}
+Patcher::Patcher(Engine& engine, FileOpener openFile)
+    : engine_(&engine), rate_(engine.rate()), openFile_(std::move(openFile)) {}
+
+Patcher::Patcher(double rate, FileOpener openFile) : rate_(rate), openFile_(std::move(openFile)) {}
+
+bool Patcher::mayHaveLongChanges(Frame frame) const {
+  return hasEdits() || deadline_ || static_cast<double>(movesUntil_ - frame) * 1000 / rate_ > Snapshot::kShortMs;
+}
+
+Snapshot Patcher::snapshot(Frame frame, std::size_t firstNumber) const {
+  return mayHaveLongChanges(frame) ? Snapshot::of(graph_, frame, rate_, firstNumber) : Snapshot();
+}
 
 RunningNode& Patcher::openEdit(const std::string& name) {
   RunningNode*& node = directory_[name];
@@ -33,10 +44,6 @@ void Patcher::hasten(const std::string& name, const nodes::Parameter& clock, dou
   PendingMove& move = clock == nodes::kType ? edit.layout : edit.glides.at(glideOf(clock));
   move.within = std::min(move.within.value_or(milliseconds), milliseconds);
   if (move.time) move.time = std::min(*move.time, milliseconds);
-}
-
-void Patcher::joinFade(const std::string& name, const nodes::Parameter& clock, double share) {
-  joinedFades_.emplace_back(name, &clock, share);
 }
 
 void Patcher::setTopology(std::function<Topology()> topology, const FadeTimes& times) {
@@ -84,7 +91,12 @@ Processor* Patcher::processor(const std::string& name) {
 
 std::vector<Target> Patcher::positions(const std::string& name) const {
   const RunningNode* node = find(name);
-  return node == nullptr ? std::vector<Target>() : positionsOf(graph_, *node, engine_.now());
+  return node == nullptr ? std::vector<Target>() : positionsOf(graph_, *node, engine_->now());
+}
+
+const Course* Patcher::courseOf(const std::string& name, const nodes::Parameter& clock) const {
+  const RunningNode* node = find(name);
+  return node == nullptr ? nullptr : &node->voices.back().courses.at(glideOf(clock));
 }
 
 void Patcher::listPlayers() {
@@ -106,22 +118,24 @@ std::vector<std::string> Patcher::takeEndedFiles() {
   return names;
 }
 
-/// Even with the same topology, an edit may double nodes and so change routes.
+/// Even with the same topology, an edit may double nodes and so change routes. What is resumed has been through
+/// that.
 bool Patcher::mayRewire() const {
-  return topology_ != nullptr || std::ranges::any_of(edited_, [this](const std::string& name) {
-           return rewiring_.isWholesale || hasSwitches(*directory_.at(name));
-         });
+  const auto mayDouble = [this](const std::string& name) {
+    return rewiring_.isWholesale || hasSwitches(*directory_.at(name));
+  };
+  return topology_ != nullptr || (!joining_ && std::ranges::any_of(edited_, mayDouble));
 }
 
 void Patcher::commit(Frame frame, std::function<void()> breathe) {
   assertControlThread();
-  collect();
+  if (engine_ != nullptr) collect();
   if (crowdedUntil_ <= frame) crowdedUntil_.reset();
   const bool due = deadline_ && *deadline_ <= frame;
-  if (!engine_.hasRoom() || !hasWork(frame) || isWaitingForRoom()) return;
+  if ((engine_ != nullptr && !engine_->hasRoom()) || !hasWork(frame) || isWaitingForRoom()) return;
 
   budget_.breathe = std::move(breathe);
-  ChangeBuilder builder(frame, sent_ + 1, engine_.rate(), budget_);
+  ChangeBuilder builder(frame, sent_ + 1, rate_, budget_, engine_ != nullptr);
   builder.needsPlan = std::exchange(probingChanged_, false);
   if (due) retireSilent(graph_, applied_, builder);
   if (due) resumeRoutes(graph_, builder);
@@ -133,25 +147,26 @@ void Patcher::commit(Frame frame, std::function<void()> breathe) {
   }
   if (rewiring_.isNew) remodulate(graph_, directory_, rewiring_.topology, rewiring_.times, builder);
   sendEdits(rewiring_.isNew || due, builder);
-  for (const auto& [name, clock, share] : std::exchange(joinedFades_, {}))
-    (*clock == nodes::kType ? joinCrossfade : joinBypassFade)(*directory_.at(name), share, builder);
   fadeRoutes(graph_, routeChanges, rewiring_.within, builder);
+  if (joining_) joining_(builder);
   if (rewiring_.within) patch::hastenRoutes(graph_, *rewiring_.within, builder);
   if (rewiring_.isNew) retireSilent(graph_, applied_, builder);
   rewiring_ = {std::move(rewiring_.topology)};
   for (const auto& [gain, milliseconds] : std::exchange(outputFades_, {})) {
     builder.move(*directory_.at("out")->voices.back().voice, {kFadeGlide, gain}, milliseconds);
   }
-  if (builder.needsPlan) builder.change->plan = compiler_.compile(graph_);
+  if (builder.needsPlan && builder.isHeard) builder.change->plan = compiler_.compile(graph_);
   if (builder.needsPlan) listPlayers();
   if (builder.needsPlan && isCrowded(graph_)) relieve(builder);
   committedAt_ = frame;
+  movesUntil_ = std::max(movesUntil_, builder.after(builder.longestMs));
   if (due || builder.needsPlan || builder.changedFades) findDeadline();
   if (builder.change->instructions.empty() && !builder.needsPlan) return;
 
-  inFlight_.push_back({frame, builder.changedFades});
   ++sent_;
-  engine_.submit(std::move(builder.change));
+  if (engine_ == nullptr) return void(++applied_);
+  inFlight_.push_back({frame, builder.changedFades});
+  engine_->submit(std::move(builder.change));
 }
 
 /// Long fades in quick succession would otherwise pile up without limit. New wiring waits until they are over.
@@ -177,7 +192,7 @@ void Patcher::sendEdits(bool ofAllNodes, ChangeBuilder& builder) {
 
 /// Frees what the engine has handed back. A fade that began late also ends late.
 void Patcher::collect() {
-  while (const auto change = engine_.collect()) {
+  while (const auto change = engine_->collect()) {
     const Sent sent = inFlight_.front();
     inFlight_.pop_front();
     ++applied_;
@@ -212,7 +227,7 @@ void Patcher::findDeadline() {
   }
   for (const RunningNode& node : graph_.nodes) {
     if (!node.edit || !node.edit->isPutOff) continue;
-    if (const auto frame = retryFrame(node, committedAt_, engine_.rate())) note(*frame);
+    if (const auto frame = retryFrame(node, committedAt_, rate_)) note(*frame);
   }
 }
 

@@ -3,8 +3,10 @@
 #include <deque>
 
 #include "engine/engine.hpp"
+#include "model/graph.hpp"
 #include "patch/compiler.hpp"
 #include "patch/rewiring.hpp"
+#include "patch/snapshot.hpp"
 #include "patch/voicing.hpp"
 
 // This layer takes the engine from the graph that it runs to the one that was asked for. Its aims, in this order:
@@ -22,6 +24,16 @@ namespace iird::patch {
 class Patcher {
  public:
   Patcher(Engine& engine, FileOpener openFile);
+  /// With no engine, it only keeps track of where one would be.
+  Patcher(double rate, FileOpener openFile);
+
+  /// Gives a new patcher its first graph, in the middle of the changes that the snapshot holds. It takes a few
+  /// steps, and `commit` must call commit() for each. The engine must not have run yet.
+  void resume(Snapshot saved, const model::Graph& graph, Topology topology, const std::function<void()>& commit);
+  /// Its labels are numbered from `firstNumber`.
+  Snapshot snapshot(Frame frame, std::size_t firstNumber = 0) const;
+  /// False if a snapshot is sure to be empty.
+  bool mayHaveLongChanges(Frame frame) const;
 
   // These take effect together at the next commit. Until then a later value replaces an earlier one.
   /// A new name must be followed by a topology that has it.
@@ -34,11 +46,6 @@ class Patcher {
   void hastenRoutes(double milliseconds) { rewiring_.within = milliseconds; }
   /// The edits replace whole nodes, as those of a preset do.
   void markWholesale() { rewiring_.isWholesale = hasEdits(); }
-  /// The edits go on with fades from before a restart, so no node is doubled for them.
-  void markResumed() { rewiring_.isResumed = hasEdits(); }
-  /// The fade that the next commit begins, of a node's layout or its bypass, counts as being this far on already.
-  /// That is a jump, and so is only for an engine that has not run yet.
-  void joinFade(const std::string& name, const nodes::Parameter& clock, double share);
   /// Glides the whole output to a gain, for the start and end of a stream.
   void fadeOutput(double gain, double milliseconds);
   /// Says which nodes are measured.
@@ -49,6 +56,7 @@ class Patcher {
   const Signal* signal(const std::string& name) const;
   const Processor* processor(const std::string& name) const;
   Processor* processor(const std::string& name);
+  const Course* courseOf(const std::string& name, const nodes::Parameter& clock) const;
   /// Where a node's glides stand, with what modulations add. Empty if it has not been sent.
   std::vector<Target> positions(const std::string& name) const;
   /// The file nodes that have reached their end. Each end is told once.
@@ -68,9 +76,8 @@ class Patcher {
   bool isRewiring() const { return topology_ != nullptr; }
   /// How many nodes there are, with those that are fading out.
   std::size_t size() const { return graph_.nodes.size(); }
-  bool hasDoubledNodes() const { return !graph_.formers.empty(); }
   /// Whether commit() has anything to do at this frame.
-  bool hasWork(Frame frame) const { return pending() || (deadline_ && *deadline_ <= frame); }
+  bool hasWork(Frame frame) const { return pending() || joining_ || (deadline_ && *deadline_ <= frame); }
   /// Stands for all that has been asked for so far.
   std::uint64_t ticket() const { return tickets_; }
   /// An edit that waits for its node's crossfade counts as sent.
@@ -99,7 +106,8 @@ class Patcher {
   void forEachExpiry(Visit visit);
   void findDeadline();
 
-  Engine& engine_;
+  Engine* engine_ = nullptr;
+  double rate_;
   FileOpener openFile_;
   Compiler compiler_;
   MorphBudget budget_;
@@ -110,8 +118,8 @@ class Patcher {
   std::vector<std::string> edited_;
   std::function<Topology()> topology_;
   Rewiring rewiring_;
-  std::optional<Frame> crowdedUntil_;  ///< when the fades that relieve() has hurried are over
-  std::vector<std::tuple<std::string, const nodes::Parameter*, double>> joinedFades_;
+  std::optional<Frame> crowdedUntil_;            ///< when the fades that relieve() has hurried are over
+  std::function<void(ChangeBuilder&)> joining_;  ///< what resume() adds to a commit
   std::uint64_t tickets_ = 0;
   bool probingChanged_ = false;
   std::vector<std::pair<double, double>> outputFades_;
@@ -120,6 +128,7 @@ class Patcher {
   std::uint64_t sent_ = 0;
   std::uint64_t applied_ = 0;
   Frame committedAt_ = 0;
+  Frame movesUntil_ = 0;  ///< at the latest
   std::optional<Frame> deadline_;
 };
 

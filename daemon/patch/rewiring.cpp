@@ -61,9 +61,7 @@ std::vector<RouteChange> applyDiff(RunningGraph& graph, const RouteDiff& diff, c
   for (std::size_t index = 0; index < diff.gains.size(); ++index) change(index, diff.gains[index], false);
   for (const auto& [from, fromSpan, to, toSpan, gain] : diff.added) {
     // A new node opens its own input.
-    const double start = all[to]->voices.empty() ? gain : 0;
-    auto fader = std::make_unique<Fader>(start, kRoundingMs * builder.rate / 1000);
-    graph.routes.push_back({all[from], fromSpan, all[to], toSpan, std::move(fader), start});
+    graph.addRoute(all[from], fromSpan, all[to], toSpan, all[to]->voices.empty() ? gain : 0, builder.rate);
     change(graph.routes.size() - 1, gain, true);
   }
   // New levels alone need no new plan.

@@ -27,7 +27,6 @@ struct Rewiring {
   std::optional<double> within;  ///< ms by which the fades of earlier changes are to be over too
   bool isNew = false;            ///< the running graph may not have this topology yet
   bool isWholesale = false;      ///< see Outline
-  bool isResumed = false;        ///< the fades go on from before a restart, and are known not to mix
 };
 
 /// For each name in the graph asked for, the node that runs it now.

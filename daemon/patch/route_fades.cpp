@@ -8,16 +8,6 @@
 namespace iird::patch {
 namespace {
 
-void beginFade(RunningRoute& route, double milliseconds, ChangeBuilder& builder) {
-  route.postponed.reset();
-  route.isKeptOpen = false;
-  route.arrival.frame = builder.after(milliseconds);
-  builder.move(*route.fader, {kFadeGlide, route.gain}, milliseconds);
-  route.expiry.reset();
-  builder.changedFades = true;
-  if (route.gain == 0) route.expiry = builder.expiryAfter(milliseconds);
-}
-
 void postponeFade(RunningRoute& route, double wait, double milliseconds, ChangeBuilder& builder) {
   route.postponed = {builder.after(wait), milliseconds};
   route.isKeptOpen = false;
@@ -109,7 +99,7 @@ class RouteFader {
     const auto falls = [&](const RouteFade& fade) {
       return !isLiteral(fade.milliseconds) && !map_.rises(fade.route);
     };
-    if (std::ranges::none_of(fades, falls)) return 0;
+    if (!builder_.isHeard || std::ranges::none_of(fades, falls)) return 0;
     Filling filling(map_, builder_);
     double wait = 0;
     for (const auto& [index, milliseconds] : fades) {
@@ -133,8 +123,7 @@ class RouteFader {
         begin(index, milliseconds);
         continue;
       }
-      if (creeps)
-        builder_.move(*route.fader, {kFadeGlide, std::lerp(map_.gainBefore(index), route.gain, kCreep)}, wait);
+      if (creeps) moveFader(route, std::lerp(map_.gainBefore(index), route.gain, kCreep), wait, builder_);
       postponeFade(route, wait, std::max({milliseconds - wait, milliseconds / 2, kRoundingMs}), builder_);
       isTaken_[index] = true;
     }
@@ -161,6 +150,21 @@ class RouteFader {
 };
 
 }  // namespace
+
+void moveFader(RunningRoute& route, double gain, double milliseconds, ChangeBuilder& builder) {
+  route.heard.setOff({kFadeGlide, gain}, builder.now(), builder.after(milliseconds));
+  builder.move(*route.fader, route.heard.target, milliseconds);
+}
+
+void beginFade(RunningRoute& route, double milliseconds, ChangeBuilder& builder) {
+  route.postponed.reset();
+  route.isKeptOpen = false;
+  route.arrival.frame = builder.after(milliseconds);
+  moveFader(route, route.gain, milliseconds, builder);
+  route.expiry.reset();
+  builder.changedFades = true;
+  if (route.gain == 0) route.expiry = builder.expiryAfter(milliseconds);
+}
 
 void fadeRoutes(RunningGraph& graph, const std::vector<RouteChange>& changes, std::optional<double> within,
                 ChangeBuilder& builder) {

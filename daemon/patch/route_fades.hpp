@@ -18,6 +18,10 @@ struct RouteChange {
   bool isNew;
 };
 
+void moveFader(RunningRoute& route, double gain, double milliseconds, ChangeBuilder& builder);
+/// To the route's `gain`. If that is 0, the route is retired at the end.
+void beginFade(RunningRoute& route, double milliseconds, ChangeBuilder& builder);
+
 /// Every node must have its voice by now. `within` is the time that hastenRoutes() is about to be given, if any.
 void fadeRoutes(RunningGraph& graph, const std::vector<RouteChange>& changes, std::optional<double> within,
                 ChangeBuilder& builder);

@@ -45,6 +45,8 @@ struct Arrival {
 struct Crossfade {
   Frame start = 0;
   Arrival arrival;
+  Course progress;
+  std::shared_ptr<const nodes::Node> before;  ///< as it was last set for the voice that is faded out
   /// The voices that are filters, with weights as in a MorphTask. Empty if another kind of voice takes part.
   std::vector<const Voice*> filters;
   std::vector<double> from;
@@ -127,6 +129,7 @@ struct RunningRoute {
   RunningNode* to;
   Span toSpan;
   std::unique_ptr<Fader> fader;
+  Course heard;         ///< of the fader
   double gain = 1;      ///< of all the routes that it stands for; 0 while it fades out
   double openGain = 1;  ///< the last that was not 0
   Arrival arrival;
@@ -147,7 +150,7 @@ struct RunningModulation {
 /// A node that has been doubled, and plays on with its old wiring.
 struct FormerNode {
   RunningNode* node;
-  std::vector<Target> loudest;  ///< its targets at that moment
+  std::array<double, 2> loudest;  ///< the targets of its level and its mute at that moment
 };
 
 struct RunningGraph {
@@ -157,6 +160,22 @@ struct RunningGraph {
   std::multimap<std::string, FormerNode> formers;
   std::int64_t mostWork = 0;  ///< of the graphs asked for since nothing was last fading out
   std::function<Probing(const std::string& name)> probing = [](const std::string&) { return Probing::None; };
+
+  // Each is at rest.
+  RunningRoute& addRoute(RunningNode* from, Span fromSpan, RunningNode* to, Span toSpan, double gain, double rate) {
+    return routes.emplace_back(RunningRoute{from,
+                                            fromSpan,
+                                            to,
+                                            toSpan,
+                                            std::make_unique<Fader>(gain, kRoundingMs * rate / 1000),
+                                            {{kFadeGlide, gain}},
+                                            gain});
+  }
+  RunningModulation& addModulation(RunningNode* from, RunningNode* to, const nodes::Parameter* key, double depth,
+                                   double rate) {
+    return modulations.emplace_back(RunningModulation{
+        from, to, key, std::make_unique<Fader>(depth, kRoundingMs * rate / 1000), {{kFadeGlide, depth}}});
+  }
 
   /// Calls `visit` with each route and each modulation.
   template <typename Visit>

@@ -34,9 +34,11 @@ double Course::at(Frame frame) const {
                    std::max(0.0, static_cast<double>(frame - start) / static_cast<double>(end - start)));
 }
 
-void Course::setOff(Target next, Frame now, Frame arrival) {
-  *this = {next, next.glide == target.glide ? at(now) : next.value, now, arrival};
+Course::Rest Course::restAt(Frame frame, double rate) const {
+  return {at(frame), target.value, static_cast<double>(std::max<Frame>(0, end - frame)) * 1000 / rate};
 }
+
+void Course::setOff(Target next, Frame now, Frame arrival) { *this = {next, at(now), now, arrival}; }
 
 RunningVoice RunningVoice::of(const Settings& settings, const std::string& name, double rate,
                               const FileOpener& openFile, const RunningVoice* before) {

@@ -31,12 +31,20 @@ MorphFilter filterOf(const Layout& layout, const std::vector<Target>& targets, d
 
 /// The control thread's estimate of a glide: a straight line, without the rounded ends.
 struct Course {
+  /// What is left of it: in dB for a level, in the logarithm for a pitch, in gain for a route.
+  struct Rest {
+    double from = 0;
+    double to = 0;
+    double milliseconds = 0;
+  };
+
   Target target;
   double from = 0;
   Frame start = 0;
   Frame end = 0;
 
   double at(Frame frame) const;
+  Rest restAt(Frame frame, double rate) const;
   void setOff(Target next, Frame now, Frame arrival);
 };
 

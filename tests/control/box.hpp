@@ -34,8 +34,6 @@ class Box {
     const std::string reply = rig_->send(address);
     return std::stod(reply.substr(reply.rfind(' ')));
   }
-  /// When a fade with doubled nodes was last under way, or was ended by a start.
-  double doubledAt() const { return doubledAt_; }
   /// The last sample of the first output.
   double output() const { return output_; }
 
@@ -96,7 +94,6 @@ class Box {
     const double seconds = secondsSince ? *secondsSince : progress->secondsUntil(clock());
     controller.begin(clock(), std::move(progress), seconds);
     controller.advance(0);
-    if (controller.progress().glides.endWhatLeaks(controller.graph(), format, 0)) doubledAt_ = now();
     disk_ = lifeline_ = save(false);
   }
 
@@ -111,11 +108,9 @@ class Box {
   /// One turn of the daemon's loop.
   void serve() {
     control::Controller& controller = rig_->controller;
-    if (controller.patcher().hasDoubledNodes()) doubledAt_ = now();
     controller.setClock(clock());
     controller.listen();
     controller.advance(0);
-    if (controller.patcher().hasDoubledNodes()) doubledAt_ = now();
     rig_->inbox->replies.clear();
     const control::Controller::Revisions& revisions = controller.revisions();
     if (revisions == lifeline_.revisions) return;
@@ -149,7 +144,6 @@ class Box {
   double clockError_ = 0;
   double startedAt_ = 0;
   double output_ = 0;
-  double doubledAt_ = -HUGE_VAL;
   std::unique_ptr<Rig> rig_;
   Saved lifeline_;
   Saved disk_;

@@ -25,18 +25,13 @@ std::string differenceOf(Box& unbroken, Box& broken) {
                        model::writeGraph(controller.graph()), controller.schedule().size());
   };
   if (texts(unbroken) != texts(broken)) return texts(broken) + "\nin place of\n" + texts(unbroken);
-  // A fade with doubled nodes does not go on as it was, and nor do the fades that it has ended. None takes over an
-  // hour.
-  const bool mixersMayDiffer = unbroken.now() < std::max(unbroken.doubledAt(), broken.doubledAt()) + 3601;
-  if (mixersMayDiffer) testing::Test::RecordProperty("doubled", 1);
   for (const auto& [key, tolerance] : {std::pair{"drift/value", 0.005},
-                                       {"a/level", mixersMayDiffer ? HUGE_VAL : 0.02},
-                                       {"b/level", mixersMayDiffer ? HUGE_VAL : 0.05},
+                                       {"a/level", 0.02},
+                                       {"b/level", 0.05},
                                        {"out/level", 0.02},
                                        {"lp/freq", 2},
                                        {"lp/q", 0.01},
                                        {"knob/value", 0.002},
-
                                        {"one/position", 250},
                                        {"two/position", 250},
                                        {"bed/position", 250},
@@ -50,7 +45,7 @@ std::string differenceOf(Box& unbroken, Box& broken) {
       return fmt::format("{} is {}, not {}", address, broken.number(address), unbroken.number(address));
   }
   // 0.09 dB, or 80 dB below the input.
-  if (!mixersMayDiffer && std::abs(broken.output() - unbroken.output()) > 0.01 * std::abs(unbroken.output()) + 1e-5)
+  if (std::abs(broken.output() - unbroken.output()) > 0.01 * std::abs(unbroken.output()) + 1e-5)
     return fmt::format("the output is {}, not {}", broken.output(), unbroken.output());
   return "";
 }
@@ -126,10 +121,10 @@ TEST_P(RandomDays, ARestartLeavesNoTrace) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Seed, RandomDays, testing::ValuesIn(seeds(60)));
-// Messages that only hurry a fade, and bundles of one frame that undo or repeat one another.
+// Messages that only hurry a fade, bundles of one frame that undo or repeat one another, and doubled nodes.
 INSTANTIATE_TEST_SUITE_P(Rare, RandomDays,
                          testing::Values(100514U, 101073U, 101571U, 201277U, 201429U, 301720U, 400569U, 400937U,
-                                         501737U, 601228U, 700811U, 701898U));
+                                         501737U, 601228U, 700811U, 701898U, 900408U, 900747U, 901001U, 901702U));
 
 }  // namespace
 }  // namespace iird::test

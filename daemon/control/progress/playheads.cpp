@@ -35,13 +35,12 @@ std::optional<double> Playheads::lengthOf(const std::string& file) const {
 double Playheads::cyclesBetween(const std::string& name, const Node& node, double from, double to) const {
   const nodes::Parameter* key = node.type().periodKey;
   double cycles = 0;
-  if (const auto glide = glides_.values.find({name, key}); glide != glides_.values.end()) {
+  if (const patch::Snapshot::Line line = lineOf_(name, *key, from); line.milliseconds > 0) {
     // The period's logarithm moves in a straight line, so the speed grows or falls exponentially.
-    const LongGlides::Line& line = glide->second;
-    const double end = std::clamp(line.end, from, to);
-    const double growth = line.at(from) - line.at(end);
-    cycles = (end - from) * 1000 * std::exp(-line.at(from)) * (growth != 0 ? std::expm1(growth) / growth : 1);
-    from = end;
+    const double milliseconds = std::min(line.milliseconds, 1000 * (to - from));
+    const double growth = (line.from - line.to) * milliseconds / line.milliseconds;
+    cycles = milliseconds * std::exp(-line.from) * (growth != 0 ? std::expm1(growth) / growth : 1);
+    from += milliseconds / 1000;
   }
   return cycles + (to - from) * (node.isOn(*key) ? 1000 / node.number(*key) : 1);
 }
@@ -62,16 +61,23 @@ void Playheads::reckon(const std::string& name, const Node& node, double time) {
   (node.type().hasPlayhead ? reckonedFiles_ : reckonedCycles_)[name] = time;
 }
 
+void Playheads::reckonUntil(const std::string& name, double time) {
+  places_.at(name).value = valueAt(name, graph_.node(name), time);
+  reckon(name, graph_.node(name), time);
+}
+
+void Playheads::reckonCyclesUntil(double time) {
+  for (const auto& entry : reckonedCycles_) reckonUntil(entry.first, time);
+}
+
 /// The glide of a period may be about to change, though the period does not.
 void Playheads::noteHastening(const GraphDiff& changes, const Timing& timing, double time) {
-  const auto reckonUntilNow = [&](const std::string& name) {
-    if (!reckonedCycles_.contains(name) || changes.nodes.contains(name)) return;
-    places_.at(name).value = valueAt(name, graph_.node(name), time);
-    reckon(name, graph_.node(name), time);
+  const auto reckonIfUnchanged = [&](const std::string& name) {
+    if (reckonedCycles_.contains(name) && !changes.nodes.contains(name)) reckonUntil(name, time);
   };
-  for (const auto& entry : timing.nodes()) reckonUntilNow(entry.first);
+  for (const auto& entry : timing.nodes()) reckonIfUnchanged(entry.first);
   if (!timing.nodesWithin()) return;
-  for (const auto& entry : reckonedCycles_) reckonUntilNow(entry.first);
+  for (const auto& entry : reckonedCycles_) reckonIfUnchanged(entry.first);
 }
 
 void Playheads::note(const GraphDiff& changes, const Timing& timing, const Occasion& occasion, Starter starter,

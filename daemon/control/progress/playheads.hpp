@@ -2,7 +2,7 @@
 
 #include "control/edits/graph_diff.hpp"
 #include "control/edits/occasion.hpp"
-#include "control/progress/long_glides.hpp"
+#include "control/edits/timing.hpp"
 #include "control/storage.hpp"
 #include "patch/patcher.hpp"
 
@@ -24,9 +24,13 @@ class Playheads {
   };
   using Places = std::map<std::string, Place, std::less<>>;
 
-  /// All must outlive it.
-  Playheads(const model::Graph& graph, const LongGlides& glides, Storage& storage)
-      : graph_(graph), glides_(glides), storage_(storage) {}
+  /// What is left, from a time on, of the last glide of a node's key.
+  using LineOf =
+      std::function<patch::Snapshot::Line(const std::string& name, const nodes::Parameter& key, double time)>;
+
+  /// The graph and the storage must outlive it.
+  Playheads(const model::Graph& graph, Storage& storage, LineOf lineOf)
+      : graph_(graph), storage_(storage), lineOf_(std::move(lineOf)) {}
 
   /// The graph is the result of the changes, which were due at `time`. The glides are still those from before.
   void note(const GraphDiff& changes, const Timing& timing, const Occasion& occasion, Starter starter, double time);
@@ -47,6 +51,8 @@ class Playheads {
   Places placesAt(double now, const patch::Patcher& patcher) const;
   /// From now on all of these are reckoned.
   void reckonFrom(const Places& places, double time);
+  /// After that, the earlier glides of their periods are no longer needed.
+  void reckonCyclesUntil(double time);
 
   /// As nodes::FileOpener.
   std::unique_ptr<engine::Processor> open(nodes::Playback playback, double now);
@@ -57,14 +63,15 @@ class Playheads {
   using Times = std::map<std::string, double, std::less<>>;
 
   void reckon(const std::string& name, const nodes::Node& node, double time);
+  void reckonUntil(const std::string& name, double time);
   void noteHastening(const GraphDiff& changes, const Timing& timing, double time);
   double cyclesBetween(const std::string& name, const nodes::Node& node, double from, double to) const;
   double valueAt(const std::string& name, const nodes::Node& node, double time) const;
   std::optional<double> lengthOf(const std::string& file) const;
 
   const model::Graph& graph_;
-  const LongGlides& glides_;
   Storage& storage_;
+  LineOf lineOf_;
   Places places_;
   // For each that is reckoned, the time at which it was at its place.
   Times reckonedFiles_;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "control/cues/timetable.hpp"
-#include "control/progress/long_glides.hpp"
 #include "control/progress/playheads.hpp"
 #include "model/overrides.hpp"
 
@@ -38,13 +37,13 @@ struct Progress {
 
   model::Overrides overrides;
   model::ValueSet edited;  ///< as the Keeper has it
-  LongGlides glides;
+  patch::Snapshot underWay;
   Playheads::Places places;
   std::vector<Scheduled> schedule;
   std::map<std::string, OfCue> cues;
 
   /// Whether time plays any part in it.
-  bool isEmpty() const { return glides.isEmpty() && places.empty() && schedule.empty() && cues.empty(); }
+  bool isEmpty() const { return underWay.isEmpty() && places.empty() && schedule.empty() && cues.empty(); }
   /// By the clock of the next start. If either clock is not set, or this one is behind, no time has passed.
   double secondsUntil(double now) const { return clock && isClockSet(now) ? std::max(0.0, now - *clock) : 0; }
 };

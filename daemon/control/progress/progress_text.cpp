@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "control/progress/progress.hpp"
+#include "nodes/limits.hpp"
 
 namespace iird::control {
 namespace progress_json {
@@ -12,6 +13,7 @@ namespace {
 namespace base64 = boost::beast::detail::base64;
 using Json = nlohmann::json;
 using nodes::Node;
+using patch::Snapshot;
 
 template <typename Value>
 Json jsonOrNull(const std::optional<Value>& value) {
@@ -89,13 +91,6 @@ Json jsonOf(const model::Modulation& modulation) { return Json::array({modulatio
 
 model::Modulation modulationIn(const Json& json) {
   return model::Modulation::parse(json.at(0).get<std::string>(), json.at(1).get<std::string>());
-}
-
-Json jsonOf(const LongGlides::Line& line) { return {line.from, line.to, line.start, line.end, line.isWholesale}; }
-
-LongGlides::Line lineIn(const Json& json) {
-  const auto [from, to, start, end] = json.get<std::array<double, 4>>();
-  return {from, to, start, end, json.size() > 4 && json.at(4).get<bool>()};
 }
 
 /// With a letter for its type, as in OSC. `t` is a word from a file, and `?` is of no use.
@@ -218,34 +213,79 @@ model::ValueSet valueSetIn(const Json& json) {
   return values;
 }
 
-Json jsonOf(const LongGlides& glides) {
+Json jsonOf(const Snapshot::Line& line) { return {line.from, line.to, line.milliseconds}; }
+
+Snapshot::Line lineIn(const Json& json) {
+  const auto [from, to, milliseconds] = json.get<std::array<double, 3>>();
+  if (!std::isfinite(from + to + milliseconds) || milliseconds < 0) refuse("a glide has no end");
+  return {from, to, milliseconds};
+}
+
+model::Span spanIn(const Json& json) {
+  const auto [first, count] = json.get<std::array<int, 2>>();
+  if (first < 0 || count < 1 || count > kMaxChannels - first) refuse("a fade is on channels that no node has");
+  return {first, count};
+}
+
+Json jsonOf(const Snapshot& snapshot) {
+  const auto leaving = [](const auto& entry) {
+    const auto& [node, width, hasBeenReplaced, loudest] = entry.second;
+    return Json::array({entry.first, jsonOf(node, Node()), width, hasBeenReplaced, jsonOrNull(loudest)});
+  };
   const auto value = [](const auto& entry) {
     return Json::array({entry.first.first, entry.first.second->name(), jsonOf(entry.second)});
   };
-  const auto former = [](const auto& entry) {
-    return Json::array({entry.first, jsonOf(entry.second.node, Node()), jsonOf(entry.second.fade)});
+  const auto crossfade = [](const auto& entry) {
+    return Json::array({entry.first, jsonOf(entry.second.before, Node()), jsonOf(entry.second.progress)});
   };
-  const auto edge = [](const auto& entry) { return Json::array({jsonOf(entry.first), jsonOf(entry.second)}); };
-  return {{"values", listOf(glides.values, value)},
-          {"layouts", listOf(glides.layouts, former)},
-          {"removed", listOf(glides.removed, former)},
-          {"routes", listOf(glides.routes, edge)},
-          {"depths", listOf(glides.depths, edge)}};
+  const auto route = [](const auto& entry) {
+    const auto& [from, fromSpan, to, toSpan] = entry.first;
+    const auto& [heard, gain, openGain, isKeptOpen] = entry.second;
+    return Json::array({from,
+                        {fromSpan.first, fromSpan.count},
+                        to,
+                        {toSpan.first, toSpan.count},
+                        jsonOf(heard),
+                        gain,
+                        openGain,
+                        isKeptOpen});
+  };
+  const auto depth = [](const auto& entry) {
+    return Json::array({entry.first.from, entry.first.node, entry.first.key->name(), jsonOf(entry.second)});
+  };
+  return {{"leaving", listOf(snapshot.leaving, leaving)},
+          {"values", listOf(snapshot.values, value)},
+          {"crossfades", listOf(snapshot.crossfades, crossfade)},
+          {"routes", listOf(snapshot.routes, route)},
+          {"depths", listOf(snapshot.depths, depth)}};
 }
 
-LongGlides glidesIn(const Json& json, double rate) {
-  LongGlides glides;
-  for (const Json& entry : json.at("values"))
-    glides.values[{entry.at(0).get<std::string>(), &nodes::parameterNamed(entry.at(1).get<std::string>())}] =
-        lineIn(entry.at(2));
-  for (const auto& [key, formers] :
-       {std::pair("layouts", &glides.layouts), std::pair("removed", &glides.removed)}) {
-    for (const Json& entry : json.at(key))
-      (*formers)[entry.at(0).get<std::string>()] = {nodeIn(entry.at(1), Node(), rate), lineIn(entry.at(2))};
+Snapshot snapshotIn(const Json& json, double rate) {
+  const auto clockIn = [](const Json& name) {
+    const nodes::Parameter& key = nodes::parameterNamed(name.get<std::string>());
+    if (!key.motion.glide) refuse("{} does not glide", key.name());
+    return &key;
+  };
+  Snapshot snapshot;
+  for (const Json& entry : json.at("leaving")) {
+    snapshot.leaving[entry.at(0).get<std::string>()] = {nodeIn(entry.at(1), Node(), rate),
+                                                        spanIn({0, entry.at(2)}).count, entry.at(3).get<bool>(),
+                                                        optionalIn<std::array<double, 2>>(entry.at(4))};
   }
-  for (const Json& entry : json.at("routes")) glides.routes[routeIn(entry.at(0))] = lineIn(entry.at(1));
-  for (const Json& entry : json.at("depths")) glides.depths[modulationIn(entry.at(0))] = lineIn(entry.at(1));
-  return glides;
+  for (const Json& entry : json.at("values"))
+    snapshot.values[{entry.at(0).get<std::string>(), clockIn(entry.at(1))}] = lineIn(entry.at(2));
+  for (const Json& entry : json.at("crossfades"))
+    snapshot.crossfades[entry.at(0).get<std::string>()] = {nodeIn(entry.at(1), Node(), rate), lineIn(entry.at(2))};
+  for (const Json& entry : json.at("routes")) {
+    const Snapshot::Ends ends{entry.at(0).get<std::string>(), spanIn(entry.at(1)), entry.at(2).get<std::string>(),
+                              spanIn(entry.at(3))};
+    snapshot.routes[ends] = {lineIn(entry.at(4)), entry.at(5).get<double>(), entry.at(6).get<double>(),
+                             entry.at(7).get<bool>()};
+  }
+  for (const Json& entry : json.at("depths"))
+    snapshot.depths[{entry.at(0).get<std::string>(), entry.at(1).get<std::string>(), clockIn(entry.at(2))}] =
+        lineIn(entry.at(3));
+  return snapshot;
 }
 
 Json jsonOf(const Progress& progress, const model::Graph& kept) {
@@ -258,7 +298,7 @@ Json jsonOf(const Progress& progress, const model::Graph& kept) {
           {"anew", progress.startsAnew},
           {"overrides", jsonOf(progress.overrides, kept)},
           {"edited", jsonOf(progress.edited)},
-          {"glides", jsonOf(progress.glides)},
+          {"underWay", jsonOf(progress.underWay)},
           {"places", listOf(progress.places, place)},
           {"schedule", listOf(progress.schedule, [](const Progress::Scheduled& entry) { return jsonOf(entry); })},
           {"cues", listOf(progress.cues, [](const auto& entry) {
@@ -272,7 +312,7 @@ Progress progressIn(const Json& json, const model::Graph& kept, double rate) {
                     .startsAnew = json.at("anew").get<bool>(),
                     .overrides = overridesIn(json.at("overrides"), kept, rate),
                     .edited = valueSetIn(json.at("edited")),
-                    .glides = glidesIn(json.at("glides"), rate)};
+                    .underWay = snapshotIn(json.at("underWay"), rate)};
   for (const Json& entry : json.at("places")) {
     progress.places[entry.at(0).get<std::string>()] = {entry.at(1).get<double>(),
                                                        static_cast<Playheads::Starter>(entry.at(2).get<int>()),

@@ -16,6 +16,7 @@ class MorphBudget {
   static constexpr double kShare = 0.25;
 
   void earnUntil(double audioMs);
+  void spendAll() { savedMs_ = 0; }
   bool isSpent() const { return savedMs_ <= 0; }
   /// Nothing if the budget is spent. A task that is one of the last few costs nothing.
   std::optional<MorphPlan> plan(const MorphTask& task);
