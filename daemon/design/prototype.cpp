@@ -16,11 +16,14 @@ Prototype butterworth(int order) {
   return prototype;
 }
 
-Prototype linkwitzRiley(int order) {
+/// A first-order stage squared is one stage with k = 2. In a band filter it stays two, as the sections of that one
+/// would take a sudden turn where its poles become real, and a glide of the width would click there.
+Prototype linkwitzRiley(int order, Type type) {
   Prototype prototype;
   for (const Stage& stage : butterworth(order / 2).stages) {
-    prototype.stages.add({1, stage.k});  // a first-order stage squared is one stage with k = 2
-    if (!stage.firstOrder) prototype.stages.add(stage);
+    const bool staysTwo = !stage.firstOrder || isBand(type);
+    prototype.stages.add(staysTwo ? stage : Stage{1, stage.k});
+    if (staysTwo) prototype.stages.add(stage);
   }
   return prototype;
 }
@@ -65,7 +68,7 @@ Prototype textbookPrototype(const Shape& shape, double ripple, double attenuatio
   switch (shape.family) {
     case Family::Resonant:  // the designer sharpens it
     case Family::Butterworth: return butterworth(shape.order);
-    case Family::LinkwitzRiley: return linkwitzRiley(shape.order);
+    case Family::LinkwitzRiley: return linkwitzRiley(shape.order, shape.type);
     case Family::Chebyshev: return chebyshev(shape.order, epsilonOf(ripple), false);
     case Family::InverseChebyshev: return chebyshev(shape.order, 1 / epsilonOf(attenuation), true);
     case Family::Elliptic: return ellipticPrototype(shape.order, ripple, attenuation);
