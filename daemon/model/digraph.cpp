@@ -1,6 +1,7 @@
 #include "model/digraph.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace iird::model {
 
@@ -28,6 +29,13 @@ std::vector<int> depthsOf(std::size_t count, const std::vector<Arc>& arcs) {
     if (waitingFor[vertex] > 0) depths[vertex] = -1;
   }
   return depths;
+}
+
+std::vector<std::size_t> orderOf(const std::vector<int>& depths) {
+  std::vector<std::size_t> order(depths.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t vertex) { return depths[vertex]; });
+  return order;
 }
 
 }  // namespace iird::model

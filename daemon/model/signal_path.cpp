@@ -1,7 +1,5 @@
 #include "model/signal_path.hpp"
 
-#include <numeric>
-
 #include "model/digraph.hpp"
 
 namespace iird::model {
@@ -9,28 +7,15 @@ namespace {
 
 using design::Complex;
 
-/// The nodes in an order in which every route leads forwards.
-std::vector<std::size_t> runningOrder(const Topology& topology) {
-  std::vector<Arc> arcs;
-  arcs.reserve(topology.routes.size());
-  for (const Topology::Route& route : topology.routes) arcs.emplace_back(route.from, route.to);
-  const std::vector<int> depths = depthsOf(topology.nodes.size(), arcs);
-  std::vector<std::size_t> order(depths.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](std::size_t node) { return depths[node]; });
-  return order;
-}
-
 /// The graph with each channel of each node as a place of its own.
 struct ChannelGraph {
   explicit ChannelGraph(const Topology& topology) {
     for (const Topology::Node& node : topology.nodes) firsts.push_back(firsts.back() + node.width);
     inputs.resize(firsts.back());
-    for (const auto& [from, fromSpan, to, toSpan, gain] : topology.routes) {
-      for (int offset = 0; offset < std::max(fromSpan.count, toSpan.count); ++offset) {
-        inputs[firsts[to] + toSpan.first + offset % toSpan.count].emplace_back(
-            firsts[from] + fromSpan.first + offset % fromSpan.count, gain);
-      }
+    for (const Topology::Route& route : topology.routes) {
+      forEachConnection(route.fromSpan, route.toSpan, [&](int from, int to) {
+        inputs[firsts[route.to] + to].emplace_back(firsts[route.from] + from, route.gain);
+      });
     }
   }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <compare>
 #include <string>
 #include <vector>
@@ -16,6 +17,13 @@ struct Span {
   int end() const { return first + count; }
   auto operator<=>(const Span&) const = default;
 };
+
+/// Calls `visit` with the two channels of each connection that a route between these spans makes.
+template <typename Visit>
+void forEachConnection(Span from, Span to, Visit visit) {
+  for (int offset = 0; offset < std::max(from.count, to.count); ++offset)
+    visit(from.first + offset % from.count, to.first + offset % to.count);
+}
 
 /// The shape of a valid graph: no cycle, and spans that are equally wide or have one channel on one side.
 struct Topology {

@@ -1,6 +1,5 @@
 #include "model/wiring.hpp"
 
-#include <numeric>
 #include <unordered_map>
 
 #include "model/digraph.hpp"
@@ -29,10 +28,7 @@ class Resolver {
   Survey survey() {
     const std::vector<int> depths = depthsOf(vertices_.size(), arcs_);
     if (std::ranges::count(depths, -1) > 0) refuseCycle(depths);
-    std::vector<std::size_t> order(vertices_.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::sort(order, {}, [&](std::size_t index) { return depths[index]; });
-    for (const std::size_t index : order) topology_.nodes[index].width = widthOf(vertices_[index]);
+    for (const std::size_t index : orderOf(depths)) topology_.nodes[index].width = widthOf(vertices_[index]);
     for (std::size_t index = 0; index < routes_.size(); ++index) placeRoute(*routes_[index], arcs_[index]);
     for (std::size_t index = 0; index < vertices_.size(); ++index)
       total_.add(Footprint::ofNode(*vertices_[index].node, topology_.nodes[index].width, format_.rate));
