@@ -26,13 +26,13 @@ Arrival arrivalOf(const MorphPlan& plan, double asked, const ChangeBuilder& buil
 }
 
 double hurriedTime(const Arrival& arrival, double milliseconds, const ChangeBuilder& builder) {
-  if (isLiteral(milliseconds)) return milliseconds;
+  if (isAbrupt(milliseconds)) return milliseconds;
   return std::max({milliseconds, arrival.leastMilliseconds, builder.until(arrival.earliest)});
 }
 
 std::optional<MorphPlan> planBetween(MorphSide from, MorphSide to, double milliseconds, ChangeBuilder& builder) {
   constexpr double kSurelySettledMs = 60000;
-  if (isLiteral(milliseconds)) return std::nullopt;
+  if (isAbrupt(milliseconds)) return std::nullopt;
   MorphTask task{.milliseconds = milliseconds, .rate = builder.rate};
   bool pitchIsFixed = true;
   for (const RunningNode* node : {from.node, to.node}) {

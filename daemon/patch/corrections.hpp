@@ -10,9 +10,9 @@ namespace iird::patch {
 using Of = RunningCorrection::Of;
 
 /// A time under the rounding time is meant as it is: such a change is neither corrected nor drawn out.
-inline bool isLiteral(double milliseconds) { return milliseconds < kRoundingMs; }
+inline bool isAbrupt(double milliseconds) { return milliseconds < kRoundingMs; }
 
-inline constexpr double kLongestLiteralMs = kRoundingMs - 1e-6;
+inline constexpr double kLongestAbruptMs = kRoundingMs - 1e-6;
 
 Arrival arrivalOf(const MorphPlan& plan, double asked, const ChangeBuilder& builder);
 /// How long the rest of a fade takes if it is asked to be over within this time.

@@ -128,7 +128,7 @@ std::optional<MorphPlan> planCrossfade(RunningNode& node, const Crossfade& fade,
   if (task.coldForMs && task.filters.size() > 1 && !node.modulated.shape && !node.modulated.pitch &&
       mayStartWarm(task.filters.back(), builder.rate))
     task.warmFrom = task.filters.size() - 2;
-  if (isLiteral(milliseconds) && (milliseconds > 0 || !task.warmFrom)) return std::nullopt;
+  if (isAbrupt(milliseconds) && (milliseconds > 0 || !task.warmFrom)) return std::nullopt;
   std::optional<MorphPlan> plan = builder.budget.plan(task);
   if (plan && !plan->stateMap.empty()) {
     next.stateMap = std::make_shared<const std::vector<double>>(std::move(plan->stateMap));

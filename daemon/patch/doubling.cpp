@@ -8,6 +8,15 @@
 namespace iird::patch {
 namespace {
 
+/// A filter that is morphed into a route, or out of one, sends some of its input on along all of its routes.
+Frame spliceEndOf(const RunningNode& node) {
+  Frame end = 0;
+  for (const RunningCorrection& each : node.corrections) {
+    if (each.of == RunningCorrection::Of::Routes && each.expiry) end = std::max(end, each.expiry->frame);
+  }
+  return end;
+}
+
 /// The settings of its older voices, and of a bypass or a mute that has not arrived yet.
 std::vector<Settings> stillHeardOf(const RunningNode& node, const ChangeBuilder& builder) {
   const Frame now = builder.now();
@@ -27,8 +36,8 @@ std::vector<Settings> stillHeardOf(const RunningNode& node, const ChangeBuilder&
     if (isMoving(nodes::kMute)) settings.targets[glideOf(nodes::kMute)].value = 1;
     settings.isBypassed = each.role != Role::Wire && (!wasActive || each.layout.numbers.contains(&nodes::kBypass));
   }
-  if (isMoving(nodes::kBypass) && node.voices.back().role != Role::Wire) {
-    Settings wire = heard.back();
+  if ((isMoving(nodes::kBypass) && node.voices.back().role != Role::Wire) || spliceEndOf(node) > now) {
+    Settings wire = heard.empty() ? node.sent : heard.back();
     wire.isBypassed = true;
     heard.push_back(std::move(wire));
   }
@@ -58,7 +67,7 @@ Outline::Node outlineOf(const RunningNode& node, bool isWholesale, const ChangeB
           node.edit ? longestTimeOf(node, isWholesale) : 0,
           node.width,
           !node.removed && canBeDoubled(node.sent, *after),
-          builder.until(std::max(node.bypassArrival.frame, node.crossfade.arrival.frame))};
+          builder.until(std::max({node.bypassArrival.frame, node.crossfade.arrival.frame, spliceEndOf(node)}))};
 }
 
 Outline outlineOf(const std::vector<RunningNode*>& all, const RunningGraph& graph, const RouteDiff& diff,

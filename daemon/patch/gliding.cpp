@@ -135,7 +135,7 @@ bool sendGains(RunningNode& node, ChangeBuilder& builder) {
     const Target& target = edit.settings.targets[glide];
     if (isTuning(target)) continue;
     const std::optional<double>& time = edit.glides[glide].time;
-    if (target.glide == kShareGlide && time && !isLiteral(*time) &&
+    if (target.glide == kShareGlide && time && !isAbrupt(*time) &&
         builder.now() < bypassReadyFrame(node, builder.rate)) {
       all = false;
       continue;

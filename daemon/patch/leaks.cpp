@@ -1,6 +1,5 @@
 // Sends test tones through an outline on paper, with each fade at its more open end, and sees what comes out.
 #include <bit>
-#include <numeric>
 #include <utility>
 
 #include "model/digraph.hpp"
@@ -58,18 +57,10 @@ class LeakSearch {
       : outline_(outline),
         tones_(testTonesFor(outline)),
         inputs_(outline.nodes.size()),
-        order_(outline.nodes.size()),
+        order_(model::runningOrder(outline)),
         passages_(outline.nodes.size()),
         leakingTones_(outline.nodes.size()) {
-    std::vector<model::Arc> arcs;
-    arcs.reserve(outline.routes.size());
-    for (const Outline::Route& route : outline.routes) {
-      inputs_[route.to].push_back(&route);
-      arcs.emplace_back(route.from, route.to);
-    }
-    const std::vector<int> depths = model::depthsOf(order_.size(), arcs);
-    std::iota(order_.begin(), order_.end(), 0);
-    std::ranges::stable_sort(order_, {}, [&](std::size_t node) { return depths[node]; });
+    for (const Outline::Route& route : outline.routes) inputs_[route.to].push_back(&route);
   }
 
   /// Each channel of each source is tried by itself, or one that may reach a speaker would hide one that must not.
@@ -125,7 +116,7 @@ class LeakSearch {
   /// Two fades are never both at their open ends, so a tone that is estimated 12 dB too high is really 4 dB so.
   static ToneBits leaksOf(const Sound& sound) {
     constexpr float kToneMarginDb = 12;
-    constexpr float kLimiterMarginDb = 3;
+    constexpr float kLimiterMarginDb = 1.5;
     constexpr float kInaudibleDb = -80;
     constexpr float kHighestLimitDb = 120;
     const ToneLevels allowed = sound.before.max(sound.after);
@@ -134,13 +125,14 @@ class LeakSearch {
     return bitsOf(sound.meanwhile > (allowed + margins).max(kInaudibleDb));
   }
 
-  template <typename Visit>
-  static void forEachChannel(const Outline::Route& route, Visit visit) {
-    for (int offset = 0; offset < std::max(route.fromSpan.count, route.toSpan.count); ++offset)
-      visit(route.fromSpan.first + offset % route.fromSpan.count, route.toSpan.first + offset % route.toSpan.count);
+  /// Of a tone the loudest path counts, as the phases are not known. Sounds that are at their limits add up.
+  static void join(ToneLevels& sound, const ToneLevels& other) {
+    const float apart = std::abs(sound[kLoudSound] - other[kLoudSound]);
+    sound = sound.max(other);
+    sound[kLoudSound] += static_cast<float>(design::decibelsOf(1 + design::amplitudeOf(-apart)));
   }
 
-  /// `firstTries` has the try of each source's first channel. Where paths join, the loudest counts.
+  /// `firstTries` has the try of each source's first channel.
   Sounds levelsOfTry(int number, const std::vector<std::optional<int>>& firstTries) {
     constexpr float kLoudSoundDb = 400;
     const ToneLevels silent = ToneLevels::Constant(kSilentDb);
@@ -153,11 +145,11 @@ class LeakSearch {
         if (sounds[route->from].empty()) continue;
         own.resize(outline_.nodes[node].width, {silent, silent, silent});
         const OverAChange<float> gains = gainsOf(*route, outline_.isWholesale);
-        forEachChannel(*route, [&](int from, int to) {
+        model::forEachConnection(route->fromSpan, route->toSpan, [&](int from, int to) {
           const Sound& arriving = sounds[route->from][from];
-          own[to] = {own[to].before.max(arriving.before + gains.before),
-                     own[to].meanwhile.max(arriving.meanwhile + gains.meanwhile),
-                     own[to].after.max(arriving.after + gains.after)};
+          join(own[to].before, arriving.before + gains.before);
+          join(own[to].meanwhile, arriving.meanwhile + gains.meanwhile);
+          join(own[to].after, arriving.after + gains.after);
         });
       }
       if (!own.empty() && !isOutput(node)) {
@@ -185,7 +177,8 @@ class LeakSearch {
       for (const ToneBits bits : leaks[*node]) leakingTones_[*node] |= bits;
       for (const Outline::Route* route : inputs_[*node]) {
         if (sounds[route->from].empty()) continue;
-        forEachChannel(*route, [&](int from, int to) { leaks[route->from][from] |= leaks[*node][to]; });
+        model::forEachConnection(route->fromSpan, route->toSpan,
+                                 [&](int from, int to) { leaks[route->from][from] |= leaks[*node][to]; });
       }
     }
   }
@@ -193,7 +186,7 @@ class LeakSearch {
   const Outline& outline_;
   const std::array<double, kTestTones> tones_;
   std::vector<std::vector<const Outline::Route*>> inputs_;
-  std::vector<std::size_t> order_;  ///< in which every route leads forwards
+  std::vector<std::size_t> order_;
   std::vector<std::unique_ptr<Passage>> passages_;
   std::vector<ToneBits> leakingTones_;  ///< for each node, those that leak at an output which it feeds
 };

@@ -13,14 +13,19 @@ constexpr unsigned kOutOfBypass = 8;
 constexpr unsigned kMixesInside = 16;  ///< a node's own bypass and type change at once
 // What an earlier change has left of a bypass's fade only matters to a route that opens now.
 constexpr unsigned kEarlierBypass = 32;
+// Of a bypass that takes no time, the old state is gone at once. But a delay behind it still holds that sound.
+constexpr unsigned kBypassJumps = 64;
 
-bool mixTogether(unsigned one, unsigned other) {
-  if (((one & kOpens) != 0 && (other & kEarlierBypass) != 0) ||
-      ((other & kOpens) != 0 && (one & kEarlierBypass) != 0))
-    return true;
-  one &= ~kEarlierBypass;
-  other &= ~kEarlierBypass;
-  return one != 0 && other != 0 && std::popcount(one | other) > 1;
+bool mixTogether(unsigned upstream, unsigned downstream) {
+  if ((upstream & kBypassJumps) != 0 && (downstream & kOpens) != 0) return true;
+  const auto waysOf = [](unsigned bits) {
+    return (bits & ~(kEarlierBypass | kBypassJumps)) | ((bits & kBypassJumps) != 0 ? kOpens : 0);
+  };
+  const auto opensOnto = [&](unsigned one, unsigned other) {
+    return (waysOf(one) & kOpens) != 0 && (other & kEarlierBypass) != 0;
+  };
+  return opensOnto(upstream, downstream) || opensOnto(downstream, upstream) ||
+         (waysOf(upstream) != 0 && waysOf(downstream) != 0 && std::popcount(waysOf(upstream | downstream)) > 1);
 }
 
 bool lingers(double millisecondsLeft, const Outline& outline) {
@@ -39,8 +44,7 @@ unsigned kindOf(const Outline::Node& node, const Outline& outline) {
   const unsigned earlier =
       std::ranges::any_of(node.fading, differs) && !lingers(node.fadingMs, outline) ? kEarlierBypass : 0;
   if (!differs(*node.after)) return earlier;
-  if (node.milliseconds == 0)
-    return kOpens;  // either way, the old state is gone at once and only the new one opens
+  if (node.milliseconds == 0) return kBypassJumps;
   // A filter's bypass and its change to another filter take turns. With other types they would overlap.
   const nodes::NodeType& before = *node.before->layout.type;
   const nodes::NodeType& after = *node.after->layout.type;

@@ -55,7 +55,7 @@ bool mayClash(const Marks& marks, bool (*clash)(unsigned, unsigned), unsigned cl
   unsigned seen = 0;
   for (const std::vector<unsigned>* all : {&marks.routes, &marks.nodes}) {
     for (const unsigned bits : *all) {
-      if ((bits & clashesAlone) != 0 || (bits != 0 && clash(seen, bits))) return true;
+      if ((bits & clashesAlone) != 0 || (bits != 0 && (clash(seen, bits) || clash(bits, seen)))) return true;
       seen |= bits;
     }
   }

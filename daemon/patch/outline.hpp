@@ -63,8 +63,8 @@ struct Marks {
 };
 
 /// Finds each pair of marks that clash and lie on one path to `out`, and returns the nodes from the one to the
-/// other, as far as they can be doubled. `clash` gets the bits of two places. A node whose own bits include
-/// `clashesAlone` is returned by itself.
+/// other, as far as they can be doubled. `clash` gets the bits of two places, the upstream one first. A node whose
+/// own bits include `clashesAlone` is returned by itself.
 std::vector<std::size_t> nodesBetween(const Outline& outline, const Marks& marks, bool (*clash)(unsigned, unsigned),
                                       unsigned clashesAlone);
 

@@ -73,6 +73,7 @@ Passage::Passage(const Outline& outline, std::size_t node, const std::array<doub
   const auto mostOf = [](const Step& one, const Step& other) {
     return Step{one.shape.max(other.shape), std::max(one.gain, other.gain)};
   };
+  holdsSound_ = own.before->layout.type->make != nullptr;
   steps_.after = stepOf(*own.after);
   steps_.before = own.before == own.after ? steps_.after : stepOf(*own.before);
   steps_.meanwhile = own.milliseconds > 0 ? mostOf(steps_.before, steps_.after) : steps_.after;
@@ -92,6 +93,7 @@ void Passage::pass(OverAChange<ToneLevels>& levels) const {
     sound[kLoudSound] = std::min(sound[kLoudSound], step.shape[kLoudSound]);
     sound += step.gain;
   };
+  if (holdsSound_) levels.meanwhile = levels.meanwhile.max(levels.before);
   through(steps_.before, levels.before);
   through(steps_.meanwhile, levels.meanwhile);
   through(steps_.after, levels.after);

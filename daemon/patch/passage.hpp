@@ -47,6 +47,7 @@ class Passage {
   OverAChange<Step> steps_;
   ToneLevels shapeSpread_;
   float gainSpread_;
+  bool holdsSound_;  ///< so what came in before the change still comes out, even if that was cut off at once
 };
 
 }  // namespace iird::patch

@@ -171,10 +171,10 @@ void Patcher::commit(Frame frame, std::function<void()> breathe) {
 
 /// Long fades in quick succession would otherwise pile up without limit. New wiring waits until they are over.
 void Patcher::relieve(ChangeBuilder& builder) {
-  patch::hastenRoutes(graph_, kLongestLiteralMs, builder);
-  hastenModulations(graph_, kLongestLiteralMs, builder);
-  for (RunningNode& node : graph_.nodes) hastenCrossfade(node, kLongestLiteralMs, builder);
-  crowdedUntil_ = builder.expiryAfter(kLongestLiteralMs).frame;
+  patch::hastenRoutes(graph_, kLongestAbruptMs, builder);
+  hastenModulations(graph_, kLongestAbruptMs, builder);
+  for (RunningNode& node : graph_.nodes) hastenCrossfade(node, kLongestAbruptMs, builder);
+  crowdedUntil_ = builder.expiryAfter(kLongestAbruptMs).frame;
 }
 
 /// `ofAllNodes` takes in the edits that were put off, and those of nodes that a new wiring has made.

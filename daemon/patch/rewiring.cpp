@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "patch/doubling.hpp"
+#include "patch/splicing.hpp"
 
 namespace iird::patch {
 namespace {
@@ -60,6 +61,7 @@ std::vector<RouteChange> applyDiff(RunningGraph& graph, const RouteDiff& diff, c
   };
   for (std::size_t index = 0; index < diff.gains.size(); ++index) change(index, diff.gains[index], false);
   for (const auto& [from, fromSpan, to, toSpan, gain] : diff.added) {
+    giveUpSplice(*all[from], times.of(all[from]->name, all[to]->name), builder);
     // A new node opens its own input.
     graph.addRoute(all[from], fromSpan, all[to], toSpan, all[to]->voices.empty() ? gain : 0, builder.rate);
     change(graph.routes.size() - 1, gain, true);

@@ -63,7 +63,8 @@ class RouteFader {
     constexpr std::size_t kMostToLookAt = 64;
     std::vector<const RunningNode*> reached{&first};
     for (std::size_t at = 0; at < reached.size(); ++at) {
-      if (reached[at]->voices.back().role != Role::Wire || reached.size() > kMostToLookAt) return true;
+      const auto isWire = [](const RunningVoice& each) { return each.role == Role::Wire; };
+      if (!std::ranges::all_of(reached[at]->voices, isWire) || reached.size() > kMostToLookAt) return true;
       for (const std::size_t output : map_.placeOf(*reached[at]).outputs) {
         if (map_.endOf(output).enters() && map_.changeOf(output) == nullptr)
           reached.push_back(map_.route(output).to);
@@ -97,7 +98,7 @@ class RouteFader {
   /// long, or a path that came early would add to one that left late.
   double waitOf(const std::vector<RouteFade>& fades) {
     const auto falls = [&](const RouteFade& fade) {
-      return !isLiteral(fade.milliseconds) && !map_.rises(fade.route);
+      return !isAbrupt(fade.milliseconds) && !map_.rises(fade.route);
     };
     if (!builder_.isHeard || std::ranges::none_of(fades, falls)) return 0;
     Filling filling(map_, builder_);
@@ -105,7 +106,7 @@ class RouteFader {
     for (const auto& [index, milliseconds] : fades) {
       const RunningRoute& route = map_.route(index);
       const bool isComing = map_.rises(index) || (route.gain != 0 && route.postponed);
-      if (isComing && !isLiteral(milliseconds)) wait = std::max(wait, filling.waitFor(*route.from));
+      if (isComing && !isAbrupt(milliseconds)) wait = std::max(wait, filling.waitFor(*route.from));
     }
     return wait;
   }
@@ -119,7 +120,7 @@ class RouteFader {
     for (const auto& [index, milliseconds] : fades) {
       RunningRoute& route = map_.route(index);
       giveUpSplice(*route.from, milliseconds, builder_);
-      if (wait == 0 || isLiteral(milliseconds)) {
+      if (wait == 0 || isAbrupt(milliseconds)) {
         begin(index, milliseconds);
         continue;
       }
@@ -187,7 +188,7 @@ void hastenRoutes(RunningGraph& graph, double milliseconds, ChangeBuilder& build
   for (RunningRoute& route : graph.routes) {
     const double needed = hurriedTime(route.arrival, milliseconds, builder);
     if (route.arrival.frame <= builder.after(needed)) continue;
-    if (route.postponed && !isLiteral(milliseconds)) {
+    if (route.postponed && !isAbrupt(milliseconds)) {
       postponeFade(route, builder.until(route.postponed->frame),
                    std::min(route.postponed->milliseconds, milliseconds), builder);
       continue;

@@ -46,7 +46,7 @@ bool outrunsTheFilter(RunningNode& node, double milliseconds, ChangeBuilder& bui
   // The engine drains a cascade that widens, so that can fall back on gliding. Parallel sections cannot.
   const bool mayMorph =
       before.parallel ? milliseconds > 0
-                      : !isLiteral(milliseconds) && !builder.budget.isSpent() && node.voices.size() < kMaxVoices;
+                      : !isAbrupt(milliseconds) && !builder.budget.isSpent() && node.voices.size() < kMaxVoices;
   if (node.strain > kMostStrain && mayMorph) return true;
   node.crossfade.drift += driftBetween(before, after);
   for (RunningCorrection& each : node.corrections) {
@@ -60,7 +60,7 @@ bool sendSound(RunningNode& node, const FileOpener& openFile, ChangeBuilder& bui
   prepareTuning(node, builder);
   const bool newLayout = node.edit->settings.layout != node.sent.layout;
   const std::optional<double> time = newLayout ? node.edit->layout.time.value_or(0) : reshapingTime(node);
-  const bool isBusy = time && !isLiteral(*time) && builder.now() < readyFrame(node);
+  const bool isBusy = time && !isAbrupt(*time) && builder.now() < readyFrame(node);
   if (!time || (!newLayout && !isBusy && !outrunsTheFilter(node, *time, builder))) {
     sendTuning(node, builder);
     if (const auto within = node.edit->layout.within) hastenCrossfade(node, *within, builder);
@@ -72,7 +72,7 @@ bool sendSound(RunningNode& node, const FileOpener& openFile, ChangeBuilder& bui
     crossfade(node, *time, widthFollows, openFile, builder);
     return true;
   }
-  hastenCrossfade(node, isLiteral(*time) ? kLongestLiteralMs : kRoundingMs, builder);
+  hastenCrossfade(node, isAbrupt(*time) ? kLongestAbruptMs : kRoundingMs, builder);
   return false;
 }
 

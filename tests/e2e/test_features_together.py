@@ -206,3 +206,15 @@ def test_a_disconnection_does_not_wait_for_an_earlier_long_fade(render):
     config = config_of({"m": MIX}, ["in -> m -> out:1", "m -> out:2"], "audio.outputs = 2")
     score = "0 /graph/disconnect m out:1 60000\n1 /graph/disconnect in m\n1 /graph/disconnect m out:2"
     assert not render(config, STEADY, score)[2 * RATE:].any()
+
+
+@pytest.mark.parametrize("kind", ["bandpass", "bandstop"])
+def test_a_linkwitz_riley_band_widens_past_two_octaves_with_no_click(render, kind):
+    config = config_of({"a": dict(type=kind, family="linkwitz-riley", order=2, freq=360, bandwidth=330)})
+    assert click_level(render(config, tone(2), "1 /node/a/bandwidth 743 20").ravel()) < -110
+
+
+def test_a_delay_that_becomes_a_mixer_as_it_is_connected_opens_softly(render, presets):
+    presets(wired=config_of({"d": MIX}))
+    config = 'nodes.d = { type = "delay", delay = 11.45 }\ngraph.routes = []'
+    assert click_level(render(config, tone(2), "0.515 /preset/load wired 20").ravel()) < -100

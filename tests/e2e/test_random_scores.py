@@ -1,6 +1,6 @@
 """Random graphs and scores with everything at once. A failure is shrunk to a short piece that can be rendered.
 
-IIRD_SEEDS=FIRST-LAST draws other seeds. docs/parameters.md names what is exempt, under "Changes that overlap".
+IIRD_SEEDS=7,100-199 draws other seeds. docs/parameters.md names what is exempt, under "Changes that overlap".
 """
 import os
 import random
@@ -15,8 +15,10 @@ from scores.pieces import HEAD, Piece, shrink
 from support.programs import BUILD, IIRD, Daemon
 from support.sound import RATE, TONE_AMPLITUDE, Renderer, click_level, decibels, noise, peak_db, tone
 
-FIRST, LAST = map(int, os.environ.get("IIRD_SEEDS", "0-24").split("-"))
-each_seed = pytest.mark.parametrize("seed", range(FIRST, LAST + 1))
+SPANS = [span.split("-") for span in os.environ.get("IIRD_SEEDS", "0-24").split(",")]
+each_seed = pytest.mark.parametrize("seed", [seed for span in SPANS for seed in range(int(span[0]), int(span[-1]) + 1)])
+# A filter that is being morphed into a route, sounds that add up behind a limiter, and what a delay holds at a jump.
+RARE = {guarded.Bass: [10019, 10674, 11667, 11670], guarded.Limited: [10081, 10092, 10522], guarded.Tagged: [11454]}
 
 
 def catalog_of(program, folder):
@@ -96,6 +98,11 @@ def test_nothing_clicks(render, catalog, hold, seed):
 def test_no_path_is_open_that_no_graph_has(render, hold, kind, seed):
     guard = kind(random.Random(seed))
     hold(kind.__name__.lower(), guard.piece(), lambda piece: guard.excess(piece, render))
+
+
+@pytest.mark.parametrize("kind, seed", [(kind, seed) for kind, seeds in RARE.items() for seed in seeds])
+def test_paths_that_few_scores_open(render, hold, kind, seed):
+    test_no_path_is_open_that_no_graph_has(render, hold, kind, seed)
 
 
 def test_every_type_is_played_and_a_new_one_joins_by_itself(tmp_path):
