@@ -16,3 +16,10 @@ function(iird_layer name folder)
   target_include_directories(iird_${name} PUBLIC ${includes})
   target_link_libraries(iird_${name} PUBLIC ${ARGN})
 endfunction()
+
+# For targets that spend little time running. With a sanitizer's checks, optimising them would take far longer.
+function(iird_leave_unoptimised)
+  foreach(target IN LISTS ARGN)
+    target_compile_options(${target} PRIVATE $<$<BOOL:${IIRD_SANITIZE}>:-O0>)
+  endforeach()
+endfunction()

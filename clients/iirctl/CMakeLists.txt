@@ -4,3 +4,4 @@ iird_link_optional(iird_iirctl avahi)
 
 add_executable(iirctl main.cpp)
 target_link_libraries(iirctl PRIVATE iird_iirctl PkgConfig::cli11)
+iird_leave_unoptimised(iird_iirctl iirctl)
