@@ -180,7 +180,7 @@ void resumeRoutes(RunningGraph& graph, ChangeBuilder& builder) {
   if (std::ranges::none_of(graph.routes, &RunningRoute::isKeptOpen)) return;
   const RouteMap map(graph, {});
   for (RunningRoute& route : graph.routes) {
-    if (route.isKeptOpen && !map.placeOf(*route.to).leaves()) beginFade(route, kRoundingMs, builder);
+    if (route.isKeptOpen && !map.placeOf(*route.to).leaves()) beginFade(route, kOnsetMs, builder);
   }
 }
 
