@@ -15,10 +15,11 @@ pkg_check_modules(rtmidi REQUIRED IMPORTED_TARGET rtmidi)
 pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(soxr REQUIRED IMPORTED_TARGET soxr)
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
+pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
 pkg_check_modules(yaml REQUIRED IMPORTED_TARGET yaml-cpp>=0.7)
 
 if(IIRD_PLATFORM STREQUAL linux)
-  pkg_check_modules(sound REQUIRED IMPORTED_TARGET alsa jack libpulse)
+  pkg_check_modules(sound REQUIRED IMPORTED_TARGET alsa jack libpulse libpulse-simple)
 endif()
 
 pkg_check_modules(avahi IMPORTED_TARGET avahi-client)

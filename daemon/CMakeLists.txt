@@ -1,9 +1,10 @@
 # Each layer links only to those above it.
 set(here ${CMAKE_CURRENT_SOURCE_DIR})
 
-# In turn: it includes itself, is slow enough alone, needs a macro before every header, is generated.
+# In turn: it includes itself, is slow enough alone, needs a macro before every header, has a header with the same
+# include guard as one of Avahi's, is generated.
 set_source_files_properties(dsp/kernels.cpp io/net/web_server.cpp io/net/udp_server.cpp
-                            ${CMAKE_CURRENT_BINARY_DIR}/page_files.cpp
+                            io/platform/linux/pulse_api.cpp ${CMAKE_CURRENT_BINARY_DIR}/page_files.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 iird_layer(design ${here}/design fmt::fmt Boost::headers Threads::Threads)
@@ -56,8 +57,8 @@ iird_link_optional(iird_io avahi)
 if(IIRD_PLATFORM STREQUAL linux)
   iird_link_optional(iird_io systemd)
   target_link_libraries(iird_io PRIVATE PkgConfig::sound)
-  # RtAudio must find these in the program before it does in libjack and libpulse-simple.
-  foreach(name jack_on_shutdown jack_get_buffer_size jack_get_ports pa_simple_new)
+  # RtAudio must find these in the program before it does in libjack.
+  foreach(name jack_on_shutdown jack_get_buffer_size jack_get_ports)
     target_link_options(iird_io INTERFACE LINKER:--export-dynamic-symbol=${name})
   endforeach()
 endif()

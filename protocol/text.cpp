@@ -24,6 +24,13 @@ bool hasNumberComma(std::string_view text) {
          text.find_first_not_of("0123456789+-., ") == std::string_view::npos;
 }
 
+std::string uppercase(std::string_view text) {
+  std::string upper(text);
+  for (char& letter : upper)
+    letter = letter >= 'a' && letter <= 'z' ? static_cast<char>(letter - 'a' + 'A') : letter;
+  return upper;
+}
+
 std::string lowercase(std::string_view text) {
   std::string lower(text);
   for (char& letter : lower) {

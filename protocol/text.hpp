@@ -13,6 +13,7 @@ std::optional<double> parseNumber(std::string_view text);
 /// Whether this looks like a number with a comma in it, which may be a decimal point or may group thousands.
 bool hasNumberComma(std::string_view text);
 
+std::string uppercase(std::string_view text);
 std::string lowercase(std::string_view text);
 std::string_view trimmed(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, std::string_view separator);

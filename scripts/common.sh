@@ -4,7 +4,7 @@
 # Debian's packages of the libraries that iird is built with, but for JACK's.
 libraries=(librtaudio-dev libasound2-dev libpulse-dev libhwy-dev libtomlplusplus-dev libcli11-dev libboost-dev liblo-dev
   libspdlog-dev libsndfile1-dev nlohmann-json3-dev libsoxr-dev libeigen3-dev libmpg123-dev libyaml-cpp-dev
-  librtmidi-dev libavahi-client-dev libsystemd-dev)
+  librtmidi-dev libutf8proc-dev libavahi-client-dev libsystemd-dev)
 
 # Whatever is downloaded and not installed.
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/iird

@@ -8,7 +8,8 @@ from support.servers import Jack, PipeWire, Pulse
 from support.sound import Renderer
 
 # Besides the emulated machine, `scripts/test --quick` leaves out these. Each waits for other programs or for real time.
-SLOW_FILES = {"test_packages", "test_other_processors", "test_sound_servers", "test_hard_times", "test_hosts"}
+SLOW_FILES = {"test_packages", "test_other_processors", "test_sound_servers", "test_hard_times", "test_hosts",
+              "test_channel_order"}
 
 
 @pytest.fixture

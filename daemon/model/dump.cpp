@@ -70,6 +70,7 @@ std::string audioTable(const AudioConfig& audio) {
   table.add("connect", audio.connect, usual.connect);
   table.add("ceiling", audio.ceiling);
   table.add("dither", audio.dither);
+  table.add("format", audio.format, usual.format);
   return table.under("audio");
 }
 

@@ -21,6 +21,7 @@ struct AudioConfig {
   bool connect = true;
   double ceiling = 0;
   std::optional<bool> dither;  ///< absent: only at 16 bits and below
+  std::string format;          ///< of the samples, as ALSA spells it; empty for the best
 
   bool operator==(const AudioConfig&) const = default;
 };

@@ -27,6 +27,19 @@ std::string checkedToken(std::string token) {
   return token;
 }
 
+std::string sampleFormatOf(Value value) {
+  static const std::vector<Spellings> kFormats{{"auto"},          {"float-le", "float", "float32"},
+                                               {"s32-le", "s32"}, {"s24-3le"},
+                                               {"s24-le", "s24"}, {"s20-3le"},
+                                               {"s16-le", "s16"}, {"u8"},
+                                               {"float-be"},      {"s32-be"},
+                                               {"s24-3be"},       {"s24-be"},
+                                               {"s16-be"}};
+  std::string name = protocol::uppercase(kFormats[wordIndex("format", scalarOf("format", value), kFormats)][0]);
+  std::ranges::replace(name, '-', '_');
+  return name == "AUTO" ? "" : name;
+}
+
 void readAudio(const TomlReader& toml, Value table, AudioConfig& audio) {
   toml.fields(
       table, "audio",
@@ -41,6 +54,7 @@ void readAudio(const TomlReader& toml, Value table, AudioConfig& audio) {
           audio.inputDevice = stringOf("input_device, which is part of a name and never an index,", value);
         }},
        {"dither", [&](Value value) { audio.dither = flagOf("dither", value); }},
+       {"format", [&](Value value) { audio.format = sampleFormatOf(value); }},
        {"rate",
         [&](Value value) {
           audio.rate = integerIn("rate", value, kLowestRate, kHighestRate, protocol::Unit::Hertz);

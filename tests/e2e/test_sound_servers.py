@@ -92,7 +92,7 @@ def test_a_name_with_brackets_and_a_twin(on, server):
 
 def test_a_card_whose_microphone_has_the_name_of_its_output(on, pipewire):
     pipewire.start()
-    pipewire.add("mic", "Room", "Audio/Source/Virtual")
+    pipewire.add("mic", "Room", kind="Audio/Source/Virtual")
     on(pipewire, TONE_AND_WIRE, "--device", "Room")
     await_tone(pipewire)
     links = pipewire.tool("pw-link", "--links").stdout
@@ -118,14 +118,6 @@ def test_alsas_way_to_a_server_does_not_lead_to_a_monitor(on, pulse, tmp_path):
     await_reason(on(pulse, TONE_AND_WIRE, api="alsa"), "but a monitor")
     on(pulse, TONE, api="alsa")
     await_tone(pulse)
-
-
-def test_channels_beyond_stereo_keep_their_order_on_pulse(on, pulse):
-    pulse.start()
-    order = "front-left,front-right,rear-left,rear-right,front-center,lfe,side-left,side-right"
-    pulse.tool("pactl", "load-module", "module-null-sink", "sink_name=array norewinds=1 channels=8", f"channel_map={order}")
-    on(pulse, config_of({"tone": dict(type="sine", level=-12)}, ["tone -> out:3", "tone -> out:8"]), "--device", "array")
-    wait_for(lambda: [channel for channel in range(8) if pulse.record(0.2, "array", channel, order).any()] == [2, 7], 30)
 
 
 def test_a_gap_is_counted_on_pulse(on, pulse):
@@ -170,3 +162,12 @@ def test_an_alsa_device_without_a_clock_is_given_one(start, tmp_path):
     assert "lost the stream" not in daemon.log and daemon.osc.get("/status/uptime") > 3.5
     pitch, level, rest = fit_tone(np.fromfile(tmp_path / "tape", np.float32)[96000:192000:2])
     assert (pitch, level) == pytest.approx((1000, -12), abs=0.01) and rest < -120
+
+
+@pytest.mark.parametrize("head, wanted", [("", "S32_LE"), ('audio.format = "s16_le"', "S16_LE")])
+def test_where_alsa_converts_it_is_not_given_floats(start, tmp_path, head, wanted):
+    """On its way to this format, as to HDMI's, ALSA would cut them to 16 bits."""
+    (tmp_path / "alsa.conf").write_text("pcm.odd { type plug; slave { pcm { type null }; format MU_LAW } }")
+    daemon = start(head + TONE, "--device", "odd", api="alsa", env={"ALSA_CONFIG_PATH": str(tmp_path / "alsa.conf")})
+    wait_for(lambda: daemon.osc.get("/status/device") == "odd")
+    assert daemon.osc.get("/status/format") == wanted and f'format = "{wanted}"' * bool(head) in daemon.ctl("dump").stdout

@@ -29,6 +29,7 @@ struct Device {
 
   std::vector<std::string> formerNames;  ///< what earlier releases called it; a part of one will do
   std::vector<std::string> ids;          ///< names that tell it from its twin; these must be given whole
+  std::vector<std::string> systemNames;  ///< by which other programs open it; such a name means no other card
   std::string card;                      ///< equal for the devices of one card; empty if unknown
 
   /// Its input carries what programs play, and not a microphone or a socket.

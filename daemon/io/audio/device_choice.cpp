@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <functional>
 
 #include "protocol/text.hpp"
 
@@ -23,8 +24,22 @@ bool hasId(const Device& device, const std::string& wanted) {
   return std::ranges::any_of(device.ids, [&](const std::string& id) { return lowercase(id) == lowercase(wanted); });
 }
 
+bool hasSystemName(const Device& device, const std::string& name) {
+  return std::ranges::count(device.systemNames, name) > 0;
+}
+
 bool answersTo(const Device& device, const std::string& name) {
-  return hasInName(device, name) || hasId(device, name);
+  return hasInName(device, name) || hasId(device, name) || hasSystemName(device, name);
+}
+
+/// `hw:USB` is the card with that id, though it is also a part of `hw:USB PnP Sound Device,0`. But a name that is
+/// the whole of one in the list still means that one.
+std::vector<Device> candidatesFor(const std::string& name, std::vector<Device> devices) {
+  const auto isMeant = [&](const Device& device) { return hasSystemName(device, name); };
+  const auto meant = std::ranges::find_if(devices, isMeant);
+  if (meant != devices.end() && (meant->name == name || std::ranges::count(devices, name, &Device::name) == 0))
+    std::erase_if(devices, std::not_fn(isMeant));
+  return devices;
 }
 
 /// Lower is better. A part of a name comes before an id, because it meant that device before there were ids.
@@ -69,7 +84,8 @@ std::vector<Device> chooseOutputs(SoundApi& api, const std::vector<Device>& devi
     return all;
   }
   const std::vector<Device> found = ranked(
-      devices, Direction::Output, [&](const Device& device) { return answersTo(device, name); },
+      candidatesFor(name, devices), Direction::Output,
+      [&](const Device& device) { return answersTo(device, name); },
       [&](const Device& device) { return std::pair(fitOf(device, name), !device.output.fault.empty()); });
   return {found.empty() ? unlistedOrRefusal(api, devices, Direction::Output, name) : found.front()};
 }
@@ -78,7 +94,7 @@ Device chooseInput(SoundApi& api, const std::vector<Device>& devices, const Devi
                    const std::string& name) {
   const auto isLoop = [&](const Device& device) { return device.monitorOf == output.address; };
   const std::vector<Device> found = ranked(
-      devices, Direction::Input, [&](const Device& device) { return answersTo(device, name); },
+      candidatesFor(name, devices), Direction::Input, [&](const Device& device) { return answersTo(device, name); },
       [&](const Device& device) {
         return std::tuple(!device.monitorOf.empty(), isLoop(device), fitOf(device, name),
                           !shareCard(device, output), !device.input.fault.empty());
@@ -96,7 +112,8 @@ std::optional<Device> inputOf(const std::vector<Device>& devices, const Device& 
   if (named && output.input.channels != 0) return output;
   const auto mayServe = [&](const Device& device) {
     if (!named) return !device.isVirtualInput;
-    return device.monitorOf.empty() && (shareCard(device, output) || hasInName(device, outputName));
+    return device.monitorOf.empty() &&
+           (shareCard(device, output) || (hasInName(device, outputName) && !hasSystemName(output, outputName)));
   };
   const std::vector<Device> found = ranked(devices, Direction::Input, mayServe, [&](const Device& device) {
     return std::tuple(named || !device.input.isDefault, device.address != output.address,
@@ -113,7 +130,8 @@ std::string ambiguityOf(const std::vector<Device>& devices, const Device& chosen
     return device.side(direction).channels != 0 && device.address != chosen.address && !shareCard(device, chosen) &&
            device.monitorOf.empty() && (isExact ? device.name == chosen.name : hasInName(device, name));
   };
-  if (name.empty() || hasId(chosen, name) || std::ranges::none_of(devices, isRival)) return "";
+  if (name.empty() || hasId(chosen, name) || hasSystemName(chosen, name) || std::ranges::none_of(devices, isRival))
+    return "";
   return fmt::format("{} fits more than one device, and {} was taken; to be sure of it, call it {}", quote(name),
                      quote(chosen.name), quote(chosen.ids.empty() ? chosen.name : chosen.ids.front()));
 }

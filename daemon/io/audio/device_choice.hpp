@@ -2,8 +2,7 @@
 
 #include "io/audio/sound_system.hpp"
 
-// Which device a name means. Among several the choice rests on names and ids, and never on an index, so that it
-// survives a renumbering.
+// Which device a name means. Among several the choice rests on names and ids, so that it survives a renumbering.
 
 namespace iird::io {
 

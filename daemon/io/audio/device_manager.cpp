@@ -116,11 +116,20 @@ void DeviceManager::stopInput() {
   discard(std::exchange(device_.input, {}));
 }
 
+/// It stays open, as it goes on by itself once its clock does.
+void DeviceManager::noteStallOfInput(bool hasStalled) {
+  OpenedInput& input = device_.input;
+  if (hasStalled != input.reason.empty()) return;
+  input.reason = hasStalled ? fmt::format("'{}' is open, but its clock has stopped", input.name) : "";
+  if (hasStalled) return log(Level::Warning, "playing without the input, and waiting for it ({})", input.reason);
+  log(Level::Info, "the input '{}' goes on", input.name);
+}
+
 void DeviceManager::tendInput(double now) {
   OpenedInput& input = device_.input;
   if (input.stream) {
-    const std::string fault = inputWatch_.fault(*input.stream, *input.bridge, now);
-    if (fault.empty()) return;
+    const std::string fault = StreamWatch::fault(*input.stream, *input.bridge);
+    if (fault.empty()) return noteStallOfInput(inputWatch_.hasStalled(*input.stream, *input.bridge, now));
     const std::string reason = fmt::format("lost '{}': {}", input.name, fault);
     stopInput();
     adoptInput({.reason = reason}, now);
@@ -171,7 +180,9 @@ void DeviceManager::release(const std::string& reason, double now) {
 }
 
 void DeviceManager::watch(double now) {
-  if (const std::string fault = outputWatch_.fault(*device_.stream, *device_.bridge, now); !fault.empty()) {
+  std::string fault = StreamWatch::fault(*device_.stream, *device_.bridge);
+  if (fault.empty() && outputWatch_.hasStalled(*device_.stream, *device_.bridge, now)) fault = "it stalled";
+  if (!fault.empty()) {
     const std::string reason =
         fmt::format("lost the stream on {} '{}': {}", device_.output.api, device_.output.device.name, fault);
     log(Level::Warning, "{}; reopening", reason);

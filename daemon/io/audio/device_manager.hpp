@@ -49,6 +49,7 @@ class DeviceManager {
   void finishOpening(double now);
   void adoptInput(OpenedInput input, double now);
   void stopInput();
+  void noteStallOfInput(bool hasStalled);
   void tendInput(double now);
   void reopenSoon(double now);
   void reportOverload();

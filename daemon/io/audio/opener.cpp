@@ -130,7 +130,8 @@ class Opener {
             .rate = static_cast<int>(output.format.rate),
             .block = wanted_.audio.block,
             .connect = wanted_.audio.connect,
-            .dither = wanted_.audio.dither};
+            .dither = wanted_.audio.dither,
+            .format = wanted_.audio.format};
   }
 
   OpenedInput openAlone(const Input& input, const OutputInUse& output) {
@@ -190,13 +191,16 @@ class Opener {
     } catch (const std::runtime_error& error) {
       opened.input.reason = error.what();
     }
-    noteSurprises(output, input);
+    noteSurprises(output, input, *opened.stream);
     opened.warnings = std::move(warnings_);
     return opened;
   }
 
-  void noteSurprises(const OutputInUse& output, const std::optional<Input>& input) {
+  void noteSurprises(const OutputInUse& output, const std::optional<Input>& input, const Stream& stream) {
     const model::AudioConfig& audio = wanted_.audio;
+    if (!audio.format.empty() && audio.format != stream.format)
+      warnings_.push_back(
+          fmt::format("audio.format, {}, is only for ALSA; {} gets floats", audio.format, apiName_));
     if (audio.rate && *audio.rate != output.format.rate) {
       warnings_.push_back(
           fmt::format("{} runs at {} Hz, and the filters are designed for that; audio.rate, {}, is not used",

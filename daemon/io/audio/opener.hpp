@@ -31,7 +31,7 @@ struct OutputInUse {
 /// What became of the input.
 struct OpenedInput {
   std::string name;    ///< empty unless it is open
-  std::string reason;  ///< why it is not, although it is wanted
+  std::string reason;  ///< why it is silent, although it is wanted
 
   // Only for an input that has a clock of its own.
   std::shared_ptr<InputBridge> bridge;

@@ -8,7 +8,6 @@
 #include <utility>
 
 #include "io/audio/realtime.hpp"
-#include "protocol/clock.hpp"
 #include "protocol/text.hpp"
 
 #if defined(RTAUDIO_VERSION_MAJOR) && RTAUDIO_VERSION_MAJOR >= 6
@@ -18,8 +17,7 @@
 namespace iird::io {
 namespace {
 
-constexpr std::array<std::pair<std::string_view, RtAudio::Api>, 5> kApis{{{"jack", RtAudio::UNIX_JACK},
-                                                                          {"pulse", RtAudio::LINUX_PULSE},
+constexpr std::array<std::pair<std::string_view, RtAudio::Api>, 4> kApis{{{"jack", RtAudio::UNIX_JACK},
                                                                           {"core", RtAudio::MACOSX_CORE},
                                                                           {"wasapi", RtAudio::WINDOWS_WASAPI},
                                                                           {"asio", RtAudio::WINDOWS_ASIO}}};
@@ -108,23 +106,20 @@ class RtAudioStream : public Stream {
     };
     RtAudio::StreamParameters output = parametersOf(request.output, outputs_);
     RtAudio::StreamParameters input = parametersOf(request.input, inputs_);
-    const bool pulse = audio_->getCurrentApi() == RtAudio::LINUX_PULSE;
     RtAudio::StreamOptions options;
     options.streamName = request.clientName;
     options.flags =
         (request.connect ? 0 : RTAUDIO_JACK_DONT_CONNECT) | (realtimeAllowed() ? RTAUDIO_SCHEDULE_REALTIME : 0);
     options.priority = kRealtimePriority;
-    // Left to itself PulseAudio buffers two seconds. It needs some 40 ms.
-    options.numberOfBuffers = pulse ? std::max(4, request.rate / 25 / request.block) : 3;
+    options.numberOfBuffers = 3;
     const int buffered = request.block * static_cast<int>(options.numberOfBuffers);
-    if (pulse) longestPause_ = 3.0 * buffered / request.rate;
     auto frames = static_cast<unsigned>(request.block);
     openAndStart(*audio_, outputs_ > 0 ? &output : nullptr, inputs_ > 0 ? &input : nullptr, RTAUDIO_FLOAT32,
                  static_cast<unsigned>(request.rate), &frames, &process, static_cast<void*>(this), &options);
     rate = request.rate;
     block = static_cast<int>(frames);
     format = "FLOAT_LE";
-    lateness = pulse ? 3 * buffered / 2 : 2 * block;
+    lateness = 2 * block;
     latency = static_cast<int>(audio_->getStreamLatency());
     outputLatency = inputs_ > 0 ? latency / 2 : latency;
     if (latency == 0) {  // not reported, or not yet
@@ -137,11 +132,9 @@ class RtAudioStream : public Stream {
   static int process(void* out, void* in, unsigned frames, double /*time*/, RtAudioStreamStatus status,
                      void* data) {
     auto& self = *static_cast<RtAudioStream*>(data);
-    const double now = steadySeconds();
-    const bool paused = now - std::exchange(self.lastCall_, now) > self.longestPause_;
     self.callback_->process(
         {static_cast<const float*>(in), in != nullptr ? self.inputs_ : 0, static_cast<float*>(out), self.outputs_},
-        static_cast<int>(frames), status != 0 || paused);
+        static_cast<int>(frames), status != 0);
     // The stream is dead. Left to spin at real-time priority, it would keep the thread that closes it from running.
     if (self.callback_->runaway()) std::this_thread::sleep_for(std::chrono::milliseconds(10));
     return 0;
@@ -150,9 +143,6 @@ class RtAudioStream : public Stream {
   std::shared_ptr<Callback> callback_;
   int inputs_;
   int outputs_;
-  double longestPause_ =
-      HUGE_VAL;  ///< between callbacks; beyond it there was a gap, which PulseAudio never reports
-  double lastCall_ = HUGE_VAL;
   // Last, so that it goes first. Its destructor closes the stream; stopStream() would hang on a stalled one.
   std::unique_ptr<RtAudio> audio_;
 };

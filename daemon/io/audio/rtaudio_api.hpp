@@ -4,7 +4,8 @@
 
 namespace iird::io {
 
-/// Those that this build of RtAudio has, in the order that `auto` tries them. ALSA is never among them.
+/// Those that this build of RtAudio has, in the order that `auto` tries them. ALSA and PulseAudio are never among
+/// them.
 std::vector<std::string> rtAudioApis();
 
 /// One of RtAudio's APIs, with devices as RtAudio lists them.

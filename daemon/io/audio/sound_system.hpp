@@ -32,6 +32,7 @@ struct StreamRequest {
   int block = 0;
   bool connect = true;
   std::optional<bool> dither;
+  std::string format;  ///< as in Stream; empty for the best
 };
 
 /// A running stream. Destroying it closes it, which may block for as long as its server does.

@@ -11,16 +11,20 @@ class StreamWatch {
  public:
   explicit StreamWatch(double now = 0) : lastPulse_(now), lastLook_(now) {}
 
-  /// Why the stream must be given up, or nothing. Call at least ten times a second.
-  std::string fault(Stream& stream, const Callback& callback, double now) {
+  /// Why the stream is of no more use, or nothing.
+  static std::string fault(Stream& stream, const Callback& callback) {
+    std::string own = stream.fault();
+    return own.empty() && callback.runaway() ? "it ran away, as it does when its card or server has gone" : own;
+  }
+
+  /// Call at least ten times a second.
+  bool hasStalled(const Stream& stream, const Callback& callback, double now) {
     // If this thread was itself held up, as by a suspend, the stream's silence proves nothing.
     const bool heldUp = now - std::exchange(lastLook_, now) > kStallSeconds;
     if (const std::int64_t calls = callback.calls();
-        calls != std::exchange(lastCalls_, calls) || heldUp || callback.isBusy())
+        calls != std::exchange(lastCalls_, calls) || (heldUp && !hasStalled_) || callback.isBusy())
       lastPulse_ = now;
-    if (std::string own = stream.fault(); !own.empty()) return own;
-    if (callback.runaway()) return "it ran away, as it does when its card or server has gone";
-    return now - lastPulse_ > kStallSeconds + 3.0 * stream.block / stream.rate ? "it stalled" : "";
+    return hasStalled_ = now - lastPulse_ > kStallSeconds + 3.0 * stream.block / stream.rate;
   }
 
  private:
@@ -29,6 +33,7 @@ class StreamWatch {
   std::int64_t lastCalls_ = 0;
   double lastPulse_;
   double lastLook_;
+  bool hasStalled_ = false;
 };
 
 }  // namespace iird::io

@@ -109,8 +109,9 @@ class Pulse(Server):
     def answers(self):
         return "room" in self.tool("pactl", "list", "short", "sinks", status=None).stdout
 
-    def add(self, name, description):
+    def add(self, name, description, order="front-left,front-right"):
         self.tool("pactl", "load-module", "module-null-sink", f"sink_name={name} norewinds=1 format=float32le",
+                  f"rate={self.rate} channels={order.count(',') + 1} channel_map={order}",
                   f"sink_properties='device.description=\"{description}\"'")
 
     def remove(self, name):
@@ -118,13 +119,14 @@ class Pulse(Server):
         self.tool("pactl", "unload-module", next(sink["owner_module"] for sink in sinks if sink["name"] == name))
 
     def record(self, seconds, sink="room", channel=0, order="front-left,front-right"):
+        """With a slice for `channel`, a column for each."""
         channels = order.count(",") + 1
         command = ["parec", "-d", f"{sink}.monitor", "--format=float32le", f"--rate={self.rate}", f"--channel-map={order}",
                    f"--channels={channels}", "--latency-msec=20"]
         with subprocess.Popen(command, env={**os.environ, **self.env}, stdout=subprocess.PIPE) as recorder:
             data = recorder.stdout.read(int(seconds * self.rate) * 4 * channels)
             recorder.kill()
-        return np.frombuffer(data, np.float32)[channel::channels]
+        return np.frombuffer(data, np.float32).reshape(-1, channels)[:, channel]
 
 
 class PipeWire(Pulse):
@@ -146,9 +148,11 @@ class PipeWire(Pulse):
             shutil.copy(config, folder / "pipewire")
 
     @staticmethod
-    def node(name, description, kind="Audio/Sink"):
+    def node(name, description, order, kind):
+        places = [place.upper() if "-" not in place else "".join(word[0].upper() for word in place.split("-"))
+                  for place in order.split(",")]
         return {"factory.name": "support.null-audio-sink", "node.name": name, "node.description": description,
-                "media.class": kind, "audio.position": "FL,FR", "object.linger": True}
+                "media.class": kind, "audio.position": ",".join(places), "object.linger": True}
 
     def start(self, rate=48000):
         self.rate = rate
@@ -182,8 +186,8 @@ class PipeWire(Pulse):
             (data / "main.lua.d/90-enable-all.lua").write_text('load_module("metadata")\ndevice_defaults.enable()\n')
         return self.spawn(UNPACKED / "bin/wireplumber", *flags, WIREPLUMBER_CONFIG_DIR=data, WIREPLUMBER_DATA_DIR=data)
 
-    def add(self, name, description, kind="Audio/Sink"):
-        self.tool("pw-cli", "create-node", "adapter", json.dumps(self.node(name, description, kind)))
+    def add(self, name, description, order="front-left,front-right", kind="Audio/Sink"):
+        self.tool("pw-cli", "create-node", "adapter", json.dumps(self.node(name, description, order, kind)))
         wait_for(lambda: f"\n{name}:" in "\n" + self.tool("pw-link", "--input", "--output").stdout)
 
     def remove(self, name):

@@ -2,6 +2,7 @@
 #include "io/platform/linux/alsa_pcm.hpp"
 #include "io/platform/linux/apis.hpp"
 #include "nodes/limits.hpp"
+#include "protocol/clock.hpp"
 
 namespace iird::io::platform {
 namespace {
@@ -61,18 +62,22 @@ class AlsaApi : public SoundApi {
   Abilities probe(const Device& device, Direction direction, std::optional<int> rate) override {
     const int wanted = rate.value_or(static_cast<int>(kDefaultRate));
     const std::string question = fmt::format("{} {} {}", device.address, direction == Direction::Output, wanted);
-    if (const auto known = memory_.answers.find(question); known != memory_.answers.end()) return known->second;
+    const auto known = memory_.answers.find(question);
+    if (known != memory_.answers.end() && steadySeconds() < known->second.goodUntil) return known->second.abilities;
 
     std::optional<AlsaPcm> pcm(std::in_place, device, direction);
     Abilities abilities = pcm->abilities(wanted);
-    const bool lasting = pcm->isExclusive();
+    const bool isExclusive = pcm->isExclusive();
+    const bool isOnUsb = pcm->card() && isUsbCard(*pcm->card());
     abilities.isVirtualInput =
         direction == Direction::Input && pcm->end() == AlsaPcm::End::Server && defaultSourceIsMonitor();
     if (snd_pcm_type(pcm->handle()) != SND_PCM_TYPE_HW) {
       pcm.reset();
-      abilities.channels = pcm.emplace(device, direction, SND_PCM_NO_AUTO_CHANNELS).abilities(wanted).channels;
+      abilities.channels = pcm.emplace(device, direction, "", SND_PCM_NO_AUTO_CHANNELS).abilities(wanted).channels;
     }
-    if (lasting) memory_.answers[question] = abilities;
+    // A USB card has told all that it can do. Others follow a display, an outer clock or their other end.
+    constexpr double kGoodSeconds = 2;
+    if (isExclusive) memory_.answers[question] = {abilities, isOnUsb ? HUGE_VAL : steadySeconds() + kGoodSeconds};
     return abilities;
   }
 

@@ -82,10 +82,15 @@ std::string busyFault(int card, int device, Direction direction) {
 }
 
 Device deviceOf(int card, int number, const std::string& cardName) {
-  return {.name = fmt::format("hw:{},{}", cardName, number),
-          .address = fmt::format("hw:{},{}", card, number),
-          .ids = idsOf(card),
-          .card = std::to_string(card)};
+  Device device{.name = fmt::format("hw:{},{}", cardName, number),
+                .address = fmt::format("hw:{},{}", card, number),
+                .ids = idsOf(card),
+                .card = std::to_string(card)};
+  for (const std::string& own : {device.ids.back(), device.card}) {
+    device.systemNames.push_back("hw:" + own);
+    device.systemNames.push_back(fmt::format("hw:{},{}", own, number));
+  }
+  return device;
 }
 
 void addDevicesOf(int card, snd_ctl_t* control, std::vector<Device>& devices) {
@@ -132,6 +137,8 @@ std::vector<Device> alsaCards() {
   }
   return devices;
 }
+
+bool isUsbCard(int card) { return idsOf(card).front().starts_with("usb-"); }
 
 std::string alsaCardsStamp() {
   struct stat folder {};

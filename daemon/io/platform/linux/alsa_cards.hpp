@@ -8,6 +8,8 @@ namespace iird::io::platform {
 /// keeps nobody from the sound.
 std::vector<Device> alsaCards();
 
+bool isUsbCard(int card);
+
 /// Differs after any card has been plugged in or out.
 std::string alsaCardsStamp();
 

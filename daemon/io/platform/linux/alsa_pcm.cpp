@@ -1,5 +1,7 @@
 #include "io/platform/linux/alsa_pcm.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <array>
 
@@ -17,6 +19,7 @@ constexpr std::array kAlsaFormats{SND_PCM_FORMAT_FLOAT_LE, SND_PCM_FORMAT_FLOAT_
                                   SND_PCM_FORMAT_S16_LE,   SND_PCM_FORMAT_S16_BE,   SND_PCM_FORMAT_U8};
 
 constexpr int kPollMilliseconds = 50;
+constexpr const char* kNoDisplay = "it is an HDMI port with no display that is switched on and takes sound";
 
 SampleFormat sampleFormatOf(snd_pcm_format_t format) {
   return {snd_pcm_format_physical_width(format) / 8, snd_pcm_format_width(format),
@@ -24,21 +27,26 @@ SampleFormat sampleFormatOf(snd_pcm_format_t format) {
           snd_pcm_format_big_endian(format) == 1};
 }
 
-[[noreturn]] void refuseToOpen(const std::string& name, Direction direction, int error) {
+[[noreturn]] void refuseToOpen(const Device& device, Direction direction, int error) {
+  const std::string name = protocol::quote(device.name);
   if (error == -EBUSY) throw Unavailable(name + " is busy: another program has it");
   if (const std::string forbidden = forbiddenCardFault(); !forbidden.empty())
     throw Unavailable(name + " " + forbidden);
+  // A device that its card lists is there. With no display, some HDMI ports answer as if they were not.
+  const bool mayLackDisplay = error == -ENODEV && direction == Direction::Output && !device.card.empty();
+  if (mayLackDisplay) throw Unavailable(fmt::format("{} has just gone, or {}", name, kNoDisplay));
   if (error == -ENOENT || error == -ENODEV)
     throw Absent(
         fmt::format("{} leads to no card with {}", name, direction == Direction::Output ? "outputs" : "inputs"));
-  throw Unavailable(fmt::format("{} cannot be opened: {}", name, snd_strerror(error)));
+  throw Unavailable(fmt::format("{} cannot be opened: {}", name, alsaErrorText(error)));
 }
+
+bool isBare(const Device& device) { return device.address.starts_with("hw:"); }
 
 /// The names to try, each with the conversions that it forbids.
 std::vector<std::pair<std::string, int>> waysTo(const Device& device) {
-  const bool isBare = device.address.starts_with("hw:");
   std::vector<std::pair<std::string, int>> ways{{device.address, SND_PCM_NO_AUTO_FORMAT},
-                                                {(isBare ? "plug" : "") + device.address, 0}};
+                                                {(isBare(device) ? "plug" : "") + device.address, 0}};
   // Only a card's own set-up knows how to frame samples for an HDMI port such as the Raspberry Pi's.
   if (!device.card.empty() && device.address.ends_with(",0")) ways.emplace_back("sysdefault:" + device.card, 0);
   return ways;
@@ -46,8 +54,15 @@ std::vector<std::pair<std::string, int>> waysTo(const Device& device) {
 
 }  // namespace
 
-AlsaPcm::AlsaPcm(const Device& device, Direction direction, int mode)
+std::string alsaErrorText(int error) {
+  constexpr int kNotSupported = -524;  // the kernel's own ENOTSUPP, for which the C library has no words
+  return error == kNotSupported ? fmt::format("its driver cannot play now; most likely {}", kNoDisplay)
+                                : snd_strerror(error);
+}
+
+AlsaPcm::AlsaPcm(const Device& device, Direction direction, const std::string& format, int mode)
     : name_(protocol::quote(device.name)), direction_(direction) {
+  if (!format.empty()) wanted_ = snd_pcm_format_value(format.c_str());
   for (const auto& [address, forbidden] : waysTo(device)) {
     handle_.reset();
     snd_pcm_t* pcm = nullptr;
@@ -55,10 +70,14 @@ AlsaPcm::AlsaPcm(const Device& device, Direction direction, int mode)
         &pcm, address.c_str(), direction == Direction::Output ? SND_PCM_STREAM_PLAYBACK : SND_PCM_STREAM_CAPTURE,
         SND_PCM_NONBLOCK | SND_PCM_NO_AUTO_RESAMPLE | forbidden | mode);
     const bool isFirstWay = forbidden != 0;
-    if (error < 0 && isFirstWay) refuseToOpen(name_, direction, error);
+    if (error < 0 && isFirstWay) refuseToOpen(device, direction, error);
     if (error < 0) continue;
     handle_.reset(pcm);
-    if (!possibilities()) continue;
+    const Parameters possible = possibilities();
+    // Whoever names a plugin in place of a card expects it to convert.
+    const bool mayDoBetter = isFirstWay && wanted_ && !isBare(device);
+    if (!possible || (mayDoBetter && snd_pcm_hw_params_test_format(pcm, possible.get(), *wanted_) < 0)) continue;
+    converts_ = !isFirstWay;
     learnEnd();
     return;
   }
@@ -85,6 +104,7 @@ void AlsaPcm::learnEnd() {
   snd_pcm_info_alloca(&about);
   if (snd_pcm_info(handle(), about) == 0 && snd_pcm_info_get_card(about) >= 0) {
     end_ = End::Card;
+    card_ = snd_pcm_info_get_card(about);
     clock_ = fmt::format("{},{}", snd_pcm_info_get_card(about), snd_pcm_info_get_device(about));
     exclusive_ = snd_pcm_info_get_subdevices_count(about) == 1;
     return;
@@ -105,7 +125,7 @@ void AlsaPcm::learnEnd() {
 }
 
 void AlsaPcm::check(int result, const char* what) const {
-  if (result < 0) refuse("{} refuses {}: {}", name_, what, snd_strerror(result));
+  if (result < 0) refuse("{} refuses {}: {}", name_, what, alsaErrorText(result));
 }
 
 Abilities AlsaPcm::abilities(int rate) const {
@@ -119,6 +139,24 @@ Abilities AlsaPcm::abilities(int rate) const {
   return {most, most, static_cast<int>(nearest), clock_};
 }
 
+/// An input that lacks the wanted format takes its best, since that is seldom the card which was meant.
+snd_pcm_format_t AlsaPcm::chooseFormat(snd_pcm_hw_params_t* parameters) const {
+  std::vector<snd_pcm_format_t> formats;
+  std::ranges::copy_if(kAlsaFormats, std::back_inserter(formats), [&](snd_pcm_format_t format) {
+    return snd_pcm_hw_params_test_format(handle(), parameters, format) == 0;
+  });
+  if (wanted_ && std::ranges::count(formats, *wanted_) > 0) return *wanted_;
+  if (wanted_ && direction_ == Direction::Output) {
+    std::vector<const char*> names;
+    std::ranges::transform(formats, std::back_inserter(names), snd_pcm_format_name);
+    refuse("{} does not take audio.format, {}; it takes {}", name_, snd_pcm_format_name(*wanted_),
+           fmt::join(names, ", "));
+  }
+  // On the way to a format such as HDMI's, ALSA would cut floats to 16 bits.
+  if (converts_ && std::ranges::count(formats, SND_PCM_FORMAT_S32) > 0) return SND_PCM_FORMAT_S32;
+  return formats.empty() ? SND_PCM_FORMAT_UNKNOWN : formats.front();
+}
+
 void AlsaPcm::configure(int channels, int rate, int period, int periods) {
   const Parameters owner = possibilities();
   if (!owner) throw Unavailable(name_ + " has gone");
@@ -129,9 +167,7 @@ void AlsaPcm::configure(int channels, int rate, int period, int periods) {
   // In order of importance: on a USB card each choice narrows the others.
   check(snd_pcm_hw_params_set_channels_min(handle(), parameters, &width), "that many channels");
   check(snd_pcm_hw_params_set_rate_near(handle(), parameters, &trueRate, nullptr), "every rate");
-  for (const snd_pcm_format_t format : kAlsaFormats) {
-    if (snd_pcm_hw_params_set_format(handle(), parameters, format) == 0) break;
-  }
+  check(snd_pcm_hw_params_set_format(handle(), parameters, chooseFormat(parameters)), "its format");
   check(snd_pcm_hw_params_set_channels_first(handle(), parameters, &width), "that many channels");
   unsigned fewest = 2;
   snd_pcm_hw_params_set_periods_min(handle(), parameters, &fewest, nullptr);
@@ -152,16 +188,17 @@ void AlsaPcm::configure(int channels, int rate, int period, int periods) {
              access == SND_PCM_ACCESS_RW_INTERLEAVED};
   block_.assign(layout_.bytes(), {});
   planes_.resize(width);
-  setWakeUps();
+  wakeAt(layout_.frames);
 }
 
-void AlsaPcm::setWakeUps() {
+void AlsaPcm::wakeAt(int frames) {
+  wakingFrames_ = frames;
   snd_pcm_sw_params_t* parameters = nullptr;
   snd_pcm_sw_params_alloca(&parameters);
   snd_pcm_uframes_t never = 0;
   check(snd_pcm_sw_params_current(handle(), parameters), "to give its settings");
   snd_pcm_sw_params_get_boundary(parameters, &never);
-  snd_pcm_sw_params_set_avail_min(handle(), parameters, period());
+  snd_pcm_sw_params_set_avail_min(handle(), parameters, frames);
   snd_pcm_sw_params_set_start_threshold(handle(), parameters, never);
   snd_pcm_sw_params_set_stop_threshold(handle(), parameters, buffer_);
   // What has been played is wiped, so that a card which runs a little past the end repeats nothing.
@@ -173,7 +210,7 @@ void AlsaPcm::setWakeUps() {
 int AlsaPcm::await() {
   const auto readiness = [this] {
     const snd_pcm_sframes_t available = snd_pcm_avail_update(handle());
-    return available < 0 ? static_cast<int>(available) : available < period() ? -EAGAIN : 0;
+    return available < 0 ? static_cast<int>(available) : available < wakingFrames_ ? -EAGAIN : 0;
   };
   if (const int result = readiness(); result != -EAGAIN) return result;
   unsigned short events = 0;

@@ -19,15 +19,15 @@ class AlsaStream : public Stream {
  public:
   AlsaStream(const StreamRequest& request, std::shared_ptr<Callback> callback)
       : callback_(std::move(callback)), inputs_(request.inputs), outputs_(request.outputs) {
-    if (outputs_ > 0) playback_.emplace(request.output, Direction::Output);
-    if (inputs_ > 0) capture_.emplace(request.input, Direction::Input);
+    if (outputs_ > 0) playback_.emplace(request.output, Direction::Output, request.format);
+    if (inputs_ > 0) capture_.emplace(request.input, Direction::Input, request.format);
     configure(request);
     in_.resize(static_cast<std::size_t>(block) * inputs_);
     out_.resize(static_cast<std::size_t>(block) * outputs_);
     if (playback_)
       encoder_.emplace(playback_->layout(), request.dither.value_or(playback_->layout().format.bits <= 16));
     linked_ = playback_ && capture_ && snd_pcm_link(playback_->handle(), capture_->handle()) == 0;
-    if (const int error = start(); error < 0) refuse("the card does not start: {}", snd_strerror(error));
+    if (const int error = start(); error < 0) refuse("the card does not start: {}", alsaErrorText(error));
     thread_ = std::thread([this] { run(); });
   }
 
@@ -40,7 +40,7 @@ class AlsaStream : public Stream {
 
   std::string fault() override {
     const int error = error_;
-    return error == 0 ? "" : error == -ENODEV || error == -EBADFD ? "its card has gone" : snd_strerror(error);
+    return error == 0 ? "" : error == -ENODEV || error == -EBADFD ? "its card has gone" : alsaErrorText(error);
   }
 
   std::int64_t clips() const override { return clips_.load(std::memory_order_relaxed); }
@@ -60,6 +60,8 @@ class AlsaStream : public Stream {
     block = leader().period();
     format = leader().formatName();
     queued_ = std::min(periods * block, leader().buffer());
+    // Some cards have one large buffer whatever is asked. With no input to set the pace, it would be filled.
+    if (!capture_) playback_->wakeAt(playback_->buffer() - queued_ + block);
     latency = queued_;
     outputLatency = lateness = queued_ - block;
   }

@@ -9,8 +9,13 @@ namespace iird::io::platform {
 /// What cards have answered when they were probed. It outlives each connection, so that a card which does not fit
 /// is not opened again and again under the hands of other programs.
 struct ProbeMemory {
+  struct Answer {
+    Abilities abilities;
+    double goodUntil;  ///< by the steady clock
+  };
+
   std::string cardsPresent;  ///< when this changes, all is forgotten
-  std::map<std::string, Abilities> answers;
+  std::map<std::string, Answer> answers;
 };
 
 std::unique_ptr<SoundApi> connectAlsa(ProbeMemory& memory);

@@ -1,104 +1,135 @@
-// RtAudio runs the stream, but it knows devices only by their descriptions. Those do not tell two equal cards
-// apart, nor, on PipeWire, a card's microphone from the monitor of its output. So iird lists the devices itself,
-// and gives the server's own names to the function with which RtAudio connects.
+// PulseAudio, and PipeWire's side for it. RtAudio is of no use here: it knows devices only by their descriptions,
+// which two cards may share, and it lets the server spread a narrow stream over a wide device.
+#include <pulse/error.h>
 #include <pulse/simple.h>
 
-#include <algorithm>
+#include <thread>
+#include <utility>
 
-#include "io/audio/rtaudio_api.hpp"
+#include "io/audio/realtime.hpp"
 #include "io/platform/linux/apis.hpp"
-#include "io/platform/linux/interposed.hpp"
 #include "io/platform/linux/pulse_server.hpp"
+#include "protocol/clock.hpp"
+#include "protocol/text.hpp"
 
 namespace iird::io::platform {
 namespace {
 
-/// What RtAudio is opening on this thread, for as long as this lives.
-struct PulseTarget {
-  PulseTarget(const StreamRequest& wanted, const PulseServer& where) : request(wanted), server(where) {
-    current = this;
+/// One direction, with all of the device's channels in its own order. The server mixes any other stream about.
+class PulseSide {
+ public:
+  PulseSide(const PulseServer& server, const StreamRequest& request, Direction direction, int queuedFrames) {
+    const bool plays = direction == Direction::Output;
+    const Device& device = plays ? request.output : request.input;
+    if (!server.stillHas(device)) throw Unavailable("the device has gone");
+    const pa_channel_map& order = server.channelMapOf(device);
+    width = order.channels;
+    if (width < (plays ? request.outputs : request.inputs)) throw Unavailable("the device has lost channels");
+    block.resize(static_cast<std::size_t>(request.block) * width);
+    const pa_sample_spec samples{PA_SAMPLE_FLOAT32NE, static_cast<std::uint32_t>(request.rate), order.channels};
+    const auto bytesOf = [&](int frames) { return static_cast<std::uint32_t>(frames * pa_frame_size(&samples)); };
+    constexpr std::uint32_t kUsual = UINT32_MAX;
+    const pa_buffer_attr sizes{plays ? bytesOf(queuedFrames) : kUsual, kUsual, kUsual, kUsual,
+                               bytesOf(request.block)};
+    int error = 0;
+    stream_.reset(pa_simple_new(nullptr, request.clientName.c_str(), plays ? PA_STREAM_PLAYBACK : PA_STREAM_RECORD,
+                                device.address.c_str(), plays ? "Playback" : "Record", &samples, &order, &sizes,
+                                &error));
+    if (!stream_) refuse("{} cannot be opened: {}", protocol::quote(device.name), pa_strerror(error));
   }
-  ~PulseTarget() { current = nullptr; }
-  PulseTarget(const PulseTarget&) = delete;
-  PulseTarget& operator=(const PulseTarget&) = delete;
 
-  static inline thread_local const PulseTarget* current = nullptr;
+  // Each waits for the server, and returns false if the stream is dead.
+  bool read() { return pa_simple_read(stream_.get(), block.data(), block.size() * sizeof(float), nullptr) == 0; }
+  bool write() { return pa_simple_write(stream_.get(), block.data(), block.size() * sizeof(float), nullptr) == 0; }
 
-  const StreamRequest& request;
-  const PulseServer& server;
+  int width;
+  std::vector<float> block;
+
+ private:
+  std::unique_ptr<pa_simple, void (*)(pa_simple*)> stream_{nullptr, pa_simple_free};
 };
 
-/// When a device goes, the server moves its streams to another, which for an input may be a monitor. So the stream
-/// is given up instead.
+/// Channels that only one side has are left as they are.
+void copyChannels(const std::vector<float>& from, int fromWidth, std::vector<float>& to, int toWidth) {
+  for (std::size_t frame = 0; frame < from.size() / fromWidth; ++frame)
+    std::copy_n(&from[frame * fromWidth], std::min(fromWidth, toWidth), &to[frame * toWidth]);
+}
+
 class PulseStream : public Stream {
  public:
-  PulseStream(std::unique_ptr<Stream> stream, StreamRequest request, const Callback& callback,
-              std::unique_ptr<PulseServer> server)
-      : Stream(*stream),
-        request_(std::move(request)),
-        callback_(callback),
-        server_(std::move(server)),
-        stream_(std::move(stream)) {}
+  PulseStream(StreamRequest request, std::shared_ptr<Callback> callback)
+      : request_(std::move(request)), callback_(std::move(callback)) {
+    rate = request_.rate;
+    block = request_.block;
+    format = "FLOAT_LE";
+    // Left to itself the server queues two seconds. It needs some 40 ms.
+    outputLatency = block * std::max(4, rate / 25 / block);
+    latency = outputLatency + (request_.inputs > 0 ? block : 0);
+    lateness = 3 * outputLatency / 2;
+    if (request_.outputs > 0) playback_.emplace(server_, request_, Direction::Output, outputLatency);
+    if (request_.inputs > 0) capture_.emplace(server_, request_, Direction::Input, outputLatency);
+    in_.resize(static_cast<std::size_t>(block) * request_.inputs);
+    out_.resize(static_cast<std::size_t>(block) * request_.outputs);
+    thread_ = std::thread([this] { run(); });
+  }
 
+  ~PulseStream() override {
+    stopping_ = true;
+    thread_.join();
+  }
+  PulseStream(const PulseStream&) = delete;
+  PulseStream& operator=(const PulseStream&) = delete;
+
+  /// When a device goes, the server moves its streams to another, which for an input may be a monitor. So the
+  /// stream is given up instead.
   std::string fault() override {
-    if (!server_->isConnected()) return "its server has gone";
+    if (!server_.isConnected()) return "its server has gone";
     // What was recorded during the gap would otherwise stay in the queue for good.
-    if (request_.outputs > 0 && request_.inputs > 0 && callback_.xruns() > 0)
-      return "a gap has added to its latency";
-    if (request_.outputs > 0 && !server_->stillHas(request_.output)) return "the device has gone";
-    return request_.inputs > 0 && !server_->stillHas(request_.input) ? "the input has gone" : "";
+    if (playback_ && capture_ && callback_->xruns() > 0) return "a gap has added to its latency";
+    if (playback_ && !server_.stillHas(request_.output)) return "the device has gone";
+    if (capture_ && !server_.stillHas(request_.input)) return "the input has gone";
+    return hasEnded_ ? "the server has ended it" : "";
   }
 
  private:
-  StreamRequest request_;
-  const Callback& callback_;
-  std::unique_ptr<PulseServer> server_;
-  std::unique_ptr<Stream> stream_;
+  void run() {
+    takeRealtimePriority();
+    // The server reports no gaps, so a long pause between two blocks counts as one.
+    const double longestPause = 3.0 * outputLatency / rate;
+    for (double last = HUGE_VAL; !stopping_ && !callback_->runaway();) {
+      if (capture_ && !capture_->read()) break;
+      if (capture_) copyChannels(capture_->block, capture_->width, in_, request_.inputs);
+      const double now = steadySeconds();
+      callback_->process({in_.data(), request_.inputs, out_.data(), request_.outputs}, block,
+                         now - std::exchange(last, now) > longestPause);
+      if (playback_) copyChannels(out_, request_.outputs, playback_->block, playback_->width);
+      if (playback_ && !playback_->write()) break;
+    }
+    hasEnded_ = !callback_->runaway();
+  }
+
+  const StreamRequest request_;
+  std::shared_ptr<Callback> callback_;
+  PulseServer server_;
+  std::optional<PulseSide> playback_;
+  std::optional<PulseSide> capture_;
+  std::vector<float> in_;
+  std::vector<float> out_;
+  std::atomic<bool> stopping_ = false;
+  std::atomic<bool> hasEnded_ = false;
+  std::thread thread_;
 };
 
-class PulseApi : public RtAudioApi {
+class PulseApi : public SoundApi {
  public:
-  PulseApi() : RtAudioApi("pulse") {}
-
   std::vector<Device> devices() override { return PulseServer().devices(); }
 
   std::unique_ptr<Stream> open(const StreamRequest& request, std::shared_ptr<Callback> callback) override {
-    auto server = std::make_unique<PulseServer>();
-    if ((request.outputs > 0 && !server->stillHas(request.output)) ||
-        (request.inputs > 0 && !server->stillHas(request.input)))
-      throw Unavailable("the device has gone");
-    const PulseTarget target(request, *server);
-    return std::make_unique<PulseStream>(RtAudioApi::open(request, callback), request, *callback,
-                                         std::move(server));
-  }
-
- private:
-  /// Any with enough channels will do.
-  std::size_t placeOf(const Device& /*wanted*/, Direction direction,
-                      const std::vector<Device>& listed) const override {
-    return std::ranges::max_element(listed, {},
-                                    [&](const Device& device) { return device.side(direction).channels; }) -
-           listed.begin();
+    return std::make_unique<PulseStream>(request, std::move(callback));
   }
 };
 
 }  // namespace
-
-// NOLINTNEXTLINE(readability-identifier-naming,readability-inconsistent-declaration-parameter-name)
-extern "C" pa_simple* pa_simple_new(const char* host, const char* client, pa_stream_direction_t direction,
-                                    const char* address, const char* name, const pa_sample_spec* samples,
-                                    const pa_channel_map* channels, const pa_buffer_attr* buffers, int* error) {
-  const auto real = libraryVersionOf(pa_simple_new, "pa_simple_new");
-  const PulseTarget* target = PulseTarget::current;
-  if (target == nullptr) return real(host, client, direction, address, name, samples, channels, buffers, error);
-  const bool plays = direction == PA_STREAM_PLAYBACK;
-  const Device& device = plays ? target->request.output : target->request.input;
-  // Beyond stereo, the stock order would have the server move channels about.
-  pa_channel_map deviceOrder = target->server.channelMapOf(device);
-  deviceOrder.channels = samples->channels;
-  return real(host, client, direction, device.address.c_str(), name, samples,
-              samples->channels > 2 ? &deviceOrder : channels, buffers, error);
-}
 
 std::unique_ptr<SoundApi> connectPulse() { return std::make_unique<PulseApi>(); }
 

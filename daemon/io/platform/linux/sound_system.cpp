@@ -9,6 +9,7 @@ class LinuxSoundSystem : public SoundSystem {
  public:
   std::vector<std::string> apis() override {
     std::vector<std::string> names = rtAudioApis();
+    names.emplace_back("pulse");
     names.emplace_back("alsa");  // after the servers, which hold its cards
     return names;
   }
