@@ -102,8 +102,8 @@ class Worker {
     controller_.setClock(wallSeconds());
     controller_.listen();
     if (midi_) {
-      midi_->tick(now, devices_->runsOnJack());
-      for (const protocol::Message& message : midi_->take())
+      if (midi_->tick(now, devices_->runsOnJack())) controller_.dispatcher().forgetKnobs();
+      for (const protocol::Message& message : midi_->take(now))
         network_.gateway().receiveMidi(message, logClient_, now);
     }
     return controller_.cues().listens() || (midi_ && !midi_->port().empty()) ? kListeningSeconds : HUGE_VAL;
@@ -114,6 +114,10 @@ class Worker {
     controller_.completeStatus = [this](control::Status& status) { complete(status); };
     controller_.currentSetup = [this] { return setupToDump(); };
     controller_.hasTime = [this] { return steadySeconds() < turnEnd_; };
+    if (midi_)
+      midi_->decoder().isAwaited = [this](const std::string& address) {
+        return controller_.dispatcher().aliases().contains(address);
+      };
     storage_.onReload = [this](const model::Config& config, nodes::Warnings& warnings) {
       return prepareReload(config, warnings);
     };

@@ -14,32 +14,14 @@
 namespace iird::io {
 namespace {
 
-using MidiBytes = std::array<unsigned char, 3>;
+using model::MidiBytes;
 using MidiQueue = boost::lockfree::spsc_queue<MidiBytes, boost::lockfree::capacity<4096>>;
 
 constexpr const char* kOwnPort = "midi-in";
 
-std::optional<protocol::Message> messageOfMidi(MidiBytes bytes) {
-  constexpr float kMost = 127;
-  constexpr float kBendCentre = 8192;
-  const int channel = 1 + bytes[0] % 16;
-  const int number = bytes[1] % 128;
-  const auto value = static_cast<float>(bytes[2] % 128);
-  const float bend = value * 128 + static_cast<float>(number) - kBendCentre;
-  switch (bytes[0] / 16) {
-    case 0x8: return {{fmt::format("/midi/{}/note/{}", channel, number), {0.0F}}};
-    case 0x9: return {{fmt::format("/midi/{}/note/{}", channel, number), {value / kMost}}};
-    case 0xb: return {{fmt::format("/midi/{}/cc/{}", channel, number), {value / kMost}}};
-    case 0xe:
-      return {
-          {fmt::format("/midi/{}/bend", channel), {(1 + bend / (bend > 0 ? kBendCentre - 1 : kBendCentre)) / 2}}};
-    default: return std::nullopt;
-  }
-}
-
 }  // namespace
 
-/// But for the queue, all of it belongs to the background thread.
+/// But for its two public members, all of it belongs to the background thread.
 class MidiInput::Ports {
  public:
   Ports(std::string wanted, std::string clientName)
@@ -75,6 +57,7 @@ class MidiInput::Ports {
   }
 
   MidiQueue queue;
+  std::atomic<bool> isNew = false;
 
  private:
   bool isStillThere() {
@@ -95,8 +78,11 @@ class MidiInput::Ports {
       const std::string& name = seen.emplace_back(client->getPortName(port));
       if (protocol::lowercase(name).find(protocol::lowercase(wanted_)) == std::string::npos) continue;
       const auto receive = [](double /*delay*/, std::vector<unsigned char>* bytes, void* to) {
-        if (bytes->size() == 3) static_cast<MidiQueue*>(to)->push({(*bytes)[0], (*bytes)[1], (*bytes)[2]});
+        if (bytes->size() == 2 || bytes->size() == 3)
+          static_cast<MidiQueue*>(to)->push(
+              {(*bytes)[0], (*bytes)[1], bytes->size() == 3 ? (*bytes)[2] : std::uint8_t{0}});
       };
+      isNew = true;
       client->setCallback(receive, &queue);
       client->openPort(port, kOwnPort);
       open_ = api;
@@ -122,21 +108,22 @@ MidiInput::~MidiInput() {
   background_.run([owned = std::move(ports_)]() mutable { owned.reset(); });
 }
 
-void MidiInput::tick(double now, bool hasJack) {
+bool MidiInput::tick(double now, bool hasJack) {
   constexpr double kLookSeconds = 0.5;
   if (std::exchange(hadJack_, hasJack) && !hasJack)
     background_.run([ports = ports_] { ports->close(RtMidi::UNIX_JACK); });
   if (isReady(looking_)) port_ = looking_.get();
-  if (looking_.valid() || now < nextLook_) return;
-  nextLook_ = now + kLookSeconds;
-  looking_ = background_.run([ports = ports_, hasJack] { return ports->look(hasJack); });
+  if (!looking_.valid() && now >= nextLook_) {
+    nextLook_ = now + kLookSeconds;
+    looking_ = background_.run([ports = ports_, hasJack] { return ports->look(hasJack); });
+  }
+  return ports_->isNew.exchange(false);
 }
 
-std::vector<protocol::Message> MidiInput::take() {
+std::vector<protocol::Message> MidiInput::take(double now) {
   std::vector<protocol::Message> messages;
-  ports_->queue.consume_all([&](MidiBytes bytes) {
-    if (auto message = messageOfMidi(bytes)) messages.push_back(std::move(*message));
-  });
+  ports_->queue.consume_all([&](MidiBytes bytes) { decoder_.take(bytes, now, messages); });
+  decoder_.flush(now, messages);
   return messages;
 }
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "io/background.hpp"
-#include "protocol/message.hpp"
+#include "model/midi.hpp"
 
 namespace iird::io {
 
@@ -17,10 +17,10 @@ class MidiInput {
   MidiInput(const MidiInput&) = delete;
   MidiInput& operator=(const MidiInput&) = delete;
 
-  /// JACK's ports are looked at only while the sound runs on it.
-  void tick(double now, bool hasJack);
-  /// What has come, as `/midi/CHANNEL/cc/N`, `/midi/CHANNEL/note/N` and `/midi/CHANNEL/bend`, from 0 to 1.
-  std::vector<protocol::Message> take();
+  /// JACK's ports are looked at only while the sound runs on it. Returns whether a port has been opened since.
+  bool tick(double now, bool hasJack);
+  std::vector<protocol::Message> take(double now);
+  model::MidiDecoder& decoder() { return decoder_; }
   /// The full name of the port, while it is open.
   const std::string& port() const { return port_; }
 
@@ -30,6 +30,7 @@ class MidiInput {
   std::shared_ptr<Ports> ports_;
   Background& background_;
   std::future<std::string> looking_;
+  model::MidiDecoder decoder_;
   std::string port_;
   double nextLook_ = 0;
   bool hadJack_ = false;

@@ -23,6 +23,10 @@ std::vector<Alias> targetsOf(const TomlReader& toml, Value value, const AtStep& 
     options.logarithmic =
         wordIndex("scale", scalarOf("scale", word), {{"linear", "lin"}, {"log", "logarithmic"}}) == 1;
   };
+  const auto readMode = [&](Value word) {
+    options.mode = static_cast<Alias::Mode>(wordIndex(
+        "mode", scalarOf("mode", word), {{"absolute"}, {"pickup"}, {"toggle"}, {"relative"}, {"relative-signed"}}));
+  };
   const auto readInput = [&](Value ends) {
     const protocol::Values values = flattened("input", ends);
     if (values.size() != 2) refuse("input needs two numbers: what the fader sends at its ends");
@@ -32,6 +36,8 @@ std::vector<Alias> targetsOf(const TomlReader& toml, Value value, const AtStep& 
               {{"to", [&](Value text) { addresses = stringsOf("to", text); }},
                {"range", [&](Value ends) { options.range = flattened("range", ends); }},
                {"scale", readScale},
+               {"mode", readMode},
+               {"together", [&](Value flag) { options.together = flagOf("together", flag); }},
                {"input", readInput}});
   if (addresses.empty()) refuse("an alias needs the key 'to'");
   std::vector<Alias> targets;

@@ -2,6 +2,7 @@
 
 #include "design/refusal.hpp"
 #include "nodes/filter_keys.hpp"
+#include "protocol/pattern.hpp"
 #include "protocol/score.hpp"
 #include "protocol/text.hpp"
 
@@ -18,17 +19,21 @@ Alias::Alias(std::string_view target, const Options& options) {
   const bool isFader =
       target_.arguments.empty() && (parts.size() == 4 || isEdge) && parts[1] == "node" && parts[3] != "trigger";
   const std::string command = protocol::lowercase(target_.address);
-  endsCommand_ = target_.arguments.size() == 2 &&
-                 (command == "/preset/mix" || command == "/graph/level" || command == "/graph/modulate");
-  if (endsCommand_) {
+  if (target_.arguments.size() == 2) {
+    command_ = command == "/preset/mix"       ? Command::Mix
+               : command == "/graph/level"    ? Command::Level
+               : command == "/graph/modulate" ? Command::Modulate
+                                              : Command::None;
+  }
+  if (command_ != Command::None) {
     static const Parameter kAmount{
         .names = {"range"}, .lowest = -1e9, .highest = 1e9, .usual = {{0, 1}}, .index = 0};
-    readFader(options, command == "/graph/level" ? kLevel : kAmount);
+    readFader(options, command_ == Command::Level ? kLevel : kAmount);
     return;
   }
   if (!isFader) {
-    if (!options.range.empty() || options.logarithmic || options.input)
-      refuse("range, scale and input need a target of the form /node/NAME/KEY");
+    if (!options.range.empty() || options.logarithmic || options.input || options.mode || options.together)
+      refuse("range, scale, input, mode and together need a target of the form /node/NAME/KEY");
     return;
   }
   node_ = parts[2];
@@ -42,6 +47,8 @@ Alias::Alias(std::string_view target, const Options& options) {
 }
 
 void Alias::readFader(const Options& options, const Parameter& like) {
+  mode_ = options.mode.value_or(mode_);
+  together_ = options.together.value_or(false);
   input_ = options.input.value_or(input_);
   if (input_[0] == input_[1] || std::max(std::abs(input_[0]), std::abs(input_[1])) > 1e9)
     refuse("the two ends of input must differ, and lie within a thousand million of 0");
@@ -62,34 +69,80 @@ void Alias::readFader(const Options& options, const Parameter& like) {
   }
 }
 
-protocol::Value Alias::valueAt(double sent, Warnings& warnings) const {
+double Alias::positionSent(double sent, Warnings& warnings) const {
   const Bounds ends{std::min(input_[0], input_[1]), std::max(input_[0], input_[1])};
-  const double position =
-      (withinBounds("the fader", sent, ends, Range::Clamp, warnings) - input_[0]) / (input_[1] - input_[0]);
+  return (withinBounds("the fader", sent, ends, Range::Clamp, warnings) - input_[0]) / (input_[1] - input_[0]);
+}
+
+bool Alias::hasWholeValues() const {
+  return parameter_ != nullptr && (parameter_->kind == ValueKind::Word || parameter_->kind == ValueKind::Integer ||
+                                   parameter_->kind == ValueKind::Switch);
+}
+
+double Alias::numberAt(double position) const {
   const auto [from, to] = range_;
-  const double value =
-      std::clamp(logarithmic_ ? from * std::pow(to / from, position) : std::lerp(from, to, position),
-                 std::min(from, to), std::max(from, to));
-  if (endsCommand_) return value;
+  return std::clamp(logarithmic_ ? from * std::pow(to / from, position) : std::lerp(from, to, position),
+                    std::min(from, to), std::max(from, to));
+}
+
+protocol::Value Alias::valueAt(double position) const {
+  const double value = numberAt(position);
+  if (parameter_ == nullptr) return value;
   if (parameter_->kind == ValueKind::Word) return std::string(parameter_->words.at(std::lround(value)).front());
   return parameter_->kind == ValueKind::Integer ? std::round(value) : value;
 }
 
-float Alias::positionOf(const protocol::Values& values) const {
-  const protocol::Value& value = values[std::min(edge_, values.size() - 1)];
+double Alias::positionOf(double value) const {
   const auto [from, to] = range_;
-  const double number = parameter_->kind == ValueKind::Word
-                            ? static_cast<double>(wordIndex("", value, parameter_->words))
-                            : protocol::numberOf(value).value_or(from);
-  const double position =
-      logarithmic_ ? std::log(std::max(number, 1e-30) / from) / std::log(to / from) : (number - from) / (to - from);
-  return static_cast<float>(std::lerp(input_[0], input_[1], std::clamp(position, 0.0, 1.0)));
+  return std::clamp(
+      logarithmic_ ? std::log(std::max(value, 1e-30) / from) / std::log(to / from) : (value - from) / (to - from),
+      0.0, 1.0);
+}
+
+double Alias::rounded(double position) const {
+  return hasWholeValues() ? positionOf(std::round(numberAt(position))) : position;
+}
+
+double Alias::step() const { return hasWholeValues() ? 1 / std::abs(range_[1] - range_[0]) : 1.0 / 127; }
+
+double Alias::positionIn(const Graph& graph, double rate) const {
+  if (parameter_ == nullptr) {
+    const std::string from = protocol::spell(target_.arguments[0]);
+    const std::string to = protocol::spell(target_.arguments[1]);
+    return positionOf(command_ == Command::Level
+                          ? graph.routesMeantBy({Endpoint::parse(from), Endpoint::parse(to)})[0].level
+                          : graph.depthOf(Modulation::parse(from, to)));
+  }
+  // Of the nodes that a pattern moves, the first counts.
+  const auto isMeant = [&](const auto& entry) {
+    return protocol::matches(node_, entry.first) && entry.second.uses(*parameter_);
+  };
+  const auto first = protocol::isPattern(node_) ? std::ranges::find_if(graph.nodes, isMeant) : graph.nodes.end();
+  const protocol::Values values =
+      (first != graph.nodes.end() ? first->second : graph.node(node_)).get(*parameter_, rate);
+  const protocol::Value& value = values[std::min(edge_, values.size() - 1)];
+  return positionOf(parameter_->kind == ValueKind::Word
+                        ? static_cast<double>(wordIndex("", value, parameter_->words))
+                        : protocol::numberOf(value).value_or(range_[0]));
+}
+
+std::size_t argumentsOf(const std::vector<Alias>& faders) {
+  return faders.size() - std::count_if(faders.begin() + 1, faders.end(), std::mem_fn(&Alias::movesTogether));
+}
+
+std::string lackOfValues(std::size_t wanted, std::size_t sent) {
+  return fmt::format(
+      "it has targets for {} values and gets {}, so the rest stay as they are; to move them with one, write {{ to "
+      "= [...], together = true }}",
+      wanted, sent);
 }
 
 protocol::Values positionsOf(const std::vector<Alias>& faders, const Graph& graph, double rate) {
   protocol::Values positions;
-  for (const Alias& fader : faders)
-    positions.emplace_back(fader.positionOf(graph.node(fader.node()).get(*fader.parameter(), rate)));
+  for (const Alias& fader : faders) {
+    if (positions.empty() || !fader.movesTogether())
+      positions.emplace_back(fader.sentAt(fader.positionIn(graph, rate)));
+  }
   return positions;
 }
 

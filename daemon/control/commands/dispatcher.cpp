@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include "control/controller.hpp"
+#include "model/midi.hpp"
 #include "protocol/pattern.hpp"
 #include "protocol/spelling.hpp"
 #include "protocol/text.hpp"
@@ -100,7 +101,7 @@ Dispatcher::Dispatcher() : commands_{dumpCommand()} {
 void Dispatcher::dispatch(const Request& request, bool fromController) const {
   const protocol::Message& message = request.message;
   if (const auto alias = aliases_.find(message.address); alias != aliases_.end())
-    return followAlias(request, alias->second);
+    return followAlias(request, *alias);
   if (isReply(message)) return refuseSettingOfStatus(request);
   if (fromController) return request.transaction.warn({"it has no alias, so it was passed over"});
   route(request, message.address);
@@ -108,7 +109,7 @@ void Dispatcher::dispatch(const Request& request, bool fromController) const {
 
 void Dispatcher::dispatchAs(const Request& request, const std::string& address) const {
   const auto alias = aliases_.find(address);
-  alias != aliases_.end() ? followAlias(request, alias->second) : route(request, address);
+  alias != aliases_.end() ? followAlias(request, *alias) : route(request, address);
 }
 
 bool Dispatcher::holdsOnlyControls(const std::vector<protocol::Message>& messages) const {
@@ -119,36 +120,8 @@ bool Dispatcher::holdsOnlyControls(const std::vector<protocol::Message>& message
          });
 }
 
-void Dispatcher::followAlias(const Request& request, const std::vector<model::Alias>& targets) const {
-  const auto send = [&](const model::Alias& alias, const protocol::Values& arguments) {
-    Request aliased = request;
-    aliased.arguments = arguments;
-    route(aliased, alias.target().address);
-  };
-  if (targets[0].isButton()) {
-    // A key is pressed however softly.
-    const bool isNote = request.message.address.starts_with("/midi/") &&
-                        request.message.address.find("/note/") != std::string::npos;
-    if (isNote && request.arguments.size() == 1 ? protocol::numberOf(request.arguments[0]) > 0
-                                                : nodes::isPress("the button", request.arguments))
-      send(targets[0], targets[0].target().arguments);
-    return;
-  }
-  if (request.arguments.empty() && targets[0].parameter() == nullptr)
-    refuse("this fader can be moved, but not read");
-  if (request.arguments.empty())
-    return request.reply({request.message.address,
-                          positionsOf(targets, request.transaction.graph(), request.transaction.format().rate)});
-  for (std::size_t index = 0; index < std::min(targets.size(), request.arguments.size()); ++index) {
-    const bool* flag = std::get_if<bool>(&request.arguments[index]);
-    const double sent =
-        flag != nullptr ? static_cast<double>(*flag) : nodes::finiteNumber("the fader", request.arguments[index]);
-    nodes::Warnings warnings;
-    protocol::Values arguments = targets[index].target().arguments;
-    arguments.push_back(targets[index].valueAt(sent, warnings));
-    send(targets[index], arguments);
-    request.transaction.warn(std::move(warnings));
-  }
+void Dispatcher::followAlias(const Request& request, const model::Aliases::value_type& alias) const {
+  follower_.follow(request, alias.first, alias.second, std::bind_front(&Dispatcher::route, this));
 }
 
 const Command* Dispatcher::commandAt(std::string_view address) const {
@@ -233,6 +206,12 @@ nodes::Warnings Dispatcher::faultsOf(const model::Aliases& aliases) const {
   for (const auto& [address, targets] : aliases) {
     const std::string fault = targets[0].isButton() ? formFault(targets[0].target(), {}) : "";
     if (!fault.empty()) warnings.push_back(fmt::format("the alias {} will do nothing: {}", address, fault));
+    if (!model::isUnderMidi(address)) continue;
+    if (const std::string odd = model::midiAddressFault(address); !odd.empty()) {
+      warnings.push_back(fmt::format("no MIDI message has the address of the alias {}: {}", address, odd));
+    } else if (const std::size_t wanted = model::argumentsOf(targets); wanted > 1) {
+      warnings.push_back(fmt::format("the alias {}: {}", address, model::lackOfValues(wanted, 1)));
+    }
   }
   return warnings;
 }

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "control/commands/command.hpp"
-#include "model/aliases.hpp"
+#include "control/commands/alias_follower.hpp"
 
 namespace iird::control {
 
@@ -16,7 +15,11 @@ class Dispatcher {
   void add(Command command) { commands_.push_back(std::move(command)); }
   const std::vector<Command>& commands() const { return commands_; }
 
-  void setAliases(model::Aliases aliases) { aliases_ = std::move(aliases); }
+  void setAliases(model::Aliases aliases) {
+    aliases_ = std::move(aliases);
+    forgetKnobs();
+  }
+  void forgetKnobs() { follower_.forgetKnobs(); }
   const model::Aliases& aliases() const { return aliases_; }
 
   /// Throws a Refusal. Replies that have come back in are ignored, so that two daemons cannot talk for ever.
@@ -32,12 +35,12 @@ class Dispatcher {
   /// Why a message that is to be sent later would be refused now, as far as that shows without any effect. Nothing
   /// if it would not.
   std::string faultOf(const Request& request, const protocol::Message& message) const;
-  /// A warning for each alias whose target is no message.
+  /// A warning for each alias that cannot do what it seems to.
   nodes::Warnings faultsOf(const model::Aliases& aliases) const;
 
  private:
   void route(const Request& typed, std::string_view written) const;
-  void followAlias(const Request& request, const std::vector<model::Alias>& targets) const;
+  void followAlias(const Request& request, const model::Aliases::value_type& alias) const;
   const Command* commandAt(std::string_view address) const;
   bool isUnknown(std::string_view address) const;
   std::string formFault(const protocol::Message& message, const model::Graph& graph) const;
@@ -45,6 +48,7 @@ class Dispatcher {
 
   std::vector<Command> commands_;
   model::Aliases aliases_;
+  mutable AliasFollower follower_;  ///< it changes only once a bundle has been accepted
 };
 
 }  // namespace iird::control

@@ -6,6 +6,7 @@ import gzip
 import numpy as np
 import pytest
 
+from support import knobs
 from support.sound import RATE, config_of, decibels, fit_tone
 
 # Bytes in the container, bits, and the highest distortion and noise of a tone at -12 dB.
@@ -202,6 +203,68 @@ def test_names_of_the_first_release_and_of_alsa(bench, machine, name):
     bench.record("S32_LE")
     bench.start(sine(routes=["s -> out:1"]), f"--device '{name}'")
     assert_tone(bench.heard()[:, 1 if name == "gallery" else 0], 997, -12, -120)
+
+
+def test_a_large_fixed_buffer_is_not_filled(bench, machine):
+    machine.write("/etc/asound.conf", """pcm.big { type dmix; ipc_key 7; max_periods -1
+        slave { pcm "hw:Loopback"; period_size 512; buffer_size 16384; rate 48000; format S32_LE } }""")
+    bench.record("S32_LE")
+    status = bench.start(sine(), "--device big")
+    assert_tone(bench.heard()[:, 0], 997, -12, -120)
+    # The card runs on what has been queued for as long as iird is stopped.
+    machine.run("pkill -STOP iird; sleep 0.25; pkill -CONT iird")
+    silence = np.count_nonzero(bench.heard(1, after=-0.7)[:, 0] == 0) / RATE
+    assert status["latency"] == pytest.approx(32, abs=0.1) and 0.2 < silence < 0.4
+
+
+def test_a_card_that_does_not_fit_is_asked_again(bench, machine):
+    bench.record()
+    status = bench.start(sine(routes=["s -> out:6"]), state="waiting")
+    machine.until("iirctl get /status/reason | grep -q 'has 2 outputs'")
+    machine.run("pkill arecord")
+    machine.until("iirctl get /status/state | grep -qx running")
+    assert (status["state"], machine.status()["outputs"]) == ("waiting", 6)
+
+
+def test_a_format_can_be_asked_for(bench, machine):
+    assert bench.start(sine(head='audio.format = "S16_LE"'))["format"] == "S16_LE"
+    bench.record("S16_LE")
+    assert_tone(bench.heard()[:, 0], 997, -12, -80)
+    machine.run("pkill -x iird")
+    machine.until("! pgrep -x iird >/dev/null")
+    bench.start(sine(head='audio.format = "S32_LE"'), state="waiting")
+    machine.until("iirctl get /status/reason | grep -q 'does not take audio.format, S32_LE; it takes S16_LE'")
+
+
+def test_an_input_whose_clock_stops_stays_open(bench, machine):
+    machine.run("modprobe -r snd-aloop; modprobe snd-dummy index=2; "
+                "modprobe snd-aloop enable=1,1 id=Loopback,Mic pcm_substreams=1,1; "
+                "echo Dummy.0 >/proc/asound/Mic/timer_source")
+    bench.record()
+    bench.start(sine(routes=["s -> out:1", "in:1 -> out:2"]), "--device hw:Loopback --input-device Mic")
+    machine.until("iirctl get /status/reason | grep -q 'its clock has stopped'")
+    assert_tone(bench.heard(after=3)[:, 0], 997, -12, -135)
+    assert machine.run("grep -c 'without the input' log; grep -c 'the input is' log") == "1\n1"
+    bench.background("aplay -D hw:Dummy -t raw -f S16_LE -c 2 -r 48000 --period-size 512 /dev/zero", "Dummy/pcm0p")
+    machine.until("grep -q 'goes on' log")
+    assert machine.status()["reason"] == ""
+
+
+def test_an_id_that_is_part_of_another_cards_name(bench, machine):
+    machine.run("modprobe snd-dummy id=Loop")
+    assert bench.start(WIRE, "--device hw:Loop --input-device hw:Loop,0")["device"] == "hw:Dummy,0"
+    assert machine.status()["source"] == "hw:Dummy,0"
+
+
+def test_each_kind_and_mode_of_midi(bench, machine):
+    machine.run("modprobe snd-virmidi id=Keys midi_devs=1")
+    bench.start('midi.input = "virtual raw"\n' + knobs.CONFIG)
+    machine.until("iirctl get /status/midi | grep -q Virtual")
+    for sent, key, value in knobs.STEPS:
+        machine.run(f"amidi -p hw:Keys,0 -S '{sent}'")
+        machine.until(f"iirctl get {key} | grep -qx -- {value}")
+    machine.run("pkill -x iird")
+    machine.until("modprobe -r snd-virmidi 2>/dev/null")
 
 
 def test_midi_moves_a_cutoff_and_is_found_again_after_replugging(bench, machine):
