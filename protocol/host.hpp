@@ -40,7 +40,7 @@ struct SocketAddress {
   socklen_t fill(sockaddr_storage& storage) const;
   std::string text() const;
 
-  bool operator==(const SocketAddress&) const = default;
+  std::strong_ordering operator<=>(const SocketAddress&) const = default;
 };
 
 /// Addresses that share their first bits.

@@ -71,6 +71,48 @@ TEST_F(GatewayTest, AHostOnTheInternetChangesNothingAndHearsNothing) {
   EXPECT_EQ(gateway_.dropped(), 2);
 }
 
+std::ptrdiff_t linesIn(const std::string& text) {
+  return std::ranges::count(text, '\n') + (text.empty() || text.ends_with('\n') ? 0 : 1);
+}
+
+TEST_F(GatewayTest, ALongReplyIsPacedAndAShortOnePassesIt) {
+  rig_.send("/graph/add n{1..31} peak");
+  send(near_, "/node");
+  send(near_, "/node/out/level");
+  send(near_, "/sync 7");
+  std::string told = near_->inbox.take();
+  EXPECT_THAT(told, HasSubstr("/node/out/level 0"));
+  EXPECT_LE(linesIn(told), control::Pacer::kBurst + 1);
+  for (int step = 0; step < 100; ++step) {
+    wait(0.01);
+    const std::string more = near_->inbox.take();
+    EXPECT_LE(linesIn(more), control::Pacer::kBurst);
+    told += more;
+  }
+  EXPECT_GT(linesIn(told), 1300);
+  EXPECT_THAT(told, testing::ContainsRegex("/done /node\n/synced 7\n?$"));
+}
+
+TEST_F(GatewayTest, AReplyThatIsCutSaysSo) {
+  rig_.send("/graph/add n{1..1000} peak");
+  send(near_, "/node");
+  EXPECT_THAT(near_->inbox.take(), testing::ContainsRegex("/error /node .*the reply is cut"));
+  wait(14);
+  EXPECT_THAT(near_->inbox.take(), testing::Not(HasSubstr("/done")));
+}
+
+TEST_F(GatewayTest, ASubscriberOfAStormSoonHasItsLastValues) {
+  rig_.send("/graph/add n{1..300} mix");
+  send(near_, "/subscribe changes");
+  for (int level = 1; level <= 50; ++level) {
+    rig_.send(fmt::format("/node/n*/level -{}", level));
+    wait(0.02);
+  }
+  wait(0.2);
+  const std::string told = near_->inbox.take();
+  for (int node = 1; node <= 300; ++node) EXPECT_THAT(told, HasSubstr(fmt::format("/node/n{}/level -50", node)));
+}
+
 TEST_F(GatewayTest, ASubscriptionExpiresUnlessItIsRenewed) {
   const auto other = linkFrom("192.168.1.3");
   for (int minute = 0; minute < 2; ++minute) {

@@ -1,11 +1,14 @@
 """The Pd abstractions and patches, in Pd."""
 import re
+import subprocess
 
 import pytest
 
 import iird
+from support import osc
 from support.hosts import RunningPd, play_pd_patch, run_pd, wires
 from support.programs import ROOT, TONE, free_port, wait_for
+from support.sound import config_of
 
 DEMO = (ROOT / "config/demo.toml").read_text()
 
@@ -105,3 +108,33 @@ def test_pd_plays_the_resonators(start, pd):
     daemon.osc.ask("/subscribe", "changes")
     pd("resonators.pd", daemon.port).send("key 9")
     assert [daemon.osc.until("/node/key10/level")[-1][1] for _ in range(2)] == [0, -80]
+
+
+def test_pd_gets_every_reply_and_notice_over_udp(start, tmp_path):
+    def config(count, gain):
+        return config_of({f"n{index}": dict(type="peak", gain=gain) for index in range(count)}, [])
+
+    def heard(daemon, request, last, act=lambda: None):
+        """The addresses that Pd has printed, with its socket as it comes."""
+        boxes = ["obj 0 0 loadbang", f"msg 0 0 connect localhost {daemon.port} \\, send " + " ".join(map(str, request)),
+                 "obj 0 0 netsend -u -b", "obj 0 0 oscparse", "obj 0 0 print got"]
+        (tmp_path / "all.pd").write_text("#N canvas 0 0 99 99 10;\n" + "".join(f"#X {box};\n" for box in boxes) + "".join(
+            f"#X connect {ends};\n" for ends in ["0 0 1 0", "1 0 2 0", "2 1 3 0", "3 0 4 0"]))
+        with (tmp_path / "printed").open("w") as printed, subprocess.Popen(
+                ["pd", "-nogui", "-nosound", "-nomidi", "-noprefs", "-nrt", "-stderr", tmp_path / "all.pd"],
+                stderr=printed) as process:
+            try:
+                wait_for(lambda: "got:" in (tmp_path / "printed").read_text())
+                act()
+                wait_for(lambda: last in (tmp_path / "printed").read_text())
+            finally:
+                process.kill()
+        return (tmp_path / "printed").read_text().count("got:")
+
+    daemon = start(config(31, 0))
+    assert heard(daemon, osc.message("/node"), "done") == len(osc.Tcp(daemon.port).ask("/node")) > 1300
+    (tmp_path / "presets").mkdir()
+    (tmp_path / "presets/loud.toml").write_text(config(300, 3))
+    daemon = start(config(300, 0))
+    assert heard(daemon, osc.message("/subscribe", "changes"), "n99 gain",
+                 lambda: daemon.osc.do("/preset/load", "loud")) == 1 + 300

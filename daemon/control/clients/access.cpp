@@ -9,8 +9,6 @@ namespace {
 const protocol::Host kOwnV4 = *protocol::Host::parse("127.0.0.1");
 const protocol::Host kOwnV6 = *protocol::Host::parse("::1");
 
-double costOf(std::size_t size) { return 1 + std::floor(static_cast<double>(size) / 250); }
-
 }  // namespace
 
 Access::Access(std::optional<std::vector<protocol::Subnet>> allow, std::string token)
@@ -64,9 +62,6 @@ bool Access::maySend(RateLimit& limit, std::size_t size, double now) {
   return limit.allow(now, costOf(size)) && total_.allow(now, costOf(size));
 }
 
-bool Access::exhausted(RateLimit& limit, double now) {
-  constexpr double kLargestCost = 5;
-  return limit.available(now) < kLargestCost || total_.available(now) < kLargestCost;
-}
+double Access::costOf(std::size_t size) { return 1 + std::floor(static_cast<double>(size) / 250); }
 
 }  // namespace iird::control

@@ -45,7 +45,7 @@ class Access {
 
   /// Whether a datagram of this size may go out now, under the host's limit and the daemon's own.
   bool maySend(RateLimit& limit, std::size_t size, double now);
-  bool exhausted(RateLimit& limit, double now);
+  static double costOf(std::size_t size);
 
  private:
   std::optional<std::vector<protocol::Subnet>> allow_;

@@ -48,8 +48,8 @@ void ChangeLog::note(const GraphDiff& changes, const LinkPointer& origin, const 
 std::vector<ChangeLog::Notice> ChangeLog::take(const model::Graph& graph, double rate,
                                                const model::Aliases& aliases) {
   std::vector<Notice> notices;
-  const auto tell = [&](const protocol::Message& message, const LinkPointer& origin) {
-    notices.push_back({protocol::encode(message), origin});
+  const auto tell = [&](const protocol::Message& message, const LinkPointer& origin, bool isValue = false) {
+    notices.push_back({protocol::encode(message), origin, isValue});
     patience_.breathe();
   };
   for (const auto& [name, entry] : nodes_) {
@@ -60,16 +60,21 @@ std::vector<ChangeLog::Notice> ChangeLog::take(const model::Graph& graph, double
     for (const nodes::Parameter* key : nodes::parameters()) {
       const auto changed = entry.keys.find(key);
       if (changed == entry.keys.end()) continue;
-      for (const protocol::Message& message : describe(name, *node, *key, rate)) tell(message, changed->second);
+      const std::vector<protocol::Message> pages = describe(name, *node, *key, rate);
+      for (const protocol::Message& page : pages) tell(page, changed->second, pages.size() == 1 && !key->isList());
     }
   }
   for (const auto& [address, faders] : aliases) {
-    if (std::ranges::any_of(faders, [&](const model::Alias& fader) { return graph.find(fader.node()) == nullptr; }))
-      continue;
+    // A controller may send back what it gets, which would count as a press or a step.
+    const auto staysSilent = [&](const model::Alias& fader) {
+      return graph.find(fader.node()) == nullptr || fader.isRelative() ||
+             fader.mode() == model::Alias::Mode::Toggle;
+    };
+    if (std::ranges::any_of(faders, staysSilent)) continue;
     for (const model::Alias& fader : faders) {
       const auto entry = nodes_.find(fader.node());
       if (entry == nodes_.end() || !entry->second.keys.contains(fader.parameter())) continue;
-      tell({address, positionsOf(faders, graph, rate)}, entry->second.keys.at(fader.parameter()));
+      tell({address, positionsOf(faders, graph, rate)}, entry->second.keys.at(fader.parameter()), true);
       break;
     }
   }

@@ -13,6 +13,7 @@ class ChangeLog {
   struct Notice {
     std::string packet;
     LinkPointer origin;  ///< null if no one sender caused it
+    bool isValue;        ///< so a later one with its address makes it needless
   };
 
   explicit ChangeLog(const Patience& patience) : patience_(patience) {}

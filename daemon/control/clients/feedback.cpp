@@ -114,6 +114,20 @@ bool Feedback::send(Link& target, std::string_view packet, double now) {
   return true;
 }
 
+void Feedback::paceChanges(const Subscription& subscription, const std::vector<ChangeLog::Notice>& notices,
+                           double now) {
+  using Sent = Pacer::Kind;
+  for (const auto& [packet, origin, isValue] : notices) {
+    if (isOwnChange(subscription, origin.get())) continue;
+    if (pacer_.send(subscription.target, packet, isValue ? Sent::Value : Sent::Notice, now)) continue;
+    const protocol::Message warning{
+        "/warning",
+        {std::string("/subscribe"), std::string("some changes were left out, as too many were waiting to go over "
+                                                "UDP; read the graph again, or use TCP")}};
+    return void(pacer_.send(subscription.target, protocol::encode(warning), Sent::Answer, now));
+  }
+}
+
 void Feedback::sendChanges(double now) {
   constexpr std::size_t kNoticesAtOnce = 256;
   const auto notices = std::make_shared<const std::vector<ChangeLog::Notice>>(
@@ -123,15 +137,19 @@ void Feedback::sendChanges(double now) {
   // A copy, as a breath may let a new subscriber in.
   for (const Subscription& each : std::vector(subscriptions_)) {
     if (each.topic.kind != Kind::Changes) continue;
-    auto sendMore = [this, notices, each, now, next = std::size_t{0}](Link& target) mutable {
+    controller_.patience.breathe();
+    if (!each.target->isStream) {
+      paceChanges(each, *notices, now);
+      continue;
+    }
+    auto sendMore = [notices, each, next = std::size_t{0}](Link& target) mutable {
       for (const std::size_t end = std::min(next + kNoticesAtOnce, notices->size()); next < end; ++next) {
-        const auto& [packet, origin] = (*notices)[next];
-        if (!isOwnChange(each, origin.get()) && !send(target, packet, now)) return false;
+        const ChangeLog::Notice& notice = (*notices)[next];
+        if (!isOwnChange(each, notice.origin.get())) target.send(notice.packet);
       }
       return next < notices->size();
     };
     outbox_.send(each.target, {std::move(sendMore), bytes, true});
-    controller_.patience.breathe();
   }
 }
 

@@ -3,6 +3,7 @@
 #include "control/clients/access.hpp"
 #include "control/clients/change_log.hpp"
 #include "control/clients/outbox.hpp"
+#include "control/clients/pacer.hpp"
 #include "control/controller.hpp"
 
 namespace iird::control {
@@ -21,8 +22,8 @@ class Feedback {
     bool fixed = false;  ///< not asked for by a message, so not limited or ended by one
   };
 
-  Feedback(Controller& controller, Access& access, Outbox& outbox)
-      : controller_(controller), access_(access), outbox_(outbox), changes_(controller.patience) {}
+  Feedback(Controller& controller, Access& access, Outbox& outbox, Pacer& pacer)
+      : controller_(controller), access_(access), outbox_(outbox), pacer_(pacer), changes_(controller.patience) {}
 
   /// Adds, and then returns true, or renews. Throws a Refusal if there are too many.
   bool subscribe(Subscription subscription);
@@ -47,6 +48,7 @@ class Feedback {
   void updateProbes();
   /// Returns false once a datagram has been held back by the rate limit.
   bool send(Link& target, std::string_view packet, double now);
+  void paceChanges(const Subscription& subscription, const std::vector<ChangeLog::Notice>& notices, double now);
   void sendChanges(double now);
   void sendStatus(double now);
   std::vector<std::string> measure(const model::Topic& topic) const;
@@ -55,6 +57,7 @@ class Feedback {
   Controller& controller_;
   Access& access_;
   Outbox& outbox_;
+  Pacer& pacer_;
   std::vector<Subscription> subscriptions_;
   std::vector<model::Topic> probed_;
   ChangeLog changes_;

@@ -27,16 +27,11 @@ class Gateway::Peer : public Client {
 
   const LinkPointer& link() const override { return link_; }
 
-  /// A host's `/reply` port gets a copy. The sender's own port is still answered, as other programs on that host
-  /// may be listening there.
   void send(const protocol::Message& reply) override {
-    const std::string packet = protocol::encode(reply);
-    if (link_->isStream) return gateway_.outbox_.send(link_, packet);
-    Access::Visitor& visitor = gateway_.access_.visitor(link_->remote.host);
-    if (!gateway_.access_.maySend(visitor.replies, packet.size(), gateway_.now_)) return gateway_.countDropped(1);
-    link_->send(packet);
-    if (visitor.replyPort != 0 && visitor.replyPort != link_->remote.port)
-      gateway_.datagramLink({link_->remote.host, visitor.replyPort})->send(packet);
+    if (link_->isStream) return gateway_.outbox_.send(link_, protocol::encode(reply));
+    // These say that all before them has come.
+    const bool keepsItsPlace = reply.address == "/done" || reply.address == "/synced";
+    sendDatagram(reply, keepsItsPlace ? Pacer::Kind::Part : Pacer::Kind::Answer);
   }
 
   void sendLong(LongReply&& reply) override {
@@ -50,12 +45,18 @@ class Gateway::Peer : public Client {
       };
       return gateway_.outbox_.send(link_, {sendMore, bytes});
     }
-    // There is no point in working out what the rate limit would drop.
-    Access& access = gateway_.access_;
-    for (std::size_t index = 0; index < reply.parts; ++index) {
-      if (access.exhausted(access.visitor(link_->remote.host).replies, gateway_.now_))
-        return gateway_.countDropped(1);
-      for (const protocol::Message& message : reply.part(index)) send(message);
+    constexpr std::size_t kMostOfAShortAnswer = 4;
+    for (std::size_t index = 0, sent = 0; index < reply.parts; ++index) {
+      const std::vector<protocol::Message> messages = reply.part(index);
+      const bool isShort = reply.parts * std::max<std::size_t>(messages.size(), 1) <= kMostOfAShortAnswer;
+      for (const protocol::Message& message : messages) {
+        if (!sendDatagram(message, isShort ? Pacer::Kind::Answer : Pacer::Kind::Part))
+          refuse(
+              "the reply is cut after {} messages, as too many are waiting to go over UDP; ask for less, or use "
+              "TCP",
+              sent);
+        ++sent;
+      }
       gateway_.controller_.patience.breathe();
     }
   }
@@ -70,6 +71,20 @@ class Gateway::Peer : public Client {
   }
 
  private:
+  /// A host's `/reply` port gets a copy. The sender's own port is still answered, as other programs on that host
+  /// may be listening there.
+  bool sendDatagram(const protocol::Message& reply, Pacer::Kind kind) {
+    const std::string packet = protocol::encode(reply);
+    bool isTaken = gateway_.pacer_.send(link_, packet, kind, gateway_.now_);
+    if (const int port = gateway_.access_.visitor(link_->remote.host).replyPort;
+        port != 0 && port != link_->remote.port)
+      isTaken =
+          gateway_.pacer_.send(gateway_.datagramLink({link_->remote.host, port}), packet, kind, gateway_.now_) &&
+          isTaken;
+    if (!isTaken) gateway_.countDropped(1);
+    return isTaken;
+  }
+
   Gateway& gateway_;
   LinkPointer link_;
 };
@@ -80,7 +95,7 @@ Gateway::Gateway(Controller& controller, const model::OscConfig& config, std::st
       ignoreTimeTags_(config.ignoreTimeTags),
       access_(config.allow, std::move(token)),
       outbox_([&controller] { controller.patience.breathe(); }),
-      feedback_(controller, access_, outbox_) {
+      feedback_(controller, access_, outbox_, pacer_) {
   controller.isSecret = [access = access_](const protocol::Message& message) {
     // Max sends a quoted message as one symbol, so the token may also follow a space in the address or in a text.
     const auto endsInToken = [&](std::string_view text) {
@@ -280,7 +295,8 @@ void Gateway::receiveMidi(const protocol::Message& message, const ClientPointer&
 double Gateway::tick(double now) {
   now_ = now;
   outbox_.flush();
-  return feedback_.tick(now);
+  const double wait = feedback_.tick(now);
+  return pacer_.flush(now) ? 0 : wait;
 }
 
 }  // namespace iird::control

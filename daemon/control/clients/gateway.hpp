@@ -60,6 +60,7 @@ class Gateway {
   Access access_;
   Inbox inbox_;
   Outbox outbox_;
+  Pacer pacer_{access_};
   Feedback feedback_;
   LinkPointer served_;
   double now_ = 0;
