@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <iconv.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
@@ -51,13 +52,40 @@ int firstLineThatIsNotUtf8(std::string_view text) {
   return 0;
 }
 
+/// Text that is not UTF-8 stays as it is.
+std::string composed(const std::string& text) {
+  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> result(
+      utf8proc_NFC(reinterpret_cast<const utf8proc_uint8_t*>(text.c_str())), std::free);
+  return result ? reinterpret_cast<const char*>(result.get()) : text;
+}
+
+std::filesystem::path entryLike(const std::filesystem::path& folder, const std::string& name) {
+  constexpr int kMostEntries = 100000;
+  std::error_code error;
+  const bool isAscii = std::ranges::all_of(name, [](unsigned char byte) { return byte < 0x80; });
+  if (isAscii || std::filesystem::exists(folder / name, error)) return name;
+  const std::string wanted = composed(name);
+  std::filesystem::directory_iterator entry(folder.empty() ? "." : folder, error);
+  for (int count = 0; !error && entry != std::filesystem::directory_iterator() && count < kMostEntries; ++count) {
+    if (composed(entry->path().filename().string()) == wanted) return entry->path().filename();
+    entry.increment(error);
+  }
+  return name;
+}
+
 }  // namespace
+
+std::filesystem::path asStored(const std::filesystem::path& path) {
+  std::filesystem::path stored;
+  for (const std::filesystem::path& part : path) stored /= entryLike(stored, part.string());
+  return stored;
+}
 
 std::string readFile(const std::filesystem::path& path, std::size_t limit) {
   const auto fail = [&](const std::string& cause) {
     return std::runtime_error(fmt::format("{}: cannot be read: {}", path.string(), cause));
   };
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(asStored(path).c_str(), "rb"), std::fclose);
   if (!file) throw fail(std::generic_category().message(errno));
   std::string bytes;
   std::array<char, 16384> block{};
@@ -69,13 +97,17 @@ std::string readFile(const std::filesystem::path& path, std::size_t limit) {
   return bytes;
 }
 
-DecodedText decodeText(std::string_view bytes) {
+DecodedText decodeText(std::string_view bytes, StrayBytes stray) {
   DecodedText decoded;
   std::string utf8(bytes);
   if (const char* wide = wideEncodingOf(bytes)) {
     utf8 = convert(utf8, wide);
   } else {
     decoded.guessedLine = firstLineThatIsNotUtf8(bytes);
+    const auto isStray = [](char byte) {
+      return std::string_view("\x81\x8d\x8f\x90\x9d").find(byte) != std::string_view::npos;
+    };
+    if (decoded.guessedLine > 0 && stray == StrayBytes::Replace) std::ranges::replace_if(utf8, isStray, '?');
     if (decoded.guessedLine > 0) utf8 = convert(utf8, "CP1252");
   }
   if (utf8.find('\0') != std::string::npos) throw std::runtime_error("it is not a text file");

@@ -1,4 +1,6 @@
 """Files as other programs write them play whole, or are refused with the cause."""
+import unicodedata
+
 import numpy as np
 import pytest
 from scipy.io import wavfile
@@ -69,3 +71,16 @@ def test_joined_flacs_are_refused(shell, tmp_path):
 def test_what_cannot_be_played_whole_gets_the_command_that_converts_it(shell, tmp_path, name, command):
     shell(f"({command}) > {name}")
     assert "ffmpeg -i" in render_input(tmp_path, name, status=1)
+
+
+@pytest.mark.parametrize("stored, typed", [("NFD", "NFC"), ("NFC", "NFD")])
+def test_names_with_marks_are_found_however_they_are_spelled(render, tmp_path, stored, typed):
+    def spelled(form, text):
+        return unicodedata.normalize(form, text)
+    for folder in ("Vögel", "presets"):
+        (tmp_path / spelled(stored, folder)).mkdir()
+    wavfile.write(tmp_path / spelled(stored, "Vögel/Möwe.wav"), RATE, np.full(RATE, 0.5, np.float32))
+    config = spelled(typed, 'nodes.f = { type = "file", file = "Vögel/Möwe.wav" }\ngraph.routes = ["f -> out"]\n')
+    (tmp_path / spelled(stored, "presets/früh.toml")).write_text(config + "nodes.out.mute = true")
+    heard = render(config, np.zeros(RATE // 2), spelled(typed, "0.25 /preset/load früh 0\n0.3 /preset/save früh"))
+    assert (heard[RATE // 8].max(), heard[-1].max()) == (0.5, 0) and len(list((tmp_path / "presets").iterdir())) == 1

@@ -6,6 +6,7 @@
 #include "io/log.hpp"
 #include "protocol/spelling.hpp"
 #include "protocol/text.hpp"
+#include "protocol/text_file.hpp"
 
 namespace iird::io {
 namespace {
@@ -124,7 +125,7 @@ std::optional<model::Graph> DiskStorage::lastReplaced(const model::Graph& runnin
 }
 
 fs::path DiskStorage::existingPreset(const std::string& name) const {
-  fs::path path = folders_.presets / (name + ".toml");
+  fs::path path = protocol::asStored(folders_.presets / (name + ".toml"));
   std::error_code error;
   if (fs::is_regular_file(path, error)) return path;
   const auto names = listPresets();
@@ -169,7 +170,7 @@ std::shared_ptr<const model::Graph> DiskStorage::presetToMix(const std::string& 
 
 void DiskStorage::savePreset(const std::string& name, const model::Graph& graph) {
   patience_.aside([&] {
-    const fs::path path = folders_.presets / (name + ".toml");
+    const fs::path path = protocol::asStored(folders_.presets / (name + ".toml"));
     std::error_code error;
     if (fs::equivalent(path, configFile_, error)) refuse("preset {} would replace the config itself", quote(name));
     if (!fs::exists(path, error) && listPresets().size() >= kMaxPresets)

@@ -4,6 +4,7 @@
 #include "io/files/sound_reader.hpp"
 #include "nodes/limits.hpp"
 #include "protocol/text.hpp"
+#include "protocol/text_file.hpp"
 
 namespace iird::io {
 namespace {
@@ -40,8 +41,8 @@ fs::path mediaPath(const fs::path& folder, const std::string& name) {
   };
   const fs::path relative = fs::path(name).lexically_normal();
   std::error_code error;
-  const fs::path root = fs::weakly_canonical(folder, error);
-  fs::path path = leaves(relative) ? fs::path() : fs::weakly_canonical(root / relative, error);
+  const fs::path root = fs::weakly_canonical(protocol::asStored(folder), error);
+  fs::path path = leaves(relative) ? fs::path() : fs::weakly_canonical(protocol::asStored(root / relative), error);
   if (leaves(relative) || (!error && leaves(path.lexically_relative(root)))) {
     throw OutsideMedia(
         fmt::format("file {} is outside the media folder; name it relative to folders.media", quote(name)));
@@ -77,7 +78,7 @@ std::vector<std::string> soundFilesIn(const fs::path& folder) {
   for (std::size_t next = 0; next < folders.size() && !folder.empty(); ++next) {
     const auto [relative, depth] = folders[next];
     std::error_code error;
-    for (fs::directory_iterator entry(folder / relative, error);
+    for (fs::directory_iterator entry(protocol::asStored(folder) / relative, error);
          !error && entry != fs::directory_iterator() && ++entries <= kMostEntries && names.size() < kMostFiles;
          entry.increment(error)) {
       const fs::path name = relative / entry->path().filename();
