@@ -84,6 +84,7 @@ int describePaths(const DesignOptions& options);
 struct ImportOptions {
   std::string file;
   std::optional<double> rate;
+  std::optional<std::string> layout;
 };
 int importFilters(const ImportOptions& options);
 

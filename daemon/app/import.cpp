@@ -11,8 +11,9 @@ namespace iird::app {
 int importFilters(const ImportOptions& options) {
   const auto read = [](const std::filesystem::path& path) { return protocol::readFile(path, kMaxImportBytes); };
   try {
-    const exchange::Imported imported =
-        exchange::importFilters(read(options.file), {options.file, options.rate, read});
+    const exchange::Imported imported = exchange::importFilters(
+        read(options.file),
+        {options.file, options.rate, read, std::optional<exchange::SpeakerLayout>(options.layout)});
     fmt::print("{}", imported.config);
     for (const std::string& warning : imported.warnings) warn(warning);
     if (imported.lacksRate)

@@ -1,8 +1,11 @@
 // The commands of Equalizer APO. REW and AutoEq write a few of them.
+#include <fmt/ranges.h>
+
 #include <utility>
 
 #include "exchange/apo_filter.hpp"
 #include "exchange/import.hpp"
+#include "exchange/rew_table.hpp"
 #include "model/foreign_format.hpp"
 #include "protocol/text.hpp"
 
@@ -19,22 +22,8 @@ struct ApoLine {
   bool isFromRew;
 };
 
-std::vector<std::string> spacedWords(std::string text) {
-  std::ranges::replace_if(
-      text, [](char letter) { return letter == '\t' || letter == ','; }, ' ');
-  std::vector<std::string> words;
-  for (const std::string_view word : protocol::split(text, " ")) {
-    if (word.starts_with('#')) break;
-    if (!word.empty()) words.push_back(protocol::lowercase(word));
-  }
-  return words;
-}
-
-/// Counted from 0, as Windows lays out 7.1 channels.
-std::optional<int> speakerNamed(const std::string& name) {
-  static const std::map<std::string, int> kSpeakers{{"l", 0},  {"r", 1},  {"c", 2},  {"lfe", 3}, {"sub", 3},
-                                                    {"rl", 4}, {"rr", 5}, {"sl", 6}, {"sr", 7}};
-  if (const auto found = kSpeakers.find(name); found != kSpeakers.end()) return found->second;
+/// Counted from 0.
+std::optional<int> channelNumbered(const std::string& name) {
   if (name.empty() || name.size() > 3 || name.find_first_not_of("0123456789") != std::string::npos)
     return std::nullopt;
   return std::stoi(name) >= 1 && std::stoi(name) <= kMaxChannels ? std::optional(std::stoi(name) - 1)
@@ -53,18 +42,13 @@ bool isKnownCommand(std::string_view command) {
   return std::ranges::count(kOthers, command) + std::ranges::count(kLackingCommands, command) > 0;
 }
 
-/// A row of REW's table: Number Enabled Control Type Frequency(Hz) Gain(dB) Q, and more that follows from them.
-std::string filterLineOfRow(std::string row) {
-  std::ranges::replace(row, ',', '.');
-  const std::vector<std::string> cells = spacedWords(row);
-  if (cells.size() < 4 || (cells[1] != "true" && cells[1] != "false"))
-    refuse("this is no row of the table of filters");
-  if (cells[1] == "false" || cells[3] == "none") return "Filter: OFF";
-  const std::string type = cells[3] == "pk" ? "PK" : cells[3] == "ls_q" ? "LSC" : cells[3] == "hs_q" ? "HSC" : "";
-  if (type.empty() || cells.size() < 7)
-    refuse(
-        "of a table, iird reads PK, LS_Q and HS_Q with frequency, gain and Q; export the filter settings as text");
-  return fmt::format("Filter: ON {} Fc {}e0 Hz Gain {} dB Q {}", type, cells[4], cells[5], cells[6]);
+/// Whether this line is the title of one of REW's tables, or else the head of its columns.
+bool beginsTable(const std::vector<std::string_view>& lines, std::size_t index) {
+  const auto isHead = [&](std::size_t at) {
+    return at < lines.size() && model::isHeadOfFilterTable(protocol::lowercase(lines[at]));
+  };
+  return isHead(index) || (isHead(index + 1) && lines[index].find(':') == std::string_view::npos &&
+                           !protocol::parseNumber(lines[index].substr(0, 1)));
 }
 
 bool isFlatCurve(std::string_view points) {
@@ -76,7 +60,8 @@ bool isFlatCurve(std::string_view points) {
 
 class ApoReader {
  public:
-  explicit ApoReader(const ImportRequest& request) : request_(request) {}
+  explicit ApoReader(const ImportRequest& request)
+      : request_(request), layout_(request.layout.value_or(SpeakerLayout())) {}
 
   Imported read(std::string_view text) {
     gather(text, request_.file, 0);
@@ -85,6 +70,10 @@ class ApoReader {
     speakers_ = pipeline.channels();
     chosen_ = pipeline.allChannels();
     for (const ApoLine& line : lines_) log_.attempt(line.file, line.number, [&] { obey(line, pipeline); });
+    for (const auto& [name, line] : unread_)
+      log_.warn(line->file, line->number,
+                fmt::format("{} is no speaker and is not copied to one, so it is not heard", quote(name)));
+    if (!assumed_.empty()) warnOfOrder();
     return log_.finish(pipeline, speakers_, request_, request_.rate.has_value());
   }
 
@@ -95,18 +84,20 @@ class ApoReader {
     bool inHeading = false;
     bool inNotes = false;
     bool inTable = false;
-    int number = 0;
-    for (const std::string_view whole : protocol::split(text, "\n")) {
-      ++number;
-      std::string line(protocol::trimmed(whole));
+    const std::vector<std::string_view> all = protocol::split(text, "\n");
+    for (int number = 1; number <= std::ssize(all); ++number) {
+      std::string line(protocol::trimmed(all[number - 1]));
       const std::string lower = protocol::lowercase(line);
       if (line.empty() || line.starts_with('#')) continue;
       if (lower == "filter settings file" || lower.starts_with("room eq v")) isFromRew = inHeading = true;
-      if (model::isHeadOfFilterTable(lower)) {
+      if (beginsTable(all, number - 1)) {
         inTable = true;
         continue;
       }
-      if (inTable) log_.attempt(file, number, [&] { line = filterLineOfRow(std::exchange(line, "Filter: OFF")); });
+      const std::vector<std::string> cells = spacedWords(line);
+      const bool isSwitched = cells.size() > 3 && (cells[1] == "true" || cells[1] == "false");
+      if (isSwitched || (inTable && protocol::parseNumber(line.substr(0, 1))))
+        log_.attempt(file, number, [&] { line = filterLineOfRow(std::exchange(line, "Filter: OFF")); });
       const std::size_t colon = std::min(line.find(':'), line.size());
       ApoLine own{file, number, protocol::lowercase(protocol::trimmed(line.substr(0, colon))),
                   std::string(protocol::trimmed(line.substr(std::min(colon + 1, line.size())))), isFromRew};
@@ -143,9 +134,15 @@ class ApoReader {
     lines_.push_back({line.file, line.number, ":leave"});
   }
 
+  std::optional<int> speakerNamed(const std::string& name) const {
+    if (!SpeakerLayout::isSpeaker(name)) return channelNumbered(name);
+    const std::optional<int> own = layout_.channelOf(name);
+    return own ? own : layout_.standInFor(name);
+  }
+
   /// Nothing if no line names a channel.
   std::optional<int> speakerCount() const {
-    std::optional<int> count;
+    std::optional<int> count = request_.layout ? std::optional(layout_.channels()) : std::nullopt;
     for (const ApoLine& line : lines_) {
       if (line.command != "channel" && line.command != "copy") continue;
       std::string names = line.rest;
@@ -160,15 +157,35 @@ class ApoReader {
     return count;
   }
 
-  int channelNamed(const std::string& name) const {
-    if (const auto speaker = speakerNamed(name)) return *speaker;
+  void warnOfOrder() {
+    std::vector<std::string> places;
+    for (const auto& [channel, name] : assumed_) places.push_back(fmt::format("{} is {}", name, channel + 1));
+    log_.warn(firstAssumed_->file, firstAssumed_->number,
+              fmt::format("the speakers are taken in Windows' order, where {}. On ALSA, 5.1 is L,R,RL,RR,C,LFE: "
+                          "give your card's order with --layout",
+                          fmt::join(places, ", ")));
+  }
+
+  int channelNamed(const std::string& name) {
+    if (const auto speaker = speakerNamed(name)) {
+      if (SpeakerLayout::isSpeaker(name) && !layout_.channelOf(name))
+        log_.warn(line_->file, line_->number,
+                  fmt::format("the layout has no {}, so channel {} stands in for it, as in APO",
+                              protocol::uppercase(name), *speaker + 1));
+      if (SpeakerLayout::isSpeaker(name) && !request_.layout && *speaker >= 2) {
+        if (assumed_.empty()) firstAssumed_ = line_;
+        assumed_[*speaker] = protocol::uppercase(name);
+      }
+      return *speaker;
+    }
+    if (SpeakerLayout::isSpeaker(name)) refuse("the layout has no {}", protocol::uppercase(name));
     const auto found = std::ranges::find(madeUp_, name);
     if (found == madeUp_.end()) refuse("there is no channel {}", quote(name));
     return speakers_ + static_cast<int>(found - madeUp_.begin());
   }
 
   /// `0.5*L`, `-6dB*R`, `L`, or `0` for silence.
-  void addTerm(const std::string& term, Pipeline::Mix& mix) const {
+  void addTerm(const std::string& term, Pipeline::Mix& mix) {
     const std::size_t star = term.find('*');
     if (star == std::string::npos) {
       if (protocol::parseNumber(term) != 0.0) mix.emplace_back(channelNamed(term), 1);
@@ -194,7 +211,12 @@ class ApoReader {
       Pipeline::Mix mix;
       for (const std::string_view term : protocol::split(sides[1], "+")) addTerm(std::string(term), mix);
       const std::string target(sides[0]);
-      if (speakerNamed(target) || std::ranges::find(madeUp_, target) != madeUp_.end()) {
+      for (const auto& term : mix) {
+        if (term.first >= speakers_) unread_.erase(madeUp_[term.first - speakers_]);
+      }
+      const bool isSpeaker = SpeakerLayout::isSpeaker(target) || channelNumbered(target);
+      if (!isSpeaker) unread_[target] = &line;
+      if (isSpeaker || std::ranges::find(madeUp_, target) != madeUp_.end()) {
         mixes.at(channelNamed(target)) = std::move(mix);
       } else {
         if (std::ranges::find(fresh, target) != fresh.end()) refuse("{} is assigned twice", quote(target));
@@ -209,8 +231,6 @@ class ApoReader {
   void choose(const ApoLine& line, const Pipeline& pipeline) {
     chosen_.clear();
     for (const std::string& name : spacedWords(line.rest)) {
-      if (name == "sl" || name == "sr")
-        log_.warn(line.file, line.number, "SL and SR are taken as channels 7 and 8, as in 7.1");
       const std::vector<int> meant = name == "all" ? pipeline.allChannels() : std::vector{channelNamed(name)};
       chosen_.insert(chosen_.end(), meant.begin(), meant.end());
     }
@@ -243,6 +263,7 @@ class ApoReader {
   }
 
   void obey(const ApoLine& line, Pipeline& pipeline) {
+    line_ = &line;
     if (isFilterCommand(line.command)) return filter(line, pipeline);
     if (line.command == "channel") return choose(line, pipeline);
     if (line.command == "copy") return copy(line, pipeline);
@@ -286,11 +307,16 @@ class ApoReader {
   }
 
   const ImportRequest& request_;
+  const SpeakerLayout layout_;
   ImportLog log_;
+  const ApoLine* line_ = nullptr;       ///< that is being obeyed
+  std::map<int, std::string> assumed_;  ///< the speakers whose channels depend on the card
+  const ApoLine* firstAssumed_ = nullptr;
   std::vector<ApoLine> lines_;
   int included_ = 0;
   int speakers_ = 0;
   std::vector<std::string> madeUp_;  ///< the channels that Copy has made, which come after the speakers
+  std::map<std::string, const ApoLine*> unread_;  ///< of those, with the line that last wrote each
   std::vector<int> chosen_;
   std::vector<std::vector<int>> outerChoices_;
   int bands_ = 0;

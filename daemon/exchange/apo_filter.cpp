@@ -23,6 +23,7 @@ struct ApoFields {
   std::optional<double> q;
   std::optional<double> octaves;
   std::optional<double> slope;
+  bool hasZeroQ = false;  ///< which APO takes for none
 };
 
 ApoFields apoFieldsOf(ApoWords& words) {
@@ -55,7 +56,8 @@ ApoFields apoFieldsOf(ApoWords& words) {
   }
   if (!fields.frequency) refuse("the filter needs Fc");
   if (fields.q && (fields.octaves || fields.slope)) refuse("the filter has two widths");
-  if (fields.q == 0.0) fields.q.reset();  // as APO takes it
+  fields.hasZeroQ = fields.q == 0.0;
+  if (fields.hasZeroQ) fields.q.reset();
   return fields;
 }
 
@@ -120,6 +122,17 @@ Keys apoLinkwitz(ApoWords& words) {
 }
 
 }  // namespace
+
+std::vector<std::string> spacedWords(std::string text) {
+  std::ranges::replace_if(
+      text, [](char letter) { return letter == '\t' || letter == ','; }, ' ');
+  std::vector<std::string> words;
+  for (const std::string_view word : protocol::split(text, " ")) {
+    if (word.starts_with('#')) break;
+    if (!word.empty()) words.push_back(protocol::lowercase(word));
+  }
+  return words;
+}
 
 ApoWords::ApoWords(std::string_view text) {
   std::string plain = protocol::lowercase(text);
@@ -194,16 +207,17 @@ std::optional<Keys> apoFilter(ApoWords& words) {
   if (kind == kKinds.end()) refuse("iird does not know the filter type {}", protocol::quote(type));
   const std::string_view own = kind->second.type;
   const bool isEdge = own == "lowpass" || own == "highpass";
-  const bool isFirstOrder = isEdge && words.take("1");
+  const bool isFirstOrder = (isEdge || own == "allpass") && words.take("1");
   const ApoFields fields = apoFieldsOf(words);
   if (fields.slope) refuse("only a shelf takes a slope");
   if (own != "peak" && fields.gain.value_or(0) != 0) refuse("this type takes no Gain");
   Keys keys{{"type", {std::string(own)}}, {"freq", {*fields.frequency}}};
-  if (isFirstOrder || own == "bandpass") keys.push_back({"order", {1}});
+  if (isFirstOrder || own == "bandpass") keys.push_back({own == "allpass" ? "poles" : "order", {1}});
   if (isFirstOrder) return keys;
   keys.push_back({isEdge ? "family" : "norm", {isEdge ? "resonant" : "cookbook"}});
   if (own == "peak") keys.push_back({"gain", {apoGainOf(fields)}});
   const std::optional<double> q = fields.q ? fields.q : kind->second.usualQ;
+  if (fields.hasZeroQ && !q) refuse("Q 0 is no width; give the filter a Q above 0, or switch it OFF");
   if (!fields.octaves && !q) refuse("the filter needs Q or BW Oct");
   keys.push_back({fields.octaves ? "octaves" : "q", {fields.octaves ? *fields.octaves : *q}});
   return keys;

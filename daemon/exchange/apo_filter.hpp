@@ -4,6 +4,9 @@
 
 namespace iird::exchange {
 
+/// In lower case, up to any comment. Spaces, tabs and commas part them.
+std::vector<std::string> spacedWords(std::string text);
+
 /// The words and numbers of one of APO's lines, which need no spaces between them. A comma is a decimal mark.
 class ApoWords {
  public:

@@ -1,4 +1,6 @@
 // The devices, mixers and pipeline of a CamillaDSP config.
+#include <fmt/ranges.h>
+
 #include "exchange/camilla_filter.hpp"
 #include "exchange/import.hpp"
 
@@ -20,6 +22,12 @@ class CamillaReader {
                 "it has no pipeline, so all its filters are run one after another on all channels");
       for (const std::string& name : order_) applyFilter(name, pipeline_->allChannels());
     }
+    if (!unused_.empty())
+      pipeline_->remark(
+          fmt::format("Left out, as no step that is switched on uses them: {}", fmt::join(unused_, ", ")));
+    if (!deviceKeys_.empty())
+      pipeline_->remark(
+          fmt::format("Left out of its devices, which [audio] chooses here: {}", fmt::join(deviceKeys_, ", ")));
     return log_.finish(*pipeline_, pipeline_->channels(), request_, knowsRate_);
   }
 
@@ -36,6 +44,7 @@ class CamillaReader {
       attempt(entry.first, [&] {
         if (!definitions.emplace(entry.first.Scalar(), entry.second).second)
           refuse("{} is defined twice", protocol::quote(entry.first.Scalar()));
+        unused_.insert(entry.first.Scalar());
         if (&definitions == &filters_) order_.push_back(entry.first.Scalar());
       });
     }
@@ -47,6 +56,7 @@ class CamillaReader {
     if (top.has("devices")) {
       YamlFields devices(top.take("devices"), "devices");
       if (devices.has("samplerate") && !rate) rate = devices.number("samplerate");
+      deviceKeys_ = devices.unreadKeys();
       if (devices.has("capture")) {
         if (YamlFields capture(devices.take("capture"), "capture"); capture.has("channels"))
           channels = capture.whole("channels");
@@ -56,9 +66,8 @@ class CamillaReader {
     readDefinitions(top, "mixers", mixers_);
     if (root_["pipeline"]) steps_ = top.has("pipeline") ? top.list("pipeline") : std::vector<YAML::Node>();
     if (!steps_ && !mixers_.empty()) refuse("it has mixers and no pipeline");
-    for (const char* other : {"title", "processors"}) {
-      if (top.has(other)) top.take(other);
-    }
+    readDefinitions(top, "processors", processors_);
+    if (top.has("title")) top.take("title");
     top.expectEnd();
     if (rate && (*rate < kLowestRate || *rate > kHighestRate))
       refuse("iird runs at {:g} to {:g} Hz", kLowestRate, kHighestRate);
@@ -99,8 +108,16 @@ class CamillaReader {
 
   void applyFilter(const std::string& name, const std::vector<int>& channels) {
     const YAML::Node& definition = definitionOf(filters_, name);
+    unused_.erase(name);
     attempt(definition, [&] {
-      for (const Keys& keys : camillaFilter(definition, *pipeline_)) pipeline_->apply(name, keys, channels);
+      const CamillaFilter filter = camillaFilter(definition, *pipeline_);
+      for (const Keys& keys : filter.nodes) {
+        if (!filter.needsNodeForEach) pipeline_->apply(name, keys, channels);
+        for (const int channel :
+             filter.needsNodeForEach ? std::set(channels.begin(), channels.end()) : std::set<int>())
+          pipeline_->apply(name, keys, {channel});
+      }
+      if (!filter.difference.empty()) log_.warn(request_.file, definition.Mark().line + 1, filter.difference);
     });
   }
 
@@ -135,7 +152,9 @@ class CamillaReader {
     if (step.flag("bypassed")) return;
     const std::string type = protocol::lowercase(step.word("type"));
     if (type == "mixer") {
-      const YAML::Node& definition = definitionOf(mixers_, step.word("name"));
+      const std::string name = step.word("name");
+      const YAML::Node& definition = definitionOf(mixers_, name);
+      unused_.erase(name);
       attempt(definition, [&] { applyMixer(definition); });
     } else if (type == "filter") {
       const std::vector<int> channels = channelsOf(step).value_or(pipeline_->allChannels());
@@ -157,6 +176,9 @@ class CamillaReader {
   std::map<std::string, YAML::Node> filters_;
   std::vector<std::string> order_;  ///< of the filters in the file
   std::map<std::string, YAML::Node> mixers_;
+  std::map<std::string, YAML::Node> processors_;
+  std::set<std::string> unused_;  ///< of all three
+  std::vector<std::string> deviceKeys_;
   std::optional<std::vector<YAML::Node>> steps_;
   int terms_ = 0;  ///< YAML's aliases can repeat a list without end
 };
@@ -165,8 +187,11 @@ class CamillaReader {
 
 Imported importCamillaDsp(const std::string& text, const ImportRequest& request) {
   try {
-    const YAML::Node root = YAML::Load(text);
-    return CamillaReader(root, request).read();
+    const std::vector<YAML::Node> documents = YAML::LoadAll(text);
+    const auto isConfig = [](const YAML::Node& each) { return !each.IsNull(); };
+    if (std::ranges::count_if(documents, isConfig) != 1)
+      refuse("{}: it needs to hold one config, with no other behind a ---", request.file);
+    return CamillaReader(*std::ranges::find_if(documents, isConfig), request).read();
   } catch (const YAML::Exception& error) {
     refuse("{}:{}: this is not valid YAML: {}", request.file, error.mark.line + 1, error.msg);
   }

@@ -148,6 +148,37 @@ std::vector<Keys> stepsOfFilter(const std::string& type, YamlFields& fields, Pip
   return {biquadStep(side("b"), std::move(denominator))};
 }
 
+void passOver(YamlFields& fields, std::initializer_list<const char*> keys) {
+  for (const char* key : keys) {
+    if (fields.has(key)) fields.take(key);
+  }
+}
+
+CamillaFilter camillaVolume(YamlFields& fields) {
+  passOver(fields, {"fader", "ramp_time"});
+  const double level = std::min(0.0, fields.number("limit", 0));
+  return {{gainStep(level)},
+          fmt::format("a Volume's setting is not in the file, so its node starts at {:g} dB; turn its level down "
+                      "before you play",
+                      level)};
+}
+
+CamillaFilter camillaDither(YamlFields& fields, Pipeline& pipeline) {
+  if (protocol::lowercase(fields.word("type")) != "none") pipeline.askForDither();
+  passOver(fields, {"bits", "amplitude"});
+  return {
+      {},
+      "iird dithers all channels at the card, to the card's own bits and with no noise shaping; see audio.dither"};
+}
+
+/// With no look-ahead it delays nothing, so the channels stay in step.
+CamillaFilter camillaLimiter(YamlFields& fields) {
+  passOver(fields, {"soft_clip"});
+  return {{{{"type", {"limiter"}}, {"threshold", {fields.number("clip_limit", 0)}}, {"lookahead", {0}}}},
+          "CamillaDSP's Limiter clips, and iird's turns down to the same level",
+          true};
+}
+
 }  // namespace
 
 double camillaGain(YamlFields& fields) {
@@ -158,23 +189,23 @@ double camillaGain(YamlFields& fields) {
   return fields.flag("mute") ? 0 : sign * (scale == "db" ? design::amplitudeOf(gain) : gain);
 }
 
-std::vector<Keys> camillaFilter(const YAML::Node& definition, Pipeline& pipeline) {
+CamillaFilter camillaFilter(const YAML::Node& definition, Pipeline& pipeline) {
   YamlFields filter(definition, "a filter");
   const std::string given = filter.word("type");
   const std::string type = protocol::lowercase(given);
   if (type == "conv") refuse("iird has no convolution; iird fit can follow the impulse response's curve");
-  if (type == "limiter")
-    refuse(
-        "CamillaDSP's Limiter is a clipper, which iird has only as audio.ceiling; take it out, and add a node of "
-        "type limiter");
-  constexpr std::array kKnown{"biquad", "biquadcombo", "delay", "gain", "diffeq"};
+  constexpr std::array kKnown{"biquad", "biquadcombo", "delay", "gain", "diffeq", "volume", "dither", "limiter"};
   if (std::ranges::find(kKnown, type) == kKnown.end())
     refuse("iird has nothing like a filter of type {}", protocol::quote(given));
-  YamlFields parameters(filter.take("parameters"), "parameters");
-  std::vector<Keys> steps = stepsOfFilter(type, parameters, pipeline);
+  YamlFields parameters(filter.has("parameters") ? filter.take("parameters") : YAML::Node(YAML::NodeType::Map),
+                        "parameters");
+  CamillaFilter result = type == "volume"    ? camillaVolume(parameters)
+                         : type == "dither"  ? camillaDither(parameters, pipeline)
+                         : type == "limiter" ? camillaLimiter(parameters)
+                                             : CamillaFilter{stepsOfFilter(type, parameters, pipeline)};
   parameters.expectEnd();
   filter.expectEnd();
-  return steps;
+  return result;
 }
 
 }  // namespace iird::exchange

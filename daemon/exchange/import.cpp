@@ -28,33 +28,51 @@ std::string withPlainSpaces(std::string_view text, std::string_view space) {
 
 }  // namespace
 
-void ImportLog::attempt(const std::string& file, int line, const std::function<void()>& step) {
-  if (faults_.size() > kMostTold) return;
-  try {
-    step();
-  } catch (const Refusal& refusal) {
-    faults_.push_back(faults_.size() < kMostTold ? fmt::format("{}:{}: {}", file, line, refusal.what())
-                                                 : "and more");
+void ImportLog::Entries::add(const std::string& file, int line, std::string_view text) {
+  const auto same =
+      std::ranges::find_if(told, [&](const Entry& entry) { return entry.file == file && entry.text == text; });
+  if (same != told.end()) {
+    same->lines.insert(line);
+  } else if (told.size() < kMostTold) {
+    told.push_back({file, std::string(text), {line}});
+  } else {
+    ++untold;
   }
 }
 
-void ImportLog::warn(const std::string& file, int line, std::string_view text) {
-  if (warnings_.size() <= kMostTold)
-    warnings_.push_back(warnings_.size() < kMostTold ? fmt::format("{}:{}: {}", file, line, text) : "and more");
+std::vector<std::string> ImportLog::Entries::texts() const {
+  std::vector<std::string> all;
+  for (const auto& [file, text, lines] : told) {
+    all.push_back(fmt::format("{}:{}: {}", file, *lines.begin(), text));
+    if (lines.size() > 1) all.back() += fmt::format(" (on {} lines, up to line {})", lines.size(), *lines.rbegin());
+  }
+  if (untold > 0) all.push_back(fmt::format("and {} more", untold));
+  return all;
 }
 
+void ImportLog::attempt(const std::string& file, int line, const std::function<void()>& step) {
+  try {
+    step();
+  } catch (const Refusal& refusal) {
+    faults_.add(file, line, refusal.what());
+  }
+}
+
+void ImportLog::warn(const std::string& file, int line, std::string_view text) { warnings_.add(file, line, text); }
+
 Imported ImportLog::finish(Pipeline& pipeline, int outputs, const ImportRequest& request, bool knowsRate) {
-  if (!faults_.empty()) throw Refusal(fmt::format("{}", fmt::join(faults_, "\n")));
-  if (pipeline.isEmpty()) warnings_.push_back(request.file + ": it has no filter that is switched on");
+  if (!faults_.told.empty()) throw Refusal(fmt::format("{}", fmt::join(faults_.texts(), "\n")));
+  nodes::Warnings warnings = warnings_.texts();
+  if (pipeline.isEmpty()) warnings.push_back(request.file + ": it has no filter that is switched on");
   const std::string name = std::filesystem::path(request.file).filename().string();
   return {pipeline.finish("Imported from " + name, outputs, pipeline.isBoundToRate() && knowsRate),
-          std::move(warnings_), pipeline.isBoundToRate() && !knowsRate};
+          std::move(warnings), pipeline.isBoundToRate() && !knowsRate};
 }
 
 std::string textOfFile(std::string_view bytes, const std::string& file) {
   std::string text;
   try {
-    text = protocol::decodeText(bytes).text;
+    text = protocol::decodeText(bytes, protocol::StrayBytes::Replace).text;
   } catch (const std::runtime_error& error) {
     refuse("{}: {}", file, error.what());
   }
@@ -67,7 +85,10 @@ std::string textOfFile(std::string_view bytes, const std::string& file) {
 
 Imported importFilters(std::string_view bytes, const ImportRequest& request) {
   const std::string text = textOfFile(bytes, request.file);
-  switch (model::foreignFormatOf(text)) {
+  const model::ForeignFormat format = model::foreignFormatOf(text);
+  if (request.layout && (format == model::ForeignFormat::MiniDsp || format == model::ForeignFormat::CamillaDsp))
+    refuse("{}: it names no speakers, so a layout has nothing to place", request.file);
+  switch (format) {
     case model::ForeignFormat::Apo: return importApo(text, request);
     case model::ForeignFormat::MiniDsp: return importMiniDsp(text, request);
     case model::ForeignFormat::CamillaDsp: return importCamillaDsp(text, request);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "exchange/pipeline.hpp"
+#include "exchange/speaker_layout.hpp"
 
 namespace iird::exchange {
 
@@ -9,6 +10,7 @@ struct ImportRequest {
   std::optional<double> rate;
   /// Gives the bytes of an included file, or throws.
   std::function<std::string(const std::filesystem::path&)> read;
+  std::optional<SpeakerLayout> layout;
 };
 
 struct Imported {
@@ -31,8 +33,22 @@ class ImportLog {
   Imported finish(Pipeline& pipeline, int outputs, const ImportRequest& request, bool knowsRate);
 
  private:
-  std::vector<std::string> faults_;
-  nodes::Warnings warnings_;
+  /// One text, and all the lines that it is for.
+  struct Entry {
+    std::string file;
+    std::string text;
+    std::set<int> lines;
+  };
+  struct Entries {
+    std::vector<Entry> told;
+    std::size_t untold = 0;
+
+    void add(const std::string& file, int line, std::string_view text);
+    std::vector<std::string> texts() const;
+  };
+
+  Entries faults_;
+  Entries warnings_;
 };
 
 /// The text of a file in any usual encoding. Throws a Refusal.

@@ -114,10 +114,14 @@ void Pipeline::remix(const std::vector<Mix>& mixes) {
   isRemixed_ = true;
 }
 
+void Pipeline::remark(std::string_view text) { remarks_ += fmt::format("# {}\n", protocol::printable(text, 500)); }
+
 std::string Pipeline::finish(const std::string& comment, int outputs, bool statesRate) {
   connect({signals_.begin(), signals_.begin() + outputs}, "out");
-  std::string text = fmt::format("# {}\nversion = {}\n", protocol::printable(comment), model::kConfigVersion);
-  if (!isUniform_ || statesRate) text += "\n[audio]\n";
+  std::string text =
+      fmt::format("# {}\n{}version = {}\n", protocol::printable(comment), remarks_, model::kConfigVersion);
+  if (!isUniform_ || statesRate || dithers_) text += "\n[audio]\n";
+  if (dithers_) text += "dither = true\n";
   if (statesRate) text += fmt::format("rate = {:g}  # some of the filters are right at this rate alone\n", rate_);
   if (!isUniform_) text += fmt::format("inputs = {}\noutputs = {}\n", inputs_, outputs);
   text += nodes_ + "\n[graph]\nroutes = [\n";

@@ -30,6 +30,10 @@ class Pipeline {
   /// Says that a step was made for this rate alone.
   void bindToRate() { isBoundToRate_ = true; }
 
+  void askForDither() { dithers_ = true; }
+  /// A line for the comment above the config.
+  void remark(std::string_view text);
+
   bool isEmpty() const { return names_.size() == 2 && !isRemixed_; }
   bool isBoundToRate() const { return isBoundToRate_; }
 
@@ -51,6 +55,8 @@ class Pipeline {
   std::map<std::string, int> repeats_;
   std::string nodes_;
   std::vector<model::Route> routes_;
+  std::string remarks_;
+  bool dithers_ = false;
   bool isRemixed_ = false;
   bool isBoundToRate_ = false;
 };

@@ -38,6 +38,7 @@ class YamlFields {
 
   std::vector<YAML::Node> list(const std::string& key) {
     const YAML::Node items = take(key);
+    if (items.IsMap() || (items.IsScalar() && key == "names")) return {items};  // one that has lost its dash
     if (!items.IsSequence()) refuse("{} needs a list", key);
     return {items.begin(), items.end()};
   }
@@ -46,6 +47,13 @@ class YamlFields {
     std::vector<double> all;
     for (const YAML::Node& item : list(key)) all.push_back(numberOf(key, item));
     return all;
+  }
+
+  std::vector<std::string> unreadKeys() const {
+    std::vector<std::string> keys;
+    keys.reserve(unread_.size());
+    for (const auto& entry : unread_) keys.push_back(entry.first);
+    return keys;
   }
 
   void expectEnd() const {

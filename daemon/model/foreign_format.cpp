@@ -24,7 +24,7 @@ bool isApoLine(std::string_view line) {
 bool isHeadOfFilterTable(std::string_view line) {
   std::string letters(line);
   std::erase_if(letters, [](char letter) { return letter < 'a' || letter > 'z'; });
-  return letters.starts_with("numberenabledcontroltypefrequencyhzgaindbq");
+  return letters.starts_with("numberenabledcontroltype");
 }
 
 ForeignFormat foreignFormatOf(std::string_view text) {
@@ -54,7 +54,7 @@ ForeignFormat foreignFormatOf(std::string_view text) {
 void refuseIfForeign(std::string_view bytes, const std::string& file) {
   std::string text;
   try {
-    text = protocol::decodeText(bytes).text;
+    text = protocol::decodeText(bytes, protocol::StrayBytes::Replace).text;
   } catch (const std::runtime_error&) {
     return;
   }

@@ -19,8 +19,9 @@ def attempt(tmp_path):
 
 @pytest.fixture
 def imported(attempt, tmp_path):
-    def paths(content, rate=48000):
-        (tmp_path / "c.toml").write_text(attempt(content, "--rate", rate).stdout)
+    def paths(content, rate=48000, *flags):
+        paths.result = attempt(content, "--rate", rate, *flags)
+        (tmp_path / "c.toml").write_text(paths.result.stdout)
         assert run(IIRD, "check", tmp_path / "c.toml", "--rate", rate).stderr == ""
         return cookbook.paths_of(tmp_path / "c.toml", "--rate", rate)
     return paths
@@ -82,6 +83,10 @@ APO = {
         functools.partial(cookbook.linkwitz, freq=50, q=1.2, target_freq=30, target_q=0.5),
     "Number Enabled Control Type Frequency(Hz) Gain(dB) Q Bandwidth(Hz)\n1 True Auto PK 66.125 -12.00 7.40 8.92\n"
     "2 False Auto PK 90 3 1 90\n3 True Auto None": bell(66.125, -12, q=7.4),
+    "Generic\nNumber\tEnabled\tControl\tType\tFrequency(Hz)\tGain(dB)\tQ\n1\tTrue\tAuto\tLS\t80\t5\t\t\n"
+    "2\tTrue\tManual\tHP_Q\t30\t\t0,9\n3\tTrue\tAuto\tAP1\t300\n\nCompound_filters\nNumber\tEnabled\tControl\tType\n"
+    "1\tTrue\tAuto\tNone\n": chain(of("lowshelf", 80, gain=5, slope=10.8), of("highpass", 30, q=0.9),
+                                   of("allpass", 300, cookbook.first_order)),
     "Delay: 2.5 ms": late(0.0025),
     "Preamp: -1 dB\nFilter: OFF PK Fc 1 Hz Gain 9 dB Q 1\nFilter: ON None\n# Preamp: 9 dB\n"
     "Preamp: -2 dB\nGraphicEQ: 25 0; 40 0": flat(10**-0.15),
@@ -114,6 +119,8 @@ CAMILLA = {
               of("highshelf", 9000, gain=-2, q=0.6)),
     "Gain: gain: -6, inverted: true, mute: null": flat(-10**-0.3),
     "Gain: gain: 0.25, scale: linear": flat(0.25),
+    "Volume: fader: Aux1, ramp_time: 200, limit: -6": flat(10**-0.3),
+    "Dither: type: Shibata48, bits: 16": flat(1),
     "Delay: delay: 686, unit: mm": late(0.002),
 }
 
@@ -163,6 +170,42 @@ def test_apos_channels_copies_and_includes(imported, tmp_path):
     assert list(paths) == list(wanted) and all(cookbook.error_db(paths[ends], wanted[ends]) < 1e-4 for ends in wanted)
 
 
+@pytest.mark.parametrize("flags, places, told", [
+    ((), {"C": 3, "RL": 5, "RC": 9}, "where C is 3, RL is 5, RC is 9"),
+    (("--layout", "FL,FR,RL,RR,C,LFE,-,RC"), {"C": 5, "RL": 3, "RC": 8}, ""),
+    (("--layout", "l r c sub rc sl sr"), {"C": 3, "RL": 6, "RC": 5}, "the layout has no RL, so channel 6 stands in")])
+def test_named_speakers_go_where_the_card_has_them(imported, flags, places, told):
+    _, paths = imported("Channel: C\nPreamp: -20 dB\nChannel: RL\nPreamp: -40 dB\nCopy: RC=L", 48000, *flags)
+    for start, name, gain in [(places["C"], "C", 0.1), (places["RL"], "RL", 0.01), (1, "RC", 1)]:
+        assert abs(paths[f"in:{start}", f"out:{places[name]}"]) == pytest.approx(gain)
+    assert told in imported.result.stderr and bool(told) == bool(imported.result.stderr)
+
+
+@pytest.mark.parametrize("text, layout, cause", [
+    ("Copy: RC=L", "L,R", "filters:1: the layout has no RC"), ("Preamp: 1 dB", "L,R,L", "'l' twice"),
+    ("Preamp: 1 dB", "L,top", "'top'"), (BIQUADS, "L,R", "names no speakers")], ids=range(4))
+def test_a_layout_that_does_not_fit_is_refused(attempt, text, layout, cause):
+    assert cause in attempt(text, "--layout", layout, status=1).stderr
+
+
+def test_a_copy_that_reaches_no_speaker_is_told_of(attempt):
+    told = attempt("Copy: A=L B=R\nCopy: R=A").stderr
+    assert "filters:1: 'b' is no speaker" in told and "'a'" not in told
+
+
+def test_one_fault_on_many_lines_is_told_once(attempt):
+    told = attempt("Filter: ON PK Fc 100 Hz Gain 3 dB Q 0\n" * 100 + "Eval: x", status=1).stderr.splitlines()
+    assert len(told) == 2 and "Q 0 is no width" in told[0] and "(on 100 lines, up to line 100)" in told[0]
+
+
+def test_camilladsps_limiter_holds_each_channel_by_itself(attempt, render):
+    result = attempt("devices: {samplerate: 48000, capture: {channels: 2}}\n"
+                     "filters: {top: {type: Limiter, parameters: {clip_limit: -20, soft_clip: true}}}\n"
+                     "pipeline: {type: Filter, names: top}")
+    assert "filters:2: CamillaDSP's Limiter clips" in result.stderr
+    assert np.allclose(render(result.stdout, np.tile([1, 0.05], (999, 1))), [0.1, 0.05], rtol=1e-5)
+
+
 TWO_WAY = """title: null
 devices: {samplerate: 96000, chunksize: 1024, capture: {type: Alsa, channels: 2}, playback: {type: Alsa, channels: 3}}
 filters:
@@ -189,6 +232,11 @@ def test_camilladsps_mixers_and_pipeline(imported):
     low = butterworth("lowpass", 3, 90)(hertz, 48000) / 10
     wanted = {("in:1", "out:1"): -1, ("in:2", "out:2"): 0.1, ("in:1", "out:3"): low * 10**-0.3, ("in:2", "out:3"): low / 2}
     assert list(paths) == list(wanted) and all(cookbook.error_db(paths[ends], wanted[ends]) < 1e-4 for ends in wanted)
+
+
+def test_what_has_no_effect_is_named_above_the_config(attempt):
+    assert "uses them: unused\n# Left out of its devices, which [audio] chooses here: capture, chunksize" in attempt(
+        TWO_WAY).stdout
 
 
 def test_a_null_pipeline_uses_no_filter(attempt):
@@ -239,3 +287,7 @@ def test_given_as_a_config_it_is_recognised(tmp_path, text, command):
 def test_an_export_comes_back_the_same(imported, form, settings):
     hertz, paths = imported(run(IIRD, "design", "--format", form, *words_of(settings)).stdout)
     assert cookbook.error_db(paths["in:1", "out:1"], signal.sosfreqz(design(**settings)["sos"], hertz, fs=48000)[1]) < 1e-4
+
+
+def test_the_export_for_camilladsp_names_its_version():
+    assert "version 3 and later" in run(IIRD, "design", "--format", "camilladsp", "type=peak", "gain=3").stdout

@@ -135,7 +135,10 @@ Export exportCamillaDsp(const Report& report) {
                                     plainDecimal(a2) + "0"));
     }
   }
-  std::string text = fmt::format("# {}\nfilters:\n", caption(report));
+  std::string text = fmt::format(
+      "# {}\n# For CamillaDSP version 3 and later. Version 2 needs the step once for each channel, with \"channel: "
+      "0\" and so on.\nfilters:\n",
+      caption(report));
   std::vector<std::string> names;
   for (const std::string& parameters : biquads) {
     names.push_back(fmt::format("iird_{}", names.size() + 1));
