@@ -11,9 +11,9 @@ namespace {
 exchange::Curve curveOfFile(const std::string& file) {
   constexpr std::size_t kMostFrames = std::size_t{1} << 22U;
   const std::string bytes = protocol::readFile(file);
-  if (!isSoundFile(bytes)) return exchange::parseCurve(bytes, file);
   nodes::Warnings warnings;
-  exchange::Curve curve = curveOfSoundFile(file, kMostFrames, warnings);
+  exchange::Curve curve = isSoundFile(bytes) ? curveOfSoundFile(file, kMostFrames, warnings)
+                                             : exchange::parseCurve(bytes, file, warnings);
   std::ranges::for_each(warnings, warn);
   return curve;
 }
@@ -23,7 +23,7 @@ exchange::Curve curveOfFile(const std::string& file) {
 int fitCurve(const FitOptions& options) {
   const exchange::Curve curve = curveOfFile(options.file);
   const exchange::Curve target = options.target.empty() ? exchange::Curve() : curveOfFile(options.target);
-  if (!options.correct && target.empty() && exchange::isMeasurement(curve, options))
+  if (!options.correct && !options.level && target.empty() && exchange::isMeasurement(curve, options))
     refuse("{}: its level is over 40 dB, so it seems to be a measurement; to flatten it, give --correct",
            options.file);
   const exchange::FittedConfig fitted = exchange::fitConfig(curve, target, options);
@@ -34,6 +34,7 @@ int fitCurve(const FitOptions& options) {
   }
   fmt::print("{}", fitted.config);
   fmt::print(stderr, "{}\n", fitted.report);
+  std::ranges::for_each(fitted.notes, warn);
   return kDone;
 }
 

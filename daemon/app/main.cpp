@@ -173,6 +173,7 @@ class CommandLine {
                                [this] { return importFilters(import_); });
     import->add_option("FILE", import_.file, "From Equalizer APO, REW, AutoEq, miniDSP or CamillaDSP")->required();
     addRate(*import, import_.rate, "The sample rate in Hz that the file was made for");
+    import->add_option("--layout", import_.layout, "The card's order of speakers, such as L,R,RL,RR,C,LFE");
   }
 
   void addFit() {
@@ -181,9 +182,11 @@ class CommandLine {
     fit->add_option("--bands", fit_.bands, "The most bands (10)")->transform(between(1, kMaxFittedBands));
     fit->add_flag("--correct", fit_.correct, "Flatten the curve, which is a measurement");
     fit->add_option("--target", fit_.target, "Correct it towards the curve in this file");
-    fit->add_option("--from", fit_.lowest, "The lowest frequency in Hz (20)")
+    fit->add_option("--level", fit_.level, "Correct it towards this level in dB (that of the range)")
+        ->transform(between(-400, 400, Unit::Decibels));
+    fit->add_option("--from", fit_.lowest, "The lowest frequency in Hz (20, or where the speaker begins)")
         ->transform(between(2, kHighestRate / 2, Unit::Hertz));
-    fit->add_option("--to", fit_.highest, "The highest (20000)")
+    fit->add_option("--to", fit_.highest, "The highest (20000, or where the speaker ends)")
         ->transform(between(2, kHighestRate / 2, Unit::Hertz));
     fit->add_option("--max-boost", fit_.largestBoost, "The largest boost in dB (6 when correcting)")
         ->transform(between(0, 60, Unit::Decibels));

@@ -62,19 +62,20 @@ std::optional<double> numberOption(const io::Upload& upload, const char* key, no
 std::string fitUpload(const io::Upload& upload, const std::string& name, nlohmann::json& answer) {
   nodes::Warnings warnings;
   const bool isSound = isSoundFile(upload.bytes);
-  const exchange::Curve curve =
-      isSound ? curveOfUploadedSound(upload.bytes, name, warnings) : exchange::parseCurve(upload.bytes, name);
+  const exchange::Curve curve = isSound ? curveOfUploadedSound(upload.bytes, name, warnings)
+                                        : exchange::parseCurve(upload.bytes, name, warnings);
   const nodes::Bounds hertz{2, kHighestRate / 2.0, "Hz"};
   exchange::FitWishes wishes{.rate = upload.rate,
                              .lowest = numberOption(upload, "from", hertz, protocol::Unit::Hertz),
                              .highest = numberOption(upload, "to", hertz, protocol::Unit::Hertz)};
   const bool isLoud = exchange::isMeasurement(curve, wishes);
   wishes.correct = numberOption(upload, "correct", {0, 1}).value_or(isLoud || isSound ? 1 : 0) != 0;
-  if (wishes.correct && !wishes.lowest) wishes.lowest = exchange::bassLimitOf(curve);
+  if (wishes.correct) wishes.level = numberOption(upload, "level", {-400, 400, "dB"}, protocol::Unit::Decibels);
   wishes.bands = static_cast<int>(numberOption(upload, "bands", {1, kMaxFittedBands}).value_or(wishes.bands));
   if (isLoud && !wishes.correct)
     refuse("{}: its level is over 40 dB, so it is a measurement, and can only be flattened", name);
   exchange::FittedConfig fitted = exchange::fitConfig(curve, {}, wishes);
+  std::ranges::move(fitted.notes, std::back_inserter(warnings));
   answer["warnings"] = warnings;
   answer["fit"] = {{"report", fitted.report},
                    {"corrects", wishes.correct},
@@ -90,9 +91,13 @@ std::string importUpload(const io::Upload& upload, const std::string& name, nloh
   const auto readIncluded = [](const std::filesystem::path& /*path*/) -> std::string {
     refuse("a dropped file cannot include another; use iird import");
   };
-  exchange::Imported imported = exchange::importFilters(upload.bytes, {name, std::nullopt, readIncluded});
+  exchange::ImportRequest request{name, std::nullopt, readIncluded};
+  if (const auto layout = upload.options.find("layout"); layout != upload.options.end() && !layout->second.empty())
+    request.layout.emplace(layout->second);
+  exchange::Imported imported = exchange::importFilters(upload.bytes, request);
   if (imported.lacksRate) {
-    imported = exchange::importFilters(upload.bytes, {name, upload.rate, readIncluded});
+    request.rate = upload.rate;
+    imported = exchange::importFilters(upload.bytes, request);
     imported.warnings.push_back(
         fmt::format("{}: it has coefficients or samples, which are right only if they were made for {:g} Hz", name,
                     upload.rate));

@@ -44,9 +44,38 @@ std::vector<std::string> cellsOf(std::string_view row) {
   return cells;
 }
 
-std::optional<double> numberInCell(std::string cell) {
+/// Where decimals have points, a comma before three digits parts thousands. So does the first of two kinds of mark.
+std::optional<double> numberInCell(std::string cell, bool decimalsHavePoints) {
+  const std::size_t comma = cell.rfind(',');
+  const std::size_t point = cell.rfind('.');
+  if (comma == std::string::npos) return protocol::parseNumber(cell);
+  const std::size_t mark = std::min(comma, point);
+  const bool partsThousands = mark > 0 &&
+                              std::min(cell.find_first_not_of("0123456789", mark + 1), cell.size()) == mark + 4 &&
+                              (point != std::string::npos || decimalsHavePoints);
+  if (partsThousands) std::erase(cell, char{cell[mark]});
   if (cell.find('.') == std::string::npos) std::ranges::replace(cell, ',', '.');
   return protocol::parseNumber(cell);
+}
+
+bool mentions(const std::string& text, std::initializer_list<const char*> words) {
+  return std::ranges::any_of(words, [&](const char* word) { return text.find(word) != std::string::npos; });
+}
+
+/// A driver's name may have ohms in it too, but not beside the column of frequencies.
+bool headsImpedances(std::string_view line) {
+  const std::string lower = protocol::lowercase(line);
+  return mentions(lower, {"(ohms)"}) ||
+         (mentions(lower, {"freq", "hz"}) && mentions(lower, {"ohm", "impedan", "\u03a9", "\u2126", "|z|"}) &&
+          !mentions(lower, {"db", "spl", "response"}));
+}
+
+bool beginsWithAWord(std::string_view cell) {
+  const auto isLetter = [](unsigned char byte) {
+    return byte >= 0x80 || ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z');
+  };
+  cell = protocol::trimmed(cell);
+  return cell.size() > 1 && isLetter(cell[0]) && isLetter(cell[1]);
 }
 
 bool isRemark(std::string_view line) {
@@ -57,40 +86,65 @@ bool isRemark(std::string_view line) {
 
 class CurveReader {
  public:
-  explicit CurveReader(const std::string& file) : file_(file) {}
+  explicit CurveReader(const std::string& file) : file_(file) {
+    if (mentions(protocol::lowercase(std::filesystem::path(file).filename().string()), {".zma"}))
+      refuse("{}: {}; a speaker's levels are in its .frd file", file_, kImpedance);
+  }
 
-  /// Lines of text before the first row are its heading.
+  /// Lines of text before the first row are its heading, and those after the last are its summary.
   void addLine(std::string_view line) {
     ++line_;
     line = protocol::trimmed(line);
-    if (curve_.empty() && protocol::lowercase(line).find("(ohms)") != std::string::npos)
-      refuse("{}:{}: this is an impedance, and not a level in dB", file_, line_);
+    if (curve_.empty() && headsImpedances(line)) refuse("{}:{}: {}", file_, line_, kImpedance);
     if (line.empty() || isRemark(line)) return;
     if (protocol::lowercase(line.substr(0, 10)) == "graphiceq:") {
       for (const std::string_view point : protocol::split(line.substr(10), ";"))
         addRow(protocol::trimmed(point), false);
     } else if (!line.starts_with(';') ||
                line.find_first_of("abcdfghijklmnopqrstuvwxyz") == std::string_view::npos) {
-      addRow(line, curve_.empty());
+      addRow(line, true);
     }
   }
 
-  Curve finish() {
+  Curve finish(nodes::Warnings& warnings) {
     if (curve_.size() < 2) refuse("{}: it has no two rows of Hz and dB", file_);
+    if (summary_)
+      warnings.push_back(fmt::format("{}:{}: the text under the table, from {} on, is passed over", file_,
+                                     summary_->first, protocol::quote(summary_->second)));
+    if (looksLikeOhms_ && curve_.size() > 20)
+      warnings.push_back(file_ +
+                         ": its numbers look like ohms and their phases, and are taken as dB; is it an impedance?");
     if (curve_.front()[0] > curve_.back()[0]) std::ranges::reverse(curve_);
     return std::move(curve_);
   }
 
  private:
-  void addRow(std::string_view row, bool mayBeHeading) {
+  static constexpr const char* kImpedance = "this is an impedance in ohms, and not a level in dB";
+
+  [[noreturn]] void refuseRow(int line, std::string_view row) const {
+    refuse("{}:{}: a row needs a frequency in Hz and then a level in dB, not {}", file_, line,
+           protocol::quote(row));
+  }
+
+  void addRow(std::string_view row, bool mayBeText) {
     const std::vector<std::string> cells = cellsOf(row);
     if (cells.empty()) return;
-    const std::optional<double> hertz = numberInCell(cells[0]);
-    const std::optional<double> level = cells.size() > 1 ? numberInCell(cells[1]) : std::nullopt;
-    if (mayBeHeading && !hertz && !level) return;
+    const auto numberAt = [&](std::size_t cell) {
+      return cell < cells.size() ? numberInCell(cells[cell], cell == 0 && hasPoints_) : std::nullopt;
+    };
+    const std::optional<double> hertz = numberAt(0);
+    const std::optional<double> level = numberAt(1);
+    if (mayBeText && !hertz && curve_.empty() && (!level || beginsWithAWord(cells[0]))) return;
+    if (mayBeText && !hertz && !summary_ && !curve_.empty() && (!level || beginsWithAWord(cells[0])))
+      summary_ = {line_, std::string(row)};
+    if (summary_ && !(hertz && level)) return;
+    if (summary_)
+      refuseRow(summary_->first, summary_->second);  // it was a hole in the table, or a second table's head
     if (!hertz || !level || !(*hertz >= 0 && *hertz < 1e7) || !(std::abs(*level) <= kLoudestLevel))
-      refuse("{}:{}: a row needs a frequency in Hz and then a level in dB, not {}", file_, line_,
-             protocol::quote(row));
+      refuseRow(line_, row);
+    hasPoints_ = hasPoints_ || (cells[0] + cells[1]).find('.') != std::string::npos;
+    looksLikeOhms_ = looksLikeOhms_ && *level > 1 && *level < (curve_.empty() ? 16 : 200) &&
+                     std::abs(numberAt(2).value_or(180)) < 90 && numberAt(2) != 0.0;
     if (*hertz == 0 || (!curve_.empty() && *hertz == curve_.back()[0])) return;
     if (curve_.size() > 1 && (*hertz > curve_.back()[0]) != (curve_[1][0] > curve_[0][0]))
       refuse("{}:{}: {:g} Hz is out of order after {:g} Hz; frequencies come first, with no mark for thousands",
@@ -101,18 +155,21 @@ class CurveReader {
   const std::string& file_;
   int line_ = 0;
   Curve curve_;
+  std::optional<std::pair<int, std::string>> summary_;  ///< its first line
+  bool hasPoints_ = false;
+  bool looksLikeOhms_ = true;
 };
 
 }  // namespace
 
-Curve parseCurve(std::string_view bytes, const std::string& file) {
+Curve parseCurve(std::string_view bytes, const std::string& file, nodes::Warnings& warnings) {
   const std::string text = textOfFile(bytes, file);
   const model::ForeignFormat format = model::foreignFormatOf(text);
   if (format != model::ForeignFormat::Curve && format != model::ForeignFormat::None)
     refuse("{0}: this has filters or commands and is not just a curve; use: iird import {0}", file);
   CurveReader reader(file);
   for (const std::string_view line : protocol::split(text, "\n")) reader.addLine(line);
-  return reader.finish();
+  return reader.finish(warnings);
 }
 
 Curve curveOfImpulse(std::vector<double> samples, double rate) {

@@ -10,7 +10,7 @@ namespace iird::exchange {
 using Curve = std::vector<std::array<double, 2>>;
 
 /// A table as REW, a spreadsheet or an FRD file has it, or a GraphicEQ line. Throws a Refusal with the line.
-Curve parseCurve(std::string_view bytes, const std::string& file);
+Curve parseCurve(std::string_view bytes, const std::string& file, std::vector<std::string>& warnings);
 
 Curve curveOfImpulse(std::vector<double> samples, double rate);
 

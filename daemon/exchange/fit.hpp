@@ -22,6 +22,9 @@ struct FitTask {
   double rate = 0;
   std::optional<double> largestBoost;  ///< of all the bands together, at any frequency
   bool levelIsFree = true;             ///< otherwise the bands alone have to follow the curve
+  /// It corrects a speaker. So the bands are to be those that a person would set: none that boosts more than all
+  /// may, none that undoes another, none of little use, and none that reaches far outside the frequencies.
+  bool isCorrection = false;
 };
 
 struct Fit {

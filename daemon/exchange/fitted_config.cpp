@@ -2,16 +2,12 @@
 
 #include "exchange/fit.hpp"
 #include "exchange/pipeline.hpp"
+#include "exchange/playing_range.hpp"
 
 namespace iird::exchange {
 namespace {
 
 constexpr double kFitPointsInOctave = 48;
-
-double medianOf(std::vector<double> values) {
-  std::ranges::nth_element(values, values.begin() + std::ssize(values) / 2);
-  return values[values.size() / 2];
-}
 
 std::vector<double> fitFrequencies(const FitWishes& wishes, const Curve& curve) {
   constexpr int kFewestPoints = 64;
@@ -47,6 +43,98 @@ std::string configOfBands(const Fit& fit, double level, const std::string& comme
   return pipeline.finish(comment, 1, false);
 }
 
+double pointsInOctaveOf(const std::vector<double>& frequencies) {
+  return 1 / std::log2(frequencies[1] / frequencies[0]);
+}
+
+/// A measurement as a whole, whatever part of it is to be corrected.
+class Measurement {
+ public:
+  Measurement(const Curve& curve, const Curve& target, const FitWishes& wishes) : target_(target) {
+    frequencies_ = fitFrequencies({.rate = wishes.rate,
+                                   .lowest = std::min(20.0, wishes.lowest.value_or(20)),
+                                   .highest = std::max(20000.0, wishes.highest.value_or(0))},
+                                  curve);
+    if (!target.empty()) targetLevel_ = medianOf(levelsAt(target, fitFrequencies({}, {{20, 0}, {20000, 0}})));
+    levels_ = levelsAt(curve, frequencies_);
+    std::ranges::transform(levels_, shapeAt(frequencies_), levels_.begin(), std::minus());
+    const auto [first, last] = playingRangeOf(levels_, pointsInOctaveOf(frequencies_));
+    if (first > 0) lowest = frequencies_[first];
+    if (last + 1 < frequencies_.size()) highest = frequencies_[last];
+  }
+
+  /// Of the target, around 0 dB.
+  std::vector<double> shapeAt(const std::vector<double>& frequencies) const {
+    std::vector<double> shape =
+        target_.empty() ? std::vector<double>(frequencies.size()) : levelsAt(target_, frequencies);
+    for (double& level : shape) level -= targetLevel_;
+    return shape;
+  }
+
+  bool playsAt(double hertz) const { return hertz >= lowest.value_or(0) && hertz <= highest.value_or(HUGE_VAL); }
+
+  /// Of all that the speaker plays outside a range, if that is an octave or more.
+  std::optional<double> levelOutside(double from, double to) const {
+    std::vector<double> rest;
+    for (std::size_t index = 0; index < frequencies_.size(); ++index) {
+      const double hertz = frequencies_[index];
+      if (playsAt(hertz) && (hertz < from || hertz > to)) rest.push_back(levels_[index]);
+    }
+    return static_cast<double>(rest.size()) >= pointsInOctaveOf(frequencies_) ? std::optional(medianOf(rest))
+                                                                              : std::nullopt;
+  }
+
+  // Where the speaker falls away, if it does.
+  std::optional<double> lowest;
+  std::optional<double> highest;
+
+ private:
+  const Curve& target_;
+  double targetLevel_ = 0;
+  std::vector<double> frequencies_;
+  std::vector<double> levels_;  ///< less the target's shape
+};
+
+/// An end that was not given is where the speaker ends.
+FitWishes withinWhatPlays(FitWishes wishes, const Measurement& measurement, nodes::Warnings& notes) {
+  const auto limit = [&](std::optional<double>& wished, std::optional<double> end, bool isLow) {
+    const char* side = isLow ? "below" : "above";
+    if (!end || (wished && (isLow ? *wished > *end / M_SQRT2 : *wished < *end * M_SQRT2))) return;
+    if (wished)
+      return notes.push_back(
+          fmt::format("the speaker hardly plays {} {:.0f} Hz, and a boost there only strains it", side, *end));
+    notes.push_back(fmt::format(
+        "the speaker plays no {} than {:.0f} Hz, so nothing {} that is corrected; --{} gives another end",
+        isLow ? "lower" : "higher", *end, side, isLow ? "from" : "to"));
+    wished = end;
+  };
+  limit(wishes.lowest, measurement.lowest, true);
+  limit(wishes.highest, measurement.highest, false);
+  return wishes;
+}
+
+/// What is to be added to `given`. Unless a level is wished for, half of what the speaker plays is raised and half
+/// is lowered.
+std::vector<double> correctionOf(const std::vector<double>& given, const std::vector<double>& frequencies,
+                                 const Measurement& measurement, std::optional<double> level,
+                                 nodes::Warnings& notes) {
+  constexpr double kNoticeableDb = 3;
+  std::vector<double> levels = measurement.shapeAt(frequencies);
+  std::ranges::transform(given, levels, levels.begin(), std::minus());
+  std::vector<double> playing;
+  for (std::size_t index = 0; index < levels.size(); ++index) {
+    if (measurement.playsAt(frequencies[index])) playing.push_back(levels[index]);
+  }
+  const double own = medianOf(playing.empty() ? levels : playing);
+  if (const auto rest = measurement.levelOutside(frequencies.front(), frequencies.back());
+      rest && !level && std::abs(own - *rest) > kNoticeableDb)
+    notes.push_back(
+        fmt::format("this range is {:.1f} dB {} the rest, and stays so; to bring it there, give --level {:.1f}",
+                    std::abs(own - *rest), own > *rest ? "above" : "below", *rest));
+  for (double& each : levels) each = level.value_or(own) - each;
+  return levels;
+}
+
 }  // namespace
 
 bool isMeasurement(const Curve& curve, const FitWishes& wishes) {
@@ -54,34 +142,25 @@ bool isMeasurement(const Curve& curve, const FitWishes& wishes) {
   return medianOf(levelsAt(curve, fitFrequencies(wishes, curve))) > kLoudestWish;
 }
 
-double bassLimitOf(const Curve& curve) {
-  constexpr double kDownDb = 3;
-  const std::vector<double> frequencies = fitFrequencies({}, curve);
-  const std::vector<double> levels = levelsAt(curve, frequencies);
-  const auto first =
-      std::ranges::find_if(levels, [least = medianOf(levels) - kDownDb](double level) { return level >= least; });
-  return frequencies[first - levels.begin()];
-}
-
 FittedConfig fitConfig(const Curve& curve, const Curve& target, const FitWishes& wishes) {
   constexpr double kUsualBoost = 6;
   constexpr double kUsualSmoothing = 6;
-  const bool corrects = wishes.correct || !target.empty();
-  FitTask task{fitFrequencies(wishes, curve),    {}, wishes.bands, wishes.rate, wishes.largestBoost,
-               !corrects && !wishes.largestBoost};
-  const std::vector<double>& frequencies = task.frequencies;
+  const bool corrects = wishes.correct || wishes.level || !target.empty();
+  nodes::Warnings notes;
+  const auto measurement = corrects ? std::optional(Measurement(curve, target, wishes)) : std::nullopt;
+  const std::vector<double> frequencies =
+      fitFrequencies(corrects ? withinWhatPlays(wishes, *measurement, notes) : wishes, curve);
   const double parts = wishes.smoothing.value_or(corrects ? kUsualSmoothing : 0);
-  const std::vector<double> given = smoothed(
-      levelsAt(curve, frequencies), parts > 0 ? 1 / parts / std::log2(frequencies[1] / frequencies[0]) : 0);
-  task.wanted = given;
-  if (corrects) {
-    const std::vector<double> aim =
-        target.empty() ? std::vector<double>(given.size()) : levelsAt(target, frequencies);
-    std::ranges::transform(aim, given, task.wanted.begin(), std::minus());
-    // A measurement's own level means nothing, so half of it is raised and half is lowered.
-    std::ranges::for_each(task.wanted, [middle = medianOf(task.wanted)](double& level) { level -= middle; });
-    task.largestBoost = wishes.largestBoost.value_or(kUsualBoost);
-  }
+  const std::vector<double> given =
+      smoothed(levelsAt(curve, frequencies), parts > 0 ? pointsInOctaveOf(frequencies) / parts : 0);
+  const FitTask task{
+      .frequencies = frequencies,
+      .wanted = corrects ? correctionOf(given, frequencies, *measurement, wishes.level, notes) : given,
+      .bands = wishes.bands,
+      .rate = wishes.rate,
+      .largestBoost = corrects ? wishes.largestBoost.value_or(kUsualBoost) : wishes.largestBoost,
+      .levelIsFree = !corrects && !wishes.largestBoost,
+      .isCorrection = corrects};
   const Fit fit = fitBands(task);
 
   double sum = 0;
@@ -102,6 +181,7 @@ FittedConfig fitConfig(const Curve& curve, const Curve& target, const FitWishes&
     fitted.result.push_back({frequencies[index], base + fit.result[index]});
     if (corrects) fitted.measured.push_back({frequencies[index], base});
   }
+  fitted.notes = std::move(notes);
   return fitted;
 }
 

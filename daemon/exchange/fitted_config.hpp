@@ -14,6 +14,7 @@ struct FitWishes {
   std::optional<double> lowest;
   std::optional<double> highest;
   std::optional<double> largestBoost;
+  std::optional<double> level;      ///< to correct towards; absent for that of the range
   std::optional<double> smoothing;  ///< in parts of an octave
 };
 
@@ -23,13 +24,11 @@ struct FittedConfig {
   Curve target;
   Curve result;
   Curve measured;  ///< empty unless it was corrected
+  std::vector<std::string> notes;
 };
 
 /// Whether a curve is so loud that it can only be a measurement, and no wish for a filter.
 bool isMeasurement(const Curve& curve, const FitWishes& wishes);
-
-/// Where a measurement first comes within 3 dB of its usual level. A boost below that only strains the speaker.
-double bassLimitOf(const Curve& curve);
 
 /// Bands that follow a curve, or correct it towards `target`, which is flat if it is empty. Throws a Refusal.
 FittedConfig fitConfig(const Curve& curve, const Curve& target, const FitWishes& wishes);

@@ -1,5 +1,6 @@
 """`iird fit`. Its results are judged by what the config that it writes does."""
 import re
+import tomllib
 import xml.etree.ElementTree as tree
 
 import numpy as np
@@ -67,7 +68,11 @@ def test_more_bands_are_never_worse_and_the_error_is_the_one_reported(fit, figur
     table(KNOWN, '"{:.6f}","{:.4f}"').replace(".", ","), table(KNOWN, "  {:.6e}   {:.4f}"),
     "".join(reversed(table(KNOWN).splitlines(True))), "GraphicEQ: " + table(KNOWN).strip().replace("\n", "; "),
     table(KNOWN, "{:.6f}, {:.4f}").replace(".", ","),
-], ids=["rew", "csv", "spaced", "german", "utf-16", "quoted", "frd", "falling", "graphic", "padded"])
+    "Frequency\tdB\n" + table(KNOWN, "{:.6f}\t{:.4f}") + "overall dB\t94.2 dB\n\nlatitude\t41.2\n1/3 Octave\n",
+    ("周波数　レベル、測定\n" + table(KNOWN)).encode("shift-jis"), table(KNOWN, "{:,.6g}\t{:.4f}"),
+    "* Woofer, 8 ohms\nPoints,481\n" + table(KNOWN),
+], ids=["rew", "csv", "spaced", "german", "utf-16", "quoted", "frd", "falling", "graphic", "padded", "summary", "shift-jis",
+        "thousands", "ohms"])
 def test_tables_as_they_are_saved(fit, text):
     assert rms(fit(text, "--bands", 2) - KNOWN) < 0.01
 
@@ -98,6 +103,53 @@ def test_the_boost_has_its_limit(fit, most):
     assert (result - float(re.search("level = (.*)", fit.result.stdout)[1])).max() < most + 0.02 and np.ptp(result) > 5
 
 
+def bands_of(result):
+    return [node for name, node in tomllib.loads(result.stdout)["nodes"].items() if name != "preamp"]
+
+
+def edge(kind, order, hertz):
+    return decibels(abs(signal.freqs(*signal.butter(order, hertz, kind, analog=True), HERTZ)[1]))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_correction_has_bands_that_a_person_would_set(fit, figure, seed):
+    random = np.random.default_rng(seed)
+    box = edge("highpass", random.choice([2, 4]), random.uniform(50, 900)) + edge("lowpass", 4, random.uniform(5000, 30000))
+    result = fit(table(85 + box + random_curve(seed, 30) / 2), "--correct")
+    bands = bands_of(fit.result)
+    each = np.array([decibels(abs(cookbook.biquad(band["type"], HERTZ, 48000, band["freq"], band["gain"], q=band["q"])))
+                     for band in bands])
+    assert all(0.5 <= abs(band["gain"]) and band["gain"] <= 6 for band in bands) and result.max() < 0.05
+    assert figure("boosts under cuts in a correction, dB", np.minimum(each.clip(0).sum(0), (-each).clip(0).sum(0)).max()) < 4
+    assert figure("boost where a speaker is 20 dB down", each.sum(0)[box < -20].max(initial=0)) < 1
+
+
+def test_a_subwoofer_is_corrected_only_where_it_plays(fit):
+    result = fit("20 85\n100 85\n400 45\n20000 45\n", "--correct")
+    assert np.ptp(result[HERTZ < 80]) < 0.3 and result.min() > -3.5 and "plays no higher than 110 Hz" in fit.result.stderr
+    fit(None, "--correct", "--to", "20k")
+    assert "hardly plays above 110 Hz" in fit.result.stderr
+
+
+def test_neither_a_dip_nor_a_tilt_is_a_speakers_end(fit):
+    fit(table(85 - 1.2 * np.log2(HERTZ) - 25 * np.exp(-(3 * np.log2(HERTZ / 60))**2)), "--correct")
+    assert "from 20 to 20000 Hz" in fit.result.stderr
+
+
+def test_a_range_is_brought_to_the_level_of_the_rest(fit):
+    room = 75 + 8 / (1 + (HERTZ / 300)**6)
+    assert np.ptp(fit(table(room), "--correct", "--to", 200)) < 1 and "give --level 75.0" in fit.result.stderr
+    result = fit(None, "--correct", "--to", 200, "--level", 75)
+    assert abs(room + result - 75)[(HERTZ < 200) | (HERTZ > 800)].max() < 0.5 and "--level" not in fit.result.stderr
+
+
+def test_an_impedance_is_known_by_its_name_or_suspected_by_its_numbers(fit, tmp_path):
+    (tmp_path / "Woofer.ZMA").write_text(ohms := table(6 + 30 / (1 + (4 * np.log(HERTZ / 45))**2), "{:.3f} {:.3f} 12.5"))
+    assert "an impedance in ohms" in run(IIRD, "fit", "Woofer.ZMA", cwd=tmp_path, status=1).stderr
+    fit(ohms, "--bands", 1)
+    assert "look like ohms" in fit.result.stderr
+
+
 def test_the_range_and_smoothing(fit):
     assert np.ptp(fit(table(KNOWN), "--correct", "--from", 20, "--to", 500)[HERTZ > 1000]) < 0.3
     spiky = table(np.where(np.arange(481) % 40 == 20, 5, 0))
@@ -110,6 +162,7 @@ def test_the_range_and_smoothing(fit):
     ("Hz,dB\n#N/A,1\n40,2\n80,3\n", [], ":2: "),
     ("", [], "no two rows"), ("20 1\n40 2\n", ["--from", 100], "no range"), ("20 85\n20000 90\n", [], "--correct"),
     ("Filter: ON LP Fc 80 Hz", [], "iird import"), ("* Freq(Hz) Z(Ohms)\n20 4\n40 9\n", [], "impedance"),
+    ("Freq Impedance Phase\n20 4 1\n40 9 2\n", [], "impedance"), ("20 1\n40 2\nright\n20 3\n40 4\n", [], ":3: "),
 ])
 def test_what_is_no_curve_is_refused(tmp_path, text, flags, cause):
     (tmp_path / "curve.txt").write_text(text)

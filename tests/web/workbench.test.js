@@ -259,6 +259,10 @@ test("a dropped file is imported or fitted, with the token, as one step", async 
   await press(page, "Undo");
   await routed("filter -> out");
 
+  await drop("centre.txt", "Channel: C\nPreamp: -3 dB\n");
+  await page.getByLabel("The card's speakers").fill("L,R,RL,RR,C,LFE");
+  await page.keyboard.press("Tab");
+  await page.getByText("from 6 inputs to 6 outputs").waitFor();
   await drop("sides.txt", "Channel: R\nFilter: ON PK Fc 100 Hz Gain -3 dB Q 2\n");
   await page.getByText("replace the whole graph").waitFor();
   fs.writeFileSync(path.join(daemon.folder, "presets"), "in the way of the copy");

@@ -131,7 +131,8 @@ export function setUpImporting(daemon, slotOf) {
 
   const read = oneAtATime(async () => {
     const own = file;
-    const options = byId("fit").hidden ? {} : Object.fromEntries(["bands", "correct", "from", "to"].map((key) => [key, field(`fit-${key}`).value]));
+    const options = byId("fit").hidden ? { layout: field("import-layout").value }
+      : Object.fromEntries(["bands", "correct", "from", "to", "level"].map((key) => [key, field(`fit-${key}`).value]));
     imported = undefined;
     show("Reading…", []);
     const result = await upload(daemon, own, options).catch((/** @type {Error} */ error) => error);
@@ -139,9 +140,11 @@ export function setUpImporting(daemon, slotOf) {
     if (result instanceof Error) return show("Nothing can be taken from it:", result.message.split("\n"));
     imported = result;
     show(planOf(daemon, result, slotOf()), result.warnings);
+    if (result.warnings.some((warning) => warning.includes("--layout"))) byId("import-order").hidden = false;
     if (!result.fit) return;
     if (byId("fit").hidden) field("fit-correct").value = String(Number(result.fit.corrects));
     field("fit-from").placeholder = String(Math.round(result.fit.result[0][0]));
+    field("fit-to").placeholder = String(Math.round(result.fit.result[result.fit.result.length - 1][0]));
     byId("fit").hidden = false;
     setText(byId("fit-report"), result.fit.report);
     drawFit(daemon, result.fit);
@@ -152,13 +155,14 @@ export function setUpImporting(daemon, slotOf) {
     if (!chosen || daemon.link.state !== "open") return;
     file = chosen;
     setText(byId("import-title"), chosen.name);
-    Object.assign(byId("fit"), { hidden: true });
+    for (const id of ["fit", "import-order"]) byId(id).hidden = true;
+    field("import-layout").value = "";
     /** @type {HTMLFormElement} */ (byId("fit")).reset();
     if (!dialog("import").open) dialog("import").showModal();
     read();
   }
 
-  byId("fit").onchange = read;
+  byId("fit").onchange = byId("import-layout").onchange = read;
   byId("fit").onsubmit = (event) => event.preventDefault();
   byId("import-apply").onclick = () => (dialog("import").close(), imported && apply(daemon, imported, slotOf()));
   for (const id of ["open-file", "begin-import"]) byId(id).onclick = () => field("file").click();
