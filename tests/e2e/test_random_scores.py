@@ -54,7 +54,11 @@ def dump_in(output):
 @each_seed
 def test_it_settles_on_the_sound_of_its_dump(render, catalog, hold, seed):
     def excess(piece):
-        rest = round(piece.end() + 3, 3)
+        soon = excess_after(piece, 3)
+        return soon if soon <= 0 else excess_after(piece, 30)  # a very narrow filter rings for longer
+
+    def excess_after(piece, seconds):
+        rest = round(piece.end() + seconds, 3)
         samples = noise(int((rest + 1.5) * RATE), 2)
         last = piece.rehearse(render, samples)[-1]
         # Where a sine or a file has got to is no part of a dump. So both renders start those again.
