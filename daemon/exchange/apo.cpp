@@ -83,7 +83,7 @@ class ApoReader {
     bool isFromRew = false;
     bool inHeading = false;
     bool inNotes = false;
-    bool inTable = false;
+    std::string head;  // of the table that it is in
     const std::vector<std::string_view> all = protocol::split(text, "\n");
     for (int number = 1; number <= std::ssize(all); ++number) {
       std::string line(protocol::trimmed(all[number - 1]));
@@ -91,13 +91,13 @@ class ApoReader {
       if (line.empty() || line.starts_with('#')) continue;
       if (lower == "filter settings file" || lower.starts_with("room eq v")) isFromRew = inHeading = true;
       if (beginsTable(all, number - 1)) {
-        inTable = true;
+        head = line;
         continue;
       }
       const std::vector<std::string> cells = spacedWords(line);
       const bool isSwitched = cells.size() > 3 && (cells[1] == "true" || cells[1] == "false");
-      if (isSwitched || (inTable && protocol::parseNumber(line.substr(0, 1))))
-        log_.attempt(file, number, [&] { line = filterLineOfRow(std::exchange(line, "Filter: OFF")); });
+      if ((isSwitched || !head.empty()) && protocol::parseNumber(line.substr(0, 1)))
+        log_.attempt(file, number, [&] { line = filterLineOfRow(std::exchange(line, "Filter: OFF"), head); });
       const std::size_t colon = std::min(line.find(':'), line.size());
       ApoLine own{file, number, protocol::lowercase(protocol::trimmed(line.substr(0, colon))),
                   std::string(protocol::trimmed(line.substr(std::min(colon + 1, line.size())))), isFromRew};

@@ -62,12 +62,11 @@ bool mentions(const std::string& text, std::initializer_list<const char*> words)
   return std::ranges::any_of(words, [&](const char* word) { return text.find(word) != std::string::npos; });
 }
 
-/// A driver's name may have ohms in it too, but not beside the column of frequencies.
-bool headsImpedances(std::string_view line) {
-  const std::string lower = protocol::lowercase(line);
-  return mentions(lower, {"(ohms)"}) ||
-         (mentions(lower, {"freq", "hz"}) && mentions(lower, {"ohm", "impedan", "\u03a9", "\u2126", "|z|"}) &&
-          !mentions(lower, {"db", "spl", "response"}));
+/// A remark may speak of a driver's ohms too, but not as a column beside the frequencies.
+bool headsImpedances(std::string_view lastLine) {
+  const std::string lower = protocol::lowercase(lastLine);
+  return mentions(lower, {"freq"}) && mentions(lower, {"ohm", "impedan", "\u03a9", "\u2126", "|z|"}) &&
+         !mentions(lower, {"db", "spl", "response"});
 }
 
 bool beginsWithAWord(std::string_view cell) {
@@ -95,8 +94,11 @@ class CurveReader {
   void addLine(std::string_view line) {
     ++line_;
     line = protocol::trimmed(line);
-    if (curve_.empty() && headsImpedances(line)) refuse("{}:{}: {}", file_, line_, kImpedance);
-    if (line.empty() || isRemark(line)) return;
+    if (line.empty()) return;
+    if (curve_.empty() && mentions(protocol::lowercase(line), {"(ohms)"}))
+      refuse("{}:{}: {}", file_, line_, kImpedance);
+    if (curve_.empty() && !protocol::parseNumber(line.substr(0, 1))) isOfImpedances_ = headsImpedances(line);
+    if (isRemark(line)) return;
     if (protocol::lowercase(line.substr(0, 10)) == "graphiceq:") {
       for (const std::string_view point : protocol::split(line.substr(10), ";"))
         addRow(protocol::trimmed(point), false);
@@ -137,6 +139,7 @@ class CurveReader {
     if (mayBeText && !hertz && curve_.empty() && (!level || beginsWithAWord(cells[0]))) return;
     if (mayBeText && !hertz && !summary_ && !curve_.empty() && (!level || beginsWithAWord(cells[0])))
       summary_ = {line_, std::string(row)};
+    if (isOfImpedances_) refuse("{}: {}", file_, kImpedance);
     if (summary_ && !(hertz && level)) return;
     if (summary_)
       refuseRow(summary_->first, summary_->second);  // it was a hole in the table, or a second table's head
@@ -156,6 +159,7 @@ class CurveReader {
   int line_ = 0;
   Curve curve_;
   std::optional<std::pair<int, std::string>> summary_;  ///< its first line
+  bool isOfImpedances_ = false;                         ///< by the last line of its heading
   bool hasPoints_ = false;
   bool looksLikeOhms_ = true;
 };

@@ -128,7 +128,7 @@ class Fitter {
   Band moved(Band band, double pitch, double gain, double sharpness) const {
     constexpr double kMostGain = 30;
     const bool isPeak = band.type == design::Type::Peak;
-    const bool staysInside = task_.isCorrection && isPeak;
+    const bool staysInside = task_.isCorrection;
     band.frequency = std::clamp(band.frequency * std::exp(std::clamp(pitch, -1.0, 1.0)),
                                 task_.frequencies.front() / (staysInside ? 1 : 2),
                                 std::min(task_.frequencies.back() * (staysInside ? 1 : 1.5), 0.49 * task_.rate));

@@ -100,7 +100,9 @@ FitWishes withinWhatPlays(FitWishes wishes, const Measurement& measurement, node
   const auto limit = [&](std::optional<double>& wished, std::optional<double> end, bool isLow) {
     const char* side = isLow ? "below" : "above";
     if (!end || (wished && (isLow ? *wished > *end / M_SQRT2 : *wished < *end * M_SQRT2))) return;
-    if (wished)
+    const std::optional<double> other = isLow ? wishes.highest : wishes.lowest;
+    const bool leavesNothing = other && (isLow ? *other < *end * M_SQRT2 : *other > *end / M_SQRT2);
+    if (wished || leavesNothing)
       return notes.push_back(
           fmt::format("the speaker hardly plays {} {:.0f} Hz, and a boost there only strains it", side, *end));
     notes.push_back(fmt::format(

@@ -7,7 +7,7 @@
 
 namespace iird::exchange {
 
-std::string filterLineOfRow(std::string_view row) {
+std::string filterLineOfRow(std::string_view row, std::string_view head) {
   struct Kind {
     const char* apoType;
     bool hasGain;
@@ -44,6 +44,10 @@ std::string filterLineOfRow(std::string_view row) {
   if (kind == kKinds.end())
     refuse("iird does not know the type {} in a table; export the filter settings as text",
            protocol::quote(cells[3]));
+  std::string columns = protocol::lowercase(head);
+  std::erase_if(columns, [](char letter) { return letter < 'a' || letter > 'z'; });
+  if (columns.find("typefrequencyhzgaindbq") == std::string::npos)
+    refuse("this row needs a head whose columns go on with Type, Frequency(Hz), Gain(dB) and Q");
   const auto [apoType, hasGain, hasQ] = kind->second;
   std::size_t next = 4;
   const auto take = [&](const char* what) {

@@ -81,8 +81,8 @@ bool Alias::hasWholeValues() const {
 
 double Alias::numberAt(double position) const {
   const auto [from, to] = range_;
-  return std::clamp(logarithmic_ ? from * std::pow(to / from, position) : std::lerp(from, to, position),
-                    std::min(from, to), std::max(from, to));
+  const double number = logarithmic_ ? from * std::pow(to / from, position) : std::lerp(from, to, position);
+  return position < 0 || position > 1 ? number : std::clamp(number, std::min(from, to), std::max(from, to));
 }
 
 protocol::Value Alias::valueAt(double position) const {
@@ -94,9 +94,8 @@ protocol::Value Alias::valueAt(double position) const {
 
 double Alias::positionOf(double value) const {
   const auto [from, to] = range_;
-  return std::clamp(
-      logarithmic_ ? std::log(std::max(value, 1e-30) / from) / std::log(to / from) : (value - from) / (to - from),
-      0.0, 1.0);
+  return logarithmic_ ? std::log(std::max(value, 1e-30) / from) / std::log(to / from)
+                      : (value - from) / (to - from);
 }
 
 double Alias::rounded(double position) const {
@@ -123,7 +122,7 @@ double Alias::positionIn(const Graph& graph, double rate) const {
   const protocol::Value& value = values[std::min(edge_, values.size() - 1)];
   return positionOf(parameter_->kind == ValueKind::Word
                         ? static_cast<double>(wordIndex("", value, parameter_->words))
-                        : protocol::numberOf(value).value_or(range_[0]));
+                        : std::max(protocol::numberOf(value).value_or(range_[0]), parameter_->lowest));
 }
 
 std::size_t argumentsOf(const std::vector<Alias>& faders) {

@@ -37,9 +37,12 @@ class Alias {
   bool mixesPresets() const { return command_ == Command::Mix; }
   bool takesMidiValues() const { return input_ == std::array{0.0, 127.0}; }
 
-  // A position goes from 0 to 1, whatever the fader sends and whatever its range is.
+  // A position goes from 0 to 1, whatever the fader sends and whatever its range is. A value outside the range lies
+  // beyond.
   double positionSent(double sent, Warnings& warnings) const;
-  float sentAt(double position) const { return static_cast<float>(std::lerp(input_[0], input_[1], position)); }
+  float sentAt(double position) const {
+    return static_cast<float>(std::lerp(input_[0], input_[1], std::clamp(position, 0.0, 1.0)));
+  }
   protocol::Value valueAt(double position) const;
   double positionOf(double value) const;
   /// Of its target, unless that mixes presets. Throws a Refusal if the target is missing.

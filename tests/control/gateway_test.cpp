@@ -96,9 +96,21 @@ TEST_F(GatewayTest, ALongReplyIsPacedAndAShortOnePassesIt) {
 TEST_F(GatewayTest, AReplyThatIsCutSaysSo) {
   rig_.send("/graph/add n{1..1000} peak");
   send(near_, "/node");
-  EXPECT_THAT(near_->inbox.take(), testing::ContainsRegex("/error /node .*the reply is cut"));
+  send(near_, "/sync 7");
   wait(14);
-  EXPECT_THAT(near_->inbox.take(), testing::Not(HasSubstr("/done")));
+  const std::string told = near_->inbox.take();
+  EXPECT_THAT(told.substr(told.size() - 300), testing::ContainsRegex("/error /node .*the reply is cut.*/synced 7"));
+}
+
+TEST_F(GatewayTest, ASubscriberIsNotLeftWithAValueFromBeforeItsOwnChange) {
+  rig_.send("/graph/add n{1..300} mix");
+  send(near_, "/subscribe changes");
+  rig_.send("/node/n*/level -3");
+  wait(0.02);
+  send(near_, "/node/n99/level -9");
+  wait(1);
+  const std::string told = near_->inbox.take();
+  EXPECT_THAT(told.substr(told.rfind("/node/n99/level")), testing::StartsWith("/node/n99/level -9"));
 }
 
 TEST_F(GatewayTest, ASubscriberOfAStormSoonHasItsLastValues) {

@@ -37,6 +37,17 @@ def test_it_lets_go_when_something_else_moves_the_value(start, change):
     assert after(daemon, "/knob", [0.875, 0.75, 0.25]) == [-20, -20, -30]
 
 
+def test_a_value_outside_the_range_is_met_at_its_end(start):
+    daemon = start(PICKUP.replace("-20", "-70"))
+    assert after(daemon, "/knob", [0, 0.875, 0, 0.25]) == [-70, -70, -40, -30]
+
+
+def test_toggles_that_go_together_end_up_alike(start):
+    daemon = start(GRAPH + '"/pad" = { to = ["/node/a/mute", "/node/b/mute"], mode = "toggle", together = true }')
+    daemon.osc.do("/node/b/mute", 1)
+    assert after(daemon, "/pad", [1, 1], "/node/b/mute") == [1, 0] and daemon.osc.get("/node/a/mute") == 0
+
+
 def test_a_knob_keeps_hold_of_whole_values_a_route_and_a_depth(start):
     daemon = start(GRAPH + """
         "/order" = { to = "/node/b/order", range = [2, 6], mode = "pickup" }
@@ -55,7 +66,7 @@ def test_an_endless_knob_stops_at_the_ends_and_goes_on_from_any_value(start):
     daemon = start(GRAPH + '"/wheel" = { to = "/node/a/level", range = [-127, 0], mode = "relative" }')
     assert after(daemon, "/wheel", [1, -3, 0, 200, -1]) == [-19, -22, -22, 0, -1]
     daemon.osc.do("/node/a/level", 6)
-    assert after(daemon, "/wheel", [1]) == [6]
+    assert after(daemon, "/wheel", [1, -1]) == [6, 5]
 
 
 def test_a_toggle_is_not_told_what_it_might_send_back(start):
@@ -71,7 +82,8 @@ def test_a_toggle_is_not_told_what_it_might_send_back(start):
 def test_one_value_for_two_targets(start):
     daemon = start(GRAPH + """
         "/pad" = ["/node/a/level", "/node/b/freq"]
-        "/both" = [{ to = "/node/a/level", range = [-40, 0] }, { to = "/node/b/freq", range = [100, 900], together = true }]""")
+        "/both" = [{ to = "/node/a/level", range = [-40, 0] },
+                   { to = "/node/b/freq", range = [100, 900], together = true }]""")
     (kind, _, text), = daemon.osc.ask("/pad", 0.5)
     assert kind == "/warning" and "together = true" in text and daemon.osc.get("/node/b/freq") == 400
     daemon.osc.do("/both", 1.0)

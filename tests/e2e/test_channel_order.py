@@ -53,8 +53,8 @@ def test_outputs_and_inputs_of_any_number(start, server, figure, order):
         if channels < len(order):
             player.stop()
     for channels in widths:
-        listener = on(config_of({"ear": dict(type="mix")}, ["in -> ear"], f"audio.inputs = {channels}"), "--device", "second",
-                      "--input-device", "first.monitor")
+        listener = on(config_of({"ear": dict(type="mix")}, ["in -> ear"], f"audio.inputs = {channels}"),
+                      "--device", "second", "--input-device", "first.monitor")
         listener.osc.send("/subscribe", "meters:ear")
         # Each tone alone, and then all but the first, which takes in those of channels that are not listened to.
         for channel, is_alone in [*((each, True) for each in range(channels)), (0, False)]:

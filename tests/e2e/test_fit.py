@@ -70,7 +70,7 @@ def test_more_bands_are_never_worse_and_the_error_is_the_one_reported(fit, figur
     table(KNOWN, "{:.6f}, {:.4f}").replace(".", ","),
     "Frequency\tdB\n" + table(KNOWN, "{:.6f}\t{:.4f}") + "overall dB\t94.2 dB\n\nlatitude\t41.2\n1/3 Octave\n",
     ("周波数　レベル、測定\n" + table(KNOWN)).encode("shift-jis"), table(KNOWN, "{:,.6g}\t{:.4f}"),
-    "* Woofer, 8 ohms\nPoints,481\n" + table(KNOWN),
+    "* Frequency sweep of a woofer, 8 ohms\nPoints,481\n# 4 Ohm, 20 Hz up\n" + table(KNOWN),
 ], ids=["rew", "csv", "spaced", "german", "utf-16", "quoted", "frd", "falling", "graphic", "padded", "summary", "shift-jis",
         "thousands", "ohms"])
 def test_tables_as_they_are_saved(fit, text):
@@ -127,8 +127,9 @@ def test_a_correction_has_bands_that_a_person_would_set(fit, figure, seed):
 def test_a_subwoofer_is_corrected_only_where_it_plays(fit):
     result = fit("20 85\n100 85\n400 45\n20000 45\n", "--correct")
     assert np.ptp(result[HERTZ < 80]) < 0.3 and result.min() > -3.5 and "plays no higher than 110 Hz" in fit.result.stderr
-    fit(None, "--correct", "--to", "20k")
-    assert "hardly plays above 110 Hz" in fit.result.stderr
+    for end in (("--to", "20k"), ("--from", 300)):
+        fit(None, "--correct", *end)
+        assert "hardly plays above 110 Hz" in fit.result.stderr
 
 
 def test_neither_a_dip_nor_a_tilt_is_a_speakers_end(fit):

@@ -254,6 +254,8 @@ def test_coefficients_keep_their_rate_or_ask_for_it(attempt):
     ("Preamp: 0 dB\nIf: x == 1", 2, "'if'"), ("Preamp: 0 dB\nFiltre 1: ON PK Fc 9 Hz Gain 1 dB Q 1", 2, "not a command"),
     (REW + "Flter 1: ON LP Fc 80 Hz\nFilter 2: ON None", 11, "not a command"),
     ("# Room EQ\nDevice: a\nPreamp: 1 dB\nDevice: b", 2, "'device'"),
+    ("Number Enabled Control Type Frequency(Hz) Q Gain(dB)\n1 True Auto PK 100 2 3", 2, "columns go on"),
+    ("Include: False ceiling room EQ.txt", 1, "cannot be read"),
     ("Filter: ON PK Fc 100 Hz Gain 3 dB", 1, "needs Q"), ("Filter: ON XYZ Fc 100 Hz", 1, "'xyz'"),
     ("Filter: ON PK Fc 100 Hz Gain 3 dB Q 1 extra", 1, "'extra'"), ("Filter: ON LP Fc 30000 Hz", 1, "Nyquist"),
     ("Filter: ON IIR Order 1 Coefficients 1 0 1 -2", 1, "unstable"), ("Include: filters", 1, "8 deep"),

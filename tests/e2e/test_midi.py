@@ -61,7 +61,8 @@ def test_every_message_is_told_to_a_learner_and_others_do_no_harm(start, jackd):
                      (0xe0, 127, 127)]:
             send(*data)
         assert [daemon.osc.receive() for _ in range(6)] == [
-            ("/midi/1/program/5", 1), ("/midi/16/cc/9", 1), ("/midi/1/note/60", pytest.approx(10 / 127)), ("/midi/1/note/60", 0),
+            ("/midi/1/program/5", 1), ("/midi/16/cc/9", 1),
+            ("/midi/1/note/60", pytest.approx(10 / 127)), ("/midi/1/note/60", 0),
             ("/midi/1/bend", 0.5),
             ("/midi/1/bend", 1)]
     assert [daemon.osc.get(f"/node/lp/{key}") for key in ("order", "level")] == [7, 12] and "error" not in daemon.log

@@ -118,7 +118,9 @@ void Feedback::paceChanges(const Subscription& subscription, const std::vector<C
                            double now) {
   using Sent = Pacer::Kind;
   for (const auto& [packet, origin, isValue] : notices) {
-    if (isOwnChange(subscription, origin.get())) continue;
+    // Its own change is told after all if an older value is on its way, which would otherwise have the last word.
+    if (isOwnChange(subscription, origin.get()) && !(isValue && pacer_.holdsOlder(*subscription.target, packet)))
+      continue;
     if (pacer_.send(subscription.target, packet, isValue ? Sent::Value : Sent::Notice, now)) continue;
     const protocol::Message warning{
         "/warning",

@@ -29,9 +29,9 @@ class Gateway::Peer : public Client {
 
   void send(const protocol::Message& reply) override {
     if (link_->isStream) return gateway_.outbox_.send(link_, protocol::encode(reply));
-    // These say that all before them has come.
-    const bool keepsItsPlace = reply.address == "/done" || reply.address == "/synced";
-    sendDatagram(reply, keepsItsPlace ? Pacer::Kind::Part : Pacer::Kind::Answer);
+    // These say that all before them has come, or all that will.
+    const bool keepsItsPlace = isCut_ || reply.address == "/done" || reply.address == "/synced";
+    sendDatagram(reply, keepsItsPlace ? Pacer::Kind::End : Pacer::Kind::Answer);
   }
 
   void sendLong(LongReply&& reply) override {
@@ -50,11 +50,13 @@ class Gateway::Peer : public Client {
       const std::vector<protocol::Message> messages = reply.part(index);
       const bool isShort = reply.parts * std::max<std::size_t>(messages.size(), 1) <= kMostOfAShortAnswer;
       for (const protocol::Message& message : messages) {
-        if (!sendDatagram(message, isShort ? Pacer::Kind::Answer : Pacer::Kind::Part))
+        if (!sendDatagram(message, isShort ? Pacer::Kind::Answer : Pacer::Kind::Part)) {
+          isCut_ = true;
           refuse(
               "the reply is cut after {} messages, as too many are waiting to go over UDP; ask for less, or use "
               "TCP",
               sent);
+        }
         ++sent;
       }
       gateway_.controller_.patience.breathe();
@@ -87,6 +89,7 @@ class Gateway::Peer : public Client {
 
   Gateway& gateway_;
   LinkPointer link_;
+  bool isCut_ = false;
 };
 
 Gateway::Gateway(Controller& controller, const model::OscConfig& config, std::string token)

@@ -10,7 +10,7 @@ std::string addressOf(std::string_view packet) { return std::string(packet.subst
 bool Pacer::sendNow(Link& link, std::string_view packet, Kind kind, RateLimit& pace, double now) {
   Access::Visitor& visitor = access_.visitor(link.remote.host);
   const double cost = std::min(Access::costOf(packet.size()), kBurst);
-  RateLimit& ofHost = kind == Kind::Answer || kind == Kind::Part ? visitor.replies : visitor.feedback;
+  RateLimit& ofHost = kind == Kind::Notice || kind == Kind::Value ? visitor.feedback : visitor.replies;
   if (pace.available(now) < cost || !access_.maySend(ofHost, packet.size(), now)) return false;
   pace.allow(now, cost);
   link.send(packet);
@@ -22,25 +22,29 @@ bool Pacer::send(const LinkPointer& link, std::string_view packet, Kind kind, do
   if (kind == Kind::Answer && lane.answers == 0 && sendNow(*link, packet, kind, lane.paceOfAnswers, now))
     return true;
   if (lane.queue.empty() && sendNow(*link, packet, kind, lane.pace, now)) return true;
-  if (kind == Kind::Value) {
-    const auto earlier = lane.values.find(addressOf(packet));
-    if (earlier != lane.values.end() &&
-        Access::costOf(earlier->second->packet.size()) == Access::costOf(packet.size())) {
-      earlier->second->packet = packet;
-      return true;
-    }
+  const auto older = lane.addresses.find(addressOf(packet));
+  if (kind == Kind::Value && older != lane.addresses.end() && older->second.barriers == lane.barriers &&
+      Access::costOf(older->second.last->packet.size()) == Access::costOf(packet.size())) {
+    older->second.last->packet = packet;
+    return true;
   }
-  // An answer has a little more room, as it may be the one that tells of a cut.
-  const double spare = kind == Kind::Answer ? kBurst : 0;
+  // These have a little more room, as someone waits for them, or they tell of a cut.
+  const double spare = kind == Kind::Answer || kind == Kind::End ? kBurst : 0;
   if (lane.cost >= kMostWaiting + spare || cost_ >= kMostWaitingInAll + spare) return false;
   Waiting& waiting = lane.queue.emplace_back(Waiting{link, std::string(packet), kind});
   lane.answers += kind == Kind::Answer ? 1 : 0;
   lane.cost += Access::costOf(packet.size());
   cost_ += Access::costOf(packet.size());
-  if (kind == Kind::Value) lane.values[addressOf(packet)] = &waiting;
-  // No value may move ahead of this, which may tell that its node is new, or give it as it was.
-  if (kind != Kind::Value && !lane.values.empty()) lane.values = {};
+  OfAddress& own = lane.addresses[addressOf(packet)];
+  own = {own.count + 1, &waiting, lane.barriers};
+  // It may tell that a node is new, or give a value as it was.
+  if (kind != Kind::Value) ++lane.barriers;
   return true;
+}
+
+bool Pacer::holdsOlder(const Link& link, std::string_view packet) const {
+  const auto lane = lanes_.find(link.remote);
+  return lane != lanes_.end() && !lane->second.queue.empty() && lane->second.addresses.contains(addressOf(packet));
 }
 
 bool Pacer::flush(double now) {
@@ -52,8 +56,8 @@ bool Pacer::flush(double now) {
       lane.answers -= first.kind == Kind::Answer ? 1 : 0;
       lane.cost -= Access::costOf(first.packet.size());
       cost_ -= Access::costOf(first.packet.size());
-      const auto value = lane.values.find(addressOf(first.packet));
-      if (value != lane.values.end() && value->second == &first) lane.values.erase(value);
+      const auto own = lane.addresses.find(addressOf(first.packet));
+      if (--own->second.count == 0) lane.addresses.erase(own);
     }
     const bool isAtRest =
         lane.queue.empty() && std::min(lane.pace.available(now), lane.paceOfAnswers.available(now)) == kBurst;

@@ -21,6 +21,7 @@ class Pacer {
   enum class Kind {
     Answer,  ///< a short one, which passes the other kinds
     Part,    ///< of a long answer
+    End,     ///< of one, or of all answers so far
     Notice,
     Value,  ///< a notice of which only the latest with each address matters
   };
@@ -29,6 +30,8 @@ class Pacer {
 
   /// Returns false if it is dropped, as too much is waiting.
   bool send(const LinkPointer& link, std::string_view packet, Kind kind, double now);
+  /// Whether a packet with the same address is waiting for this link.
+  bool holdsOlder(const Link& link, std::string_view packet) const;
   /// Sends what is due. Returns whether any is left.
   bool flush(double now);
 
@@ -38,12 +41,18 @@ class Pacer {
     std::string packet;
     Kind kind;
   };
+  struct OfAddress {
+    int count = 0;
+    Waiting* last = nullptr;
+    std::uint64_t barriers = 0;  ///< of its lane, before that one
+  };
   struct Lane {
     RateLimit pace{kPerSecond, kBurst};
     RateLimit paceOfAnswers{kPerSecond, kBurst};
     std::deque<Waiting> queue;
-    std::unordered_map<std::string, Waiting*> values;  ///< by address, those that a later one may replace
-    std::size_t answers = 0;                           ///< in the queue
+    std::unordered_map<std::string, OfAddress> addresses;  ///< of all in the queue
+    std::uint64_t barriers = 0;  ///< how many have been queued that no value may move ahead of
+    std::size_t answers = 0;     ///< in the queue
     double cost = 0;
   };
 

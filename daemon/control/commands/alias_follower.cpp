@@ -35,16 +35,17 @@ double stepsSent(const std::string& address, const Alias& alias, double sent) {
   return isMidiOfKind(address, "/cc/") ? stepsOfMidi(model::controllerValueAt(sent), alias.mode()) : sent;
 }
 
-/// Whether a knob that has gone from `before` to `now` has met the value, or had it already.
+/// Whether a knob that has gone from `before` to `now` has met the value, or had it already. One outside its
+/// range is met at that end.
 bool catches(const Alias& alias, double before, double now, double value) {
   constexpr double kNear = 1.01 / 126;  // a step of a MIDI knob
   return (before - value) * (now - value) <= 0 || std::abs(alias.rounded(before) - value) < 1e-5 ||
-         std::abs(now - value) < kNear;
+         std::abs(now - std::clamp(value, 0.0, 1.0)) < kNear;
 }
 
 }  // namespace
 
-/// As a position from 0 to 1.
+/// As a position.
 std::optional<double> AliasFollower::standingOf(const Request& request, const Alias& alias) const {
   if (!alias.mixesPresets())
     return alias.positionIn(request.transaction.graph(), request.transaction.format().rate);
@@ -64,7 +65,8 @@ std::optional<double> AliasFollower::positionFor(const Request& request, const s
   }
   if (alias.isRelative()) {
     const double from = standingOf(request, alias).value_or(0);
-    const double to = std::clamp(from + stepsSent(address, alias, numberSent(own[0])) * alias.step(), 0.0, 1.0);
+    const double to = std::clamp(from + stepsSent(address, alias, numberSent(own[0])) * alias.step(),
+                                 std::min(from, 0.0), std::max(from, 1.0));
     return to != from ? std::optional(to) : std::nullopt;
   }
   nodes::Warnings warnings;
@@ -100,11 +102,15 @@ void AliasFollower::follow(const Request& request, const std::string& address, c
   }
   if (!isBarePress && request.arguments.size() < wanted)
     request.transaction.warn({model::lackOfValues(wanted, request.arguments.size())});
+  std::optional<double> position;
   for (std::size_t target = 0, argument = 0; target < targets.size(); ++target) {
     const Alias& alias = targets[target];
     argument += target > 0 && !alias.movesTogether() ? 1 : 0;
     if (!isBarePress && argument == request.arguments.size()) break;
-    const std::optional<double> position = positionFor(request, address, targets, target, argument);
+    // Toggles that go together follow the first, so that two mutes which differ do not just swap.
+    const bool follows = target > 0 && alias.movesTogether() && alias.mode() == Mode::Toggle &&
+                         targets[target - 1].mode() == Mode::Toggle;
+    if (!follows) position = positionFor(request, address, targets, target, argument);
     if (!position) continue;
     protocol::Values arguments = alias.target().arguments;
     arguments.push_back(alias.valueAt(*position));
