@@ -27,10 +27,14 @@ void shiftVoice(RunningVoice& running, std::size_t glide, double shift, double m
   moveVoice(running, glide, target, milliseconds, builder);
 }
 
-/// An older voice that has a value of its own keeps it, but for its pitch, which moves by the same interval.
+/// An older voice that has a value of its own keeps it, but for its pitch, which moves by the same interval. So
+/// does one of another type, if the value means nothing to the node now: a limiter that fades out keeps its
+/// threshold.
 void moveTuning(RunningNode& node, std::size_t glide, Target target, double milliseconds, ChangeBuilder& builder) {
   const Target before = node.voices.back().courses[glide].target;
+  const bool isUsed = node.sent.node->uses(*nodes::glidingParameters()[glide]);
   for (RunningVoice& each : node.voices) {
+    if (!isUsed && each.layout.type != node.voices.back().layout.type) continue;
     if (each.courses[glide].target == before) {
       moveVoice(each, glide, target, milliseconds, builder);
     } else if (glide == glideOf(nodes::kFreq)) {

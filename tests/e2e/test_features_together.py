@@ -218,3 +218,9 @@ def test_a_delay_that_becomes_a_mixer_as_it_is_connected_opens_softly(render, pr
     presets(wired=config_of({"d": MIX}))
     config = 'nodes.d = { type = "delay", delay = 11.45 }\ngraph.routes = []'
     assert click_level(render(config, tone(2), "0.515 /preset/load wired 20").ravel()) < -100
+
+
+def test_a_limiter_that_fades_into_another_type_keeps_its_threshold(render):
+    config = config_of({"l": LIMITER}, head=HEAD)
+    heard = render(config, STEADY, "0.5 /node/l/type mix 2000\n0.6 /node/l/threshold 0")
+    assert peak_db(heard - render(config, STEADY, "0.5 /node/l/type mix 2000")) < -120
