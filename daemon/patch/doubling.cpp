@@ -1,5 +1,7 @@
 #include "patch/doubling.hpp"
 
+#include <set>
+
 #include "model/digraph.hpp"
 #include "patch/gliding.hpp"
 #include "patch/mixed_paths.hpp"
@@ -130,6 +132,12 @@ void timeRoutesOf(const std::vector<std::size_t>& doubled, const Outline& outlin
   for (const Outline::Route& route : outline.routes) {
     if (touches(route) && !route.isEarlier && route.before != route.after)
       longest = std::max(longest, route.milliseconds);
+  }
+  // A new modulation may close a cycle too, and is no part of the outline.
+  std::set<std::string_view> names;
+  for (const std::size_t node : doubled) names.insert(all[node]->name);
+  for (const auto& [ends, milliseconds] : times.between) {
+    if (longest == 0 && names.contains(ends.first) && names.contains(ends.second)) longest = milliseconds;
   }
   for (const Outline::Route& route : outline.routes) {
     if (touches(route)) times.between.try_emplace({all[route.from]->name, all[route.to]->name}, longest);

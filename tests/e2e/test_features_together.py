@@ -224,3 +224,10 @@ def test_a_limiter_that_fades_into_another_type_keeps_its_threshold(render):
     config = config_of({"l": LIMITER}, head=HEAD)
     heard = render(config, STEADY, "0.5 /node/l/type mix 2000\n0.6 /node/l/threshold 0")
     assert peak_db(heard - render(config, STEADY, "0.5 /node/l/type mix 2000")) < -120
+
+
+def test_a_modulation_that_would_close_a_cycle_with_a_fading_route(render):
+    config = config_of({"e": dict(type="lowpass", freq=400), "ear": dict(type="follower")},
+                       ["in -> e -> out", "e -> ear"])
+    score = "0.5 /graph/disconnect e ear 1000\n0.6 /graph/modulate ear e.level 0.001 45"
+    assert click_level(render(config, tone(2), score).ravel()) < -100
