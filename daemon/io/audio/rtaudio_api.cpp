@@ -161,8 +161,7 @@ std::vector<std::string> rtAudioApis() {
 
 std::vector<Device> RtAudioApi::devices() { return devicesOf(*startRtAudio(name_)); }
 
-std::size_t RtAudioApi::placeOf(const Device& wanted, Direction /*direction*/,
-                                const std::vector<Device>& listed) const {
+std::size_t RtAudioApi::placeOf(const Device& wanted, const std::vector<Device>& listed) const {
   const auto found = std::ranges::find(listed, wanted.card, &Device::card);
   if (found == listed.end()) refuse("{} has gone", protocol::quote(wanted.name));
   return found - listed.begin();
@@ -173,8 +172,8 @@ std::unique_ptr<Stream> RtAudioApi::open(const StreamRequest& request, std::shar
   const std::vector<Device> listed = devicesOf(*audio);
   if (listed.empty()) refuse("its devices have gone");
   StreamRequest own = request;
-  if (own.outputs > 0) own.output = listed[placeOf(request.output, Direction::Output, listed)];
-  if (own.inputs > 0) own.input = listed[placeOf(request.input, Direction::Input, listed)];
+  if (own.outputs > 0) own.output = listed[placeOf(request.output, listed)];
+  if (own.inputs > 0) own.input = listed[placeOf(request.input, listed)];
   return std::make_unique<RtAudioStream>(std::move(audio), own, std::move(callback));
 }
 

@@ -18,7 +18,7 @@ class RtAudioApi : public SoundApi {
 
  protected:
   /// Which of RtAudio's own devices to open for this one. Throws a Refusal if it has gone.
-  virtual std::size_t placeOf(const Device& wanted, Direction direction, const std::vector<Device>& listed) const;
+  virtual std::size_t placeOf(const Device& wanted, const std::vector<Device>& listed) const;
 
  private:
   std::string name_;

@@ -209,8 +209,7 @@ class JackApi : public RtAudioApi {
     if (best != devices.end()) best->output.isDefault = best->output.channels > 0;
   }
 
-  std::size_t placeOf(const Device& /*wanted*/, Direction /*direction*/,
-                      const std::vector<Device>& /*listed*/) const override {
+  std::size_t placeOf(const Device& /*wanted*/, const std::vector<Device>& /*listed*/) const override {
     return 0;  // the only one in a JackView
   }
 
