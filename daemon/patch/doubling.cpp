@@ -195,7 +195,11 @@ void turnDownFormers(RunningGraph& graph, const RunningNode& node, ChangeBuilder
       const std::optional<double> time = node.edit->glides[glide].time;
       Target target = node.edit->settings.targets[glide];
       target.value = std::min(target.value, loudest);
-      if (time) moveGain(*each->second.node, glide, target, *time, builder);
+      // One that is there already stays at rest, or its mute would count as still fading.
+      RunningNode& former = *each->second.node;
+      const Course& course = former.voices.back().courses[glide];
+      if (time && (course.target != target || course.at(builder.now()) != target.value))
+        moveGain(former, glide, target, *time, builder);
     }
   }
 }

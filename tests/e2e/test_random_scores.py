@@ -17,8 +17,10 @@ from support.sound import RATE, TONE_AMPLITUDE, Renderer, click_level, decibels,
 
 SPANS = [span.split("-") for span in os.environ.get("IIRD_SEEDS", "0-24").split(",")]
 each_seed = pytest.mark.parametrize("seed", [seed for span in SPANS for seed in range(int(span[0]), int(span[-1]) + 1)])
-# A filter that is being morphed into a route, sounds that add up behind a limiter, and what a delay holds at a jump.
-RARE = {guarded.Bass: [10019, 10674, 11667, 11670], guarded.Limited: [10081, 10092, 10522], guarded.Tagged: [11454]}
+# A filter that is being morphed into a route, sounds that add up behind a limiter, what a delay holds at a jump,
+# and a mute that only seems to fade.
+RARE = {guarded.Bass: [10019, 10674, 11667, 11670, 31005], guarded.Limited: [10081, 10092, 10522],
+        guarded.Tagged: [11454]}
 
 
 def catalog_of(program, folder):
