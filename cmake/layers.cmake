@@ -19,7 +19,9 @@ endfunction()
 
 # For targets that spend little time running. With a sanitizer's checks, optimising them would take far longer.
 function(iird_leave_unoptimised)
-  foreach(target IN LISTS ARGN)
-    target_compile_options(${target} PRIVATE $<$<BOOL:${IIRD_SANITIZE}>:-O0>)
-  endforeach()
+  if(IIRD_SANITIZE)
+    foreach(target IN LISTS ARGN)
+      target_compile_options(${target} PRIVATE -O0)
+    endforeach()
+  endif()
 endfunction()

@@ -79,7 +79,9 @@ add_executable(iird)
 target_link_libraries(iird PRIVATE iird_main)
 
 iird_leave_unoptimised(iird_app iird_main)
-set_property(SOURCE io/net/web_server.cpp PROPERTY COMPILE_OPTIONS $<$<BOOL:${IIRD_SANITIZE}>:-O0>)
+if(IIRD_SANITIZE)
+  set_property(SOURCE io/net/web_server.cpp PROPERTY COMPILE_OPTIONS -O0)
+endif()
 if(IIRD_FUZZ)
   # A fuzzer learns nothing from the numbers that these compare, and to tell it of each takes most of their time.
   foreach(layer design dsp engine node_types patch io)
