@@ -23,7 +23,15 @@ void WorkerPatience::aside(const std::function<void()>& step) {
   // A disk that has not answered by then will not. Without a pulse, the supervisor starts a new worker.
   constexpr double kLongestStepSeconds = 120;
   const double end = steadySeconds() + kLongestStepSeconds;
-  std::future<void> result = helper_.run([&step] { step(); });
+  // Not left in the future, whose last owner may be the helper: it would free the exception that this thread reads.
+  std::exception_ptr failure;
+  std::future<void> result = helper_.run([&] {
+    try {
+      step();
+    } catch (...) {
+      failure = std::current_exception();
+    }
+  });
   try {
     while (!io::isReady(result, kBreathSeconds / 4)) breathe(steadySeconds() < end);
   } catch (...) {
@@ -31,6 +39,7 @@ void WorkerPatience::aside(const std::function<void()>& step) {
     throw;
   }
   result.get();
+  if (failure) std::rethrow_exception(failure);
 }
 
 }  // namespace iird::app
