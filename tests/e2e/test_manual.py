@@ -10,6 +10,7 @@ from support.programs import IIRD, ROOT, run
 from support.sound import decibels, noise, peak_db
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+FIT_REPORT = r"\d+ bands at.*\n(.*the speaker plays no lower than.*\n)?"
 VERBS = {"check", "render", "design", "devices", "import", "fit", "bench"}
 
 
@@ -46,7 +47,7 @@ class Reader:
             elif not program.startswith("scripts/"):  # they are what runs this test
                 result = {"iird": lambda: run(IIRD, *words, cwd=self.folder),
                           "iirctl": lambda: self.daemon.ctl(*words)}[program]()
-                assert re.fullmatch(r"(\d+ bands at.*\n|.*silent without an input file\n)?", result.stderr)
+                assert re.fullmatch(rf"({FIT_REPORT}|.*silent without an input file\n)?", result.stderr)
                 if saved:
                     (self.folder / saved).write_text(result.stdout)
 
