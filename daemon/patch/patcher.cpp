@@ -96,7 +96,7 @@ std::vector<Target> Patcher::positions(const std::string& name) const {
 
 const Course* Patcher::courseOf(const std::string& name, const nodes::Parameter& clock) const {
   const RunningNode* node = find(name);
-  return node == nullptr ? nullptr : &node->voices.back().courses.at(glideOf(clock));
+  return node == nullptr || !clock.motion.glide ? nullptr : &node->voices.back().courses.at(glideOf(clock));
 }
 
 void Patcher::listPlayers() {

@@ -63,9 +63,16 @@ def test_what_lasts_of_a_trigger_is_caught_up_with(levels, tmp_path):
                                                                                                           abs=0.01)
 
 
-def test_the_time_of_day_wins_over_the_start(levels):
-    config = DAY_AND_NIGHT + 'cues.go = { on = "start", do = ["/node/out/level -6 0", "/node/in/level -1 0"] }'
+@pytest.mark.parametrize("fade", ["0", "5s"])
+def test_the_time_of_day_wins_over_the_start(levels, fade):
+    config = DAY_AND_NIGHT + f'cues.go = {{ on = "start", do = ["/node/out/level -6 {fade}", "/node/in/level -1 0"] }}'
     assert levels(config, "2027-01-05 03:00") == pytest.approx(-41, abs=1e-4)
+
+
+def test_a_fade_in_at_the_start_is_heard_beside_the_time_of_day(levels):
+    go = 'cues.go = { on = "start", do = ["/node/in/level -30 0", "/node/in/level 0 3s"] }'
+    alone = levels(WIRE + go, "2027-01-05 03:00")
+    assert alone[RATE] < -3 and levels(DAY_AND_NIGHT + go, "2027-01-05 03:00") == pytest.approx(alone - 40, abs=1e-3)
 
 
 def test_a_looping_score_is_joined_where_it_would_be_and_can_be_stopped(levels, tmp_path):

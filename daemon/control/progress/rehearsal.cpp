@@ -1,7 +1,5 @@
 #include "control/progress/rehearsal.hpp"
 
-#include <utility>
-
 #include "control/progress/stand_in.hpp"
 
 namespace iird::control {
@@ -24,16 +22,40 @@ void Rehearsal::advanceTo(engine::Frame frame) {
   now_ = frame;
 }
 
+patch::Snapshot Rehearsal::takeSnapshot() {
+  patcher_->commit(now_ - first_);
+  patch::Snapshot snapshot = patcher_->snapshot(now_ - first_, labels_);
+  labels_ += snapshot.leaving.size();
+  return snapshot;
+}
+
+/// Those glides that lead to a value which has been replaced since the snapshot was taken.
+void Rehearsal::dropOutdatedValues(patch::Snapshot& snapshot) const {
+  std::erase_if(snapshot.values, [this](const auto& entry) {
+    const nodes::Node* node = graph_.find(entry.first.first);
+    if (node == nullptr) return false;
+    const double target = nodes::settingsOf(*node, format_.rate).targets[patch::glideOf(*entry.first.second)].value;
+    return std::abs(entry.second.to - target) > 1e-6 * std::abs(target);
+  });
+}
+
 void Rehearsal::runUntil(engine::Frame frame) {
-  // A cue that sets its values again may date from long before the save. One that was merely late comes after it.
-  if (saved_ && frame > savedAt_ - std::llround(format_.rate)) {
+  // A cue that sets its values again may date from long before. One that was merely late comes after.
+  const engine::Frame lateness = std::llround(format_.rate);
+  if (patcher_ && frame <= now_ - lateness) {
+    ahead_.emplace(now_, takeSnapshot());
+    patcher_.reset();
+  }
+  while (!ahead_.empty() && frame > ahead_.begin()->first - lateness) {
+    auto next = ahead_.extract(ahead_.begin());
     patch::Snapshot snapshot;
     if (patcher_) {
-      advanceTo(savedAt_);
-      snapshot = patcher_->snapshot(savedAt_ - first_, saved_->leaving.size());
+      advanceTo(next.key());
+      snapshot = takeSnapshot();
+      dropOutdatedValues(next.mapped());
     }
-    snapshot.merge(*std::exchange(saved_, {}));
-    startPatcher(std::move(snapshot), savedAt_);
+    snapshot.merge(std::move(next.mapped()));
+    startPatcher(std::move(snapshot), next.key());
   }
   if (!patcher_) startPatcher({}, frame);
   advanceTo(frame);
@@ -46,7 +68,7 @@ patch::Snapshot::Line Rehearsal::lineOf(const std::string& name, const nodes::Pa
 }
 
 patch::Snapshot Rehearsal::finish() {
-  if (!patcher_ && saved_->isEmpty()) return {};
+  if (!patcher_ && ahead_.begin()->second.isEmpty()) return {};
   runUntil(0);
   patcher_->commit(now_ - first_);
   return patcher_->snapshot(now_ - first_);
