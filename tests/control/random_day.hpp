@@ -66,6 +66,7 @@ nodes.b = { type = "mix", level = -6 }
 nodes.lp = { type = "bandpass", q = 2 }
 nodes.drift = { type = "lfo", period = "997s" }
 nodes.knob = { type = "control", value = 0.5 }
+nodes.tick = { type = "impulse", interval = "7s" }
 nodes.one = { type = "file", file = "1300000.wav" }
 nodes.two = { type = "file", file = "700000.wav", playing = false }
 nodes.bed = { type = "file", file = "310000.wav", loop = true }
