@@ -7,9 +7,11 @@ from support.programs import Daemon
 from support.servers import Jack, PipeWire, Pulse
 from support.sound import Renderer
 
-# Besides the emulated machine, `scripts/test --quick` leaves out these. Each waits for other programs or for real time.
+# Besides the emulated machine, `scripts/test --quick` leaves out these. Each waits for other programs or for real
+# time, or checks slow numerical work that few changes touch.
 SLOW_FILES = {"test_packages", "test_other_processors", "test_sound_servers", "test_hard_times", "test_hosts",
-              "test_channel_order"}
+              "test_channel_order", "test_lost_devices", "test_live_audio", "test_network", "test_pd", "test_midi",
+              "test_stalls", "test_install", "test_fit", "test_accuracy"}
 
 
 @pytest.fixture
