@@ -159,6 +159,7 @@ class ApoReader {
 
   void warnOfOrder() {
     std::vector<std::string> places;
+    places.reserve(assumed_.size());
     for (const auto& [channel, name] : assumed_) places.push_back(fmt::format("{} is {}", name, channel + 1));
     log_.warn(firstAssumed_->file, firstAssumed_->number,
               fmt::format("the speakers are taken in Windows' order, where {}. On ALSA, 5.1 is L,R,RL,RR,C,LFE: "

@@ -14,9 +14,9 @@ constexpr int kValues = 128;
 constexpr int kPairs = 32;
 
 /// A knob has an even number of values, and the first of its upper half is its middle.
-float positionOf(int value, int count) {
+float positionOf(int step, int count) {
   const int middle = count / 2;
-  return (1 + static_cast<float>(value - middle) / static_cast<float>(value > middle ? middle - 1 : middle)) / 2;
+  return (1 + static_cast<float>(step - middle) / static_cast<float>(step > middle ? middle - 1 : middle)) / 2;
 }
 
 /// As a message spells it: with no sign and no zero in front.

@@ -120,6 +120,7 @@ class Resumption {
 
   bool hasCycle() const {
     std::vector<model::Arc> arcs;
+    arcs.reserve(resting_.routes.size() + resting_.modulations.size());
     for (const auto& route : resting_.routes) arcs.emplace_back(route.from, route.to);
     for (const auto& each : resting_.modulations) arcs.emplace_back(each.from, each.to);
     for (const auto& [ends, route] : snapshot_.routes)
