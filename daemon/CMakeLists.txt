@@ -78,7 +78,7 @@ target_link_libraries(iird_main PUBLIC iird_app PkgConfig::cli11)
 add_executable(iird)
 target_link_libraries(iird PRIVATE iird_main)
 
-iird_leave_unoptimised(iird_app iird_main)
+iird_leave_unoptimised(iird_main)
 if(IIRD_SANITIZE)
   set_property(SOURCE io/net/web_server.cpp PROPERTY COMPILE_OPTIONS -O0)
 endif()

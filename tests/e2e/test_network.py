@@ -118,7 +118,7 @@ def test_replies_over_udp_are_rate_limited(start):
     daemon.osc.sync()
     since = last = time.monotonic()
     daemon.osc.send("/node")
-    replies = []
+    replies = [daemon.osc.receive() for _ in range(100)]  # after the first burst, it may pause to finish the answer
     with pytest.raises(TimeoutError):
         while True:
             replies.append(daemon.osc.receive(0.5))

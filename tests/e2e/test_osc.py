@@ -177,9 +177,10 @@ def test_the_schedule_is_bounded(daemon):
     client = osc.Tcp(daemon.port)
     for _ in range(66):
         client.send_packet(bundle(*[message(FREQ, 500)] * 1000, at=time.time() + 3600))
-    (kind, _, text), = [reply for reply in client.sync() if reply[0] != "/warning"]
+    client.send("/cancel")
+    # Under the address sanitizer, saving so full a schedule takes many seconds.
+    (kind, _, text), = [reply for reply in client.sync(90) if reply[0] != "/warning"]
     assert kind == "/error" and "schedule is full" in text
-    client.do("/cancel")
     client.send("/after", 1, "/ping")
     assert client.receive() == ("/pong",)
 

@@ -70,13 +70,13 @@ class Client:
             replies.append(self.receive(deadline - time.monotonic()))
         return replies
 
-    def sync(self):
+    def sync(self, seconds=PATIENCE):
         """What has been answered by the time that all earlier messages have taken effect."""
         number = next(self.numbers)
         self.send("/sync", number)
-        replies = self.until("/synced")
+        replies = self.until("/synced", seconds)
         while replies[-1] != ("/synced", number):
-            replies += self.until("/synced")
+            replies += self.until("/synced", seconds)
         return replies[:-1]
 
     def ask(self, address, *arguments):
